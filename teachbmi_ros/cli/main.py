@@ -1,0 +1,47 @@
+"""Parses the command line, runs one command, and turns failures into exit statuses."""
+
+import argparse
+import importlib
+import logging
+import os
+import pkgutil
+import sys
+from collections.abc import Sequence
+
+from teachbmi_ros import __version__
+from teachbmi_ros.cli import commands
+from teachbmi_ros.errors import InputError, RunFault
+
+_INTERRUPTED = 130
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="teachbmi", description="Teach a robot by watching it.")
+    parser.add_argument("--version", action="version", version=f"teachbmi_ros {__version__}")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for found in pkgutil.iter_modules(commands.__path__):
+        module = importlib.import_module(f"{commands.__name__}.{found.name}")
+        description = module.__doc__ or ""
+        command = subparsers.add_parser(
+            found.name.replace("_", "-"),
+            help=description.partition("\n")[0],
+            description=description,
+            allow_abbrev=False,
+        )
+        module.add_arguments(command)
+        command.set_defaults(run_command=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = build_parser().parse_args(argv)
+    logging.basicConfig(format="%(levelname)s: %(message)s")
+    # The matrices here are small: BLAS threads only fight over cores, and change the last digits.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
+    try:
+        return int(arguments.run_command(arguments) or 0)
+    except (InputError, RunFault) as error:
+        print(f"teachbmi: {error}", file=sys.stderr)
+        return error.exit_status
+    except KeyboardInterrupt:
+        return _INTERRUPTED

@@ -1,0 +1,1 @@
+"""ErrP decoders: scikit-learn estimators, their calibration and the model file."""

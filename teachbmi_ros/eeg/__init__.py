@@ -1,0 +1,1 @@
+"""EEG from the amplifier or a file to epochs: inlet, clocks, channels, filters, quality."""

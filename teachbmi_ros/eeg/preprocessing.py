@@ -1,0 +1,148 @@
+"""From raw samples around an onset to an epoch, the same way live, in replay and from files."""
+
+import math
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from teachbmi_ros.arrays import Floats
+from teachbmi_ros.eeg.channels import find_channels
+from teachbmi_ros.eeg.epochs import Epoch, EpochLayout
+from teachbmi_ros.errors import InputError
+from teachbmi_ros.settings import Settings
+
+_FEWEST_CHANNELS_TO_AVERAGE = 8
+_BAND_PASS_ORDER = 2
+_NOTCH_QUALITY = 10.0
+_FLAT_UV = 1e-3
+_RAILED_FRACTION = 0.1
+
+
+class Preprocessing(Settings):
+    """How raw EEG becomes epochs."""
+
+    channels: tuple[str, ...] = Field((), description="EEG channels to use; all when empty.")
+    band_hz: tuple[float, float] = Field((1.0, 10.0), description="Edges of the band-pass.")
+    mains_hz: float = Field(50.0, ge=0, description="Mains frequency to notch out; 0 for none.")
+    reference: Literal["auto", "average", "none"] = Field(
+        "auto", description="Common average reference; auto skips it below 8 channels."
+    )
+    window_s: tuple[float, float] = Field(
+        (0.0, 0.8), description="Start and end of an epoch, from the onset."
+    )
+    rate_hz: float = Field(64.0, gt=0, le=1024, description="Sampling rate of an epoch.")
+    reject_uv: float = Field(
+        100.0, gt=0, description="An epoch whose filtered amplitude exceeds this is invalid."
+    )
+
+    @model_validator(mode="after")
+    def _check_ranges(self) -> "Preprocessing":
+        if not 0.05 <= self.band_hz[0] < self.band_hz[1] <= self.rate_hz / 2:
+            raise ValueError("band_hz must rise from at least 0.05 to at most half of rate_hz")
+        if not -2 <= self.window_s[0] <= self.window_s[1] - 2 / self.rate_hz < 5:
+            raise ValueError("window_s must span two samples or more, between -2 and 5 s")
+        return self
+
+
+class InvalidEpoch(Exception):
+    """The samples cannot be trusted; the message is the reason."""
+
+
+class EpochFilter:
+    """Reference, causal notch and band-pass, and decimation of the samples around one onset.
+
+    Each epoch is filtered afresh from a fixed lead-in, over which the filter forgets its
+    start. So it depends neither on chunk sizes nor on when a node joined the stream, and a
+    bad sample cannot poison later epochs. All the linear steps in time are one matrix.
+    """
+
+    def __init__(
+        self, settings: Preprocessing, channels: Sequence[str], sfreq: float, source: str
+    ) -> None:
+        if settings.band_hz[1] >= sfreq / 2:
+            raise InputError(
+                f"{source} is sampled at {sfreq:g} Hz, too slowly for a band up to "
+                f"{settings.band_hz[1]:g} Hz. Lower preprocessing.band_hz."
+            )
+        self._settings = settings
+        self._rows = find_channels(settings.channels, channels, source) or list(
+            range(len(channels))
+        )
+        first = math.ceil(settings.window_s[0] * settings.rate_hz - 1e-9)
+        last = math.floor(settings.window_s[1] * settings.rate_hz + 1e-9)
+        self.layout = EpochLayout(
+            tuple(channels[row] for row in self._rows),
+            settings.rate_hz,
+            first / settings.rate_hz,
+            last - first + 1,
+        )
+        offsets = np.rint(self.layout.times_s * sfreq).astype(int)
+        period = sfreq / settings.band_hz[0]
+        self.start = int(offsets[0]) - round(2 * period)
+        """First sample wanted, counted from the onset."""
+        self.latest_start = int(offsets[0]) - round(period / 2)
+        """After a gap, the lead-in may begin as late as this."""
+        self.stop = int(offsets[-1]) + 1
+        """One past the last sample wanted."""
+        self._n_window = self.stop - int(offsets[0])
+        lags = offsets[:, np.newaxis] - np.arange(self.start, self.stop)
+        response = _impulse_response(settings, sfreq, self.stop - self.start)
+        self._weights = np.where(lags >= 0, response[np.maximum(lags, 0)], 0.0).T
+        self._averages = settings.reference == "average" or (
+            settings.reference == "auto" and len(self._rows) >= _FEWEST_CHANNELS_TO_AVERAGE
+        )
+
+    def __call__(self, raw_uv: Floats) -> Epoch:
+        """Filter (n_channels, n_samples) unbroken samples that end at `stop`.
+
+        They begin at `start`, or as early as the signal allows.
+        """
+        raw = np.asarray(raw_uv[self._rows, self.start - self.stop :], dtype=np.float64)
+        needed = self.stop - self.latest_start
+        if raw.shape[1] < needed:
+            raise InvalidEpoch("gap in the EEG")
+        finite = np.isfinite(raw)
+        if not finite.all():
+            self._refuse(~finite[:, -needed:].all(axis=1), "missing values")
+            raw = raw[:, np.flatnonzero(~finite.all(axis=0))[-1] + 1 :]
+        self._check_contact(raw[:, -self._n_window :])
+        # Taking off the first sample starts the filter at rest, whatever the DC offset.
+        filtered = (raw - raw[:, :1]) @ self._weights[-raw.shape[1] :]
+        # Before the reference, which would hide a blink that all channels share.
+        self._refuse(np.abs(filtered).max(axis=1) > self._settings.reject_uv, "blink or artefact")
+        if self._averages:
+            filtered -= filtered.mean(axis=0)
+        return Epoch(filtered, self.layout)
+
+    def _check_contact(self, window: Floats) -> None:
+        top, bottom = window.max(axis=1, keepdims=True), window.min(axis=1, keepdims=True)
+        self._refuse((top - bottom)[:, 0] < _FLAT_UV, "flat signal")
+        at_rail = np.maximum((window == top).mean(axis=1), (window == bottom).mean(axis=1))
+        self._refuse(at_rail > max(_RAILED_FRACTION, 3 / window.shape[1]), "railed signal")
+
+    def _refuse(self, bad_channels: np.ndarray, fault: str) -> None:
+        if bad_channels.any():
+            names = [self.layout.channels[row] for row in np.flatnonzero(bad_channels)]
+            more = f" and {len(names) - 3} more" if len(names) > 3 else ""
+            raise InvalidEpoch(f"{fault} on {', '.join(names[:3])}{more}")
+
+
+def filter_sections(settings: Preprocessing, sfreq: float) -> Floats:
+    """Second-order sections of the causal band-pass and notch."""
+    from scipy import signal  # Slow to import, and most nodes need only the settings.
+
+    sections = signal.butter(_BAND_PASS_ORDER, settings.band_hz, "bandpass", fs=sfreq, output="sos")
+    if 0 < settings.mains_hz < sfreq / 2:
+        notch = signal.tf2sos(*signal.iirnotch(settings.mains_hz, _NOTCH_QUALITY, fs=sfreq))
+        sections = np.vstack([notch, sections])
+    return np.asarray(sections)
+
+
+def _impulse_response(settings: Preprocessing, sfreq: float, n_samples: int) -> Floats:
+    from scipy import signal
+
+    return np.asarray(
+        signal.sosfilt(filter_sections(settings, sfreq), signal.unit_impulse(n_samples))
+    )

@@ -1,0 +1,1 @@
+"""Thin rclpy wrappers, one node per file. No other package imports rclpy."""

@@ -1,0 +1,1 @@
+"""Kinematics, trajectories, device protocols and safety limits."""

@@ -1,0 +1,1 @@
+"""Simulated subjects, worlds and device emulators."""

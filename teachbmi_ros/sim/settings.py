@@ -1,0 +1,26 @@
+"""Settings of the simulated subject."""
+
+from pydantic import Field
+
+from teachbmi_ros.settings import Settings
+
+
+class SubjectSettings(Settings):
+    """Who watches the device in a simulated run."""
+
+    source: str = Field(
+        "synthetic", description="synthetic, or a recording whose labelled trials are spliced in."
+    )
+    error_event: str = Field("", description="The recording's error event; guessed when empty.")
+    correct_event: str = Field("", description="Its correct event; guessed when empty.")
+    errp_uv: float = Field(
+        9.0, ge=0, le=100, description="Height of the synthetic ErrP's P3 at FCz; 0 for no ErrP."
+    )
+    latency_s: float = Field(
+        0.0, ge=-0.2, le=0.3, description="How much later than usual the synthetic ErrP comes."
+    )
+    jitter_s: float = Field(
+        0.025, ge=0, le=0.2, description="Standard deviation of its latency between trials."
+    )
+    lapse_rate: float = Field(0.05, ge=0, le=1, description="Share of actions that go unnoticed.")
+    blinks_per_minute: float = Field(2.0, ge=0, le=60, description="Mean rate of blinks.")

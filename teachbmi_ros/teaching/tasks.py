@@ -1,0 +1,140 @@
+"""Tasks: the cells a device can be in, its actions, and the goals a person may want."""
+
+import itertools
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from teachbmi_ros.arrays import Bools, Floats, Ints
+
+Cell = tuple[int, int, int]
+"""Steps to the right, up and away, as the person sees them."""
+
+MOVES: dict[str, Cell] = {
+    "left": (-1, 0, 0),
+    "right": (1, 0, 0),
+    "up": (0, 1, 0),
+    "down": (0, -1, 0),
+    "away": (0, 0, 1),
+    "closer": (0, 0, -1),
+}
+GOAL_REACHED = "goal-reached"
+NOT_ALLOWED = -1
+
+
+class Task:
+    """States, actions and goals are indices: into `cells`, `actions` and `cells` again.
+
+    With `declares_goal` the device has a goal-reached action, says when it has arrived, and
+    a new goal is then drawn. Without, a goal lasts for a run and each reach resets the device.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        cells: Sequence[Cell],
+        *,
+        goals: Sequence[Cell] | None = None,
+        walls: Iterable[tuple[Cell, Cell]] = (),
+        declares_goal: bool = False,
+        spacing_m: float = 0.15,
+        interval_s: tuple[float, float] = (2.5, 4.0),
+    ) -> None:
+        self.name = name
+        self.cells = tuple(cells)
+        self.declares_goal = declares_goal
+        self.spacing_m = spacing_m
+        self.interval_s = interval_s
+        """Range of the random time between two actions."""
+        state_of = {cell: state for state, cell in enumerate(self.cells)}
+        self.goals = tuple(state_of[cell] for cell in (self.cells if goals is None else goals))
+        self.run_goals = self.goals
+        """The goals that the protocol asks for in control runs."""
+        self.practice_goals = self.goals
+        """The goals that it asks for during calibration."""
+        blocked = {frozenset(wall) for wall in walls}
+        successors: dict[str, list[int]] = {}
+        for move, step in MOVES.items():
+            targets = [(x + step[0], y + step[1], z + step[2]) for x, y, z in self.cells]
+            column = [
+                NOT_ALLOWED if frozenset((cell, to)) in blocked else state_of.get(to, NOT_ALLOWED)
+                for cell, to in zip(self.cells, targets, strict=True)
+            ]
+            if max(column) != NOT_ALLOWED:
+                successors[move] = column
+        if declares_goal:
+            successors[GOAL_REACHED] = list(range(len(self.cells)))
+        self.actions = tuple(successors)
+        self.transitions: Ints = np.array(list(successors.values())).T
+        """Shape (n_states, n_actions): the next state, or NOT_ALLOWED."""
+
+    def allowed_actions(self, state: int) -> Ints:
+        return np.flatnonzero(self.transitions[state] != NOT_ALLOWED)
+
+    def next_state(self, state: int, action: int) -> int:
+        return int(self.transitions[state, action])
+
+    def is_error(self, state: int, action: int, goal: int) -> bool:
+        """Whether a person who wants `goal` sees this action as wrong."""
+        return not self.correct[state, action, self.goals.index(goal)]
+
+    @cached_property
+    def positions_m(self) -> Floats:
+        """Shape (n_states, 3): right, up and away from the middle of the task."""
+        cells = np.array(self.cells, dtype=float)
+        return np.asarray((cells - (cells.min(axis=0) + cells.max(axis=0)) / 2) * self.spacing_m)
+
+    @cached_property
+    def distances(self) -> Ints:
+        """Shape (n_states, n_goals): fewest moves to each goal; n_states if there is no way."""
+        n_states = len(self.cells)
+        distances = np.full((n_states, len(self.goals)), n_states, dtype=np.int32)
+        states, columns = np.array(self.goals), np.arange(len(self.goals))
+        steps = 0
+        while len(states):
+            distances[states, columns] = steps
+            steps += 1
+            neighbours = self.transitions[states]
+            new = (neighbours != NOT_ALLOWED) & (distances[neighbours, columns[:, None]] > steps)
+            pairs = np.unique((neighbours * len(self.goals) + columns[:, None])[new])
+            states, columns = np.divmod(pairs, len(self.goals))
+        return distances
+
+    @cached_property
+    def correct(self) -> Bools:
+        """Shape (n_states, n_actions, n_goals): the action nears the goal, or marks it."""
+        allowed = (self.transitions != NOT_ALLOWED)[:, :, np.newaxis]
+        correct = allowed & (self.distances[self.transitions] < self.distances[:, np.newaxis])
+        if self.declares_goal:
+            correct[:, self.actions.index(GOAL_REACHED)] = self.distances == 0
+        return correct
+
+
+class Line(Task):
+    """Experiment 1 of Iturrate 2015. People want an end; the device does not know that."""
+
+    def __init__(self, length: int = 9) -> None:
+        super().__init__("line", [(x, 0, 0) for x in range(length)], interval_s=(1.7, 3.0))
+        self.run_goals = self.practice_goals = (0, length - 1)
+
+
+class Diamond(Task):
+    """Experiments 2 and 3 of Iturrate 2015. People want a tip; the device does not know that."""
+
+    def __init__(self, radius: int = 2) -> None:
+        span = range(-radius, radius + 1)
+        cells = [(x, y, 0) for y in span for x in span if abs(x) + abs(y) <= radius]
+        super().__init__("diamond", cells)
+        tips = [(0, radius, 0), (0, -radius, 0), (-radius, 0, 0), (radius, 0, 0)]
+        self.run_goals = tuple(cells.index(tip) for tip in tips)
+        self.practice_goals = self.run_goals[:2]
+
+
+class Grid(Task):
+    """The grid of Iturrate's thesis, ch. 5, and Grizou 2014, with a goal-reached action."""
+
+    def __init__(self, columns: int = 5, rows: int = 5, layers: int = 1) -> None:
+        indices = itertools.product(range(layers), range(rows), range(columns))
+        cells = [(x, y, z) for z, y, x in indices]
+        super().__init__("grid", cells, declares_goal=True, interval_s=(3.0, 3.5))

@@ -1,0 +1,41 @@
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+DATA = Path(os.environ.get("TEACHBMI_DATA", Path(__file__).parents[2] / "shared" / "data"))
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real recordings, which a user's clone lacks and CI must have."""
+    if not DATA.is_dir():
+        reason = "needs the real recordings; set TEACHBMI_DATA (see docs/data.md)"
+        pytest.fail(reason) if os.environ.get("TEACHBMI_REQUIRE_DATA") else pytest.skip(reason)
+    return DATA.resolve()
+
+
+@pytest.fixture(scope="session")
+def errp_file(data):
+    return data / "errp" / "grizou-s4-epo.fif"
+
+
+@pytest.fixture
+def teachbmi(capsys):
+    """Runs a command in this process. With --json, the result's `json` is its parsed output."""
+    from teachbmi_ros.cli.main import main
+
+    def run(*arguments):
+        words = [str(argument) for argument in arguments]
+        status = main(words)
+        out, err = capsys.readouterr()
+        result = subprocess.CompletedProcess([sys.argv[0], *words], status, out, err)
+        result.json = json.loads(out) if "--json" in words and status == 0 else None
+        return result
+
+    return run
