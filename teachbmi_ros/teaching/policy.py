@@ -1,6 +1,7 @@
 """What every policy offers. It sees states, its own actions and assessments, never the goal."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import ClassVar
 
@@ -8,7 +9,15 @@ import numpy as np
 
 from teachbmi_ros.arrays import Floats
 from teachbmi_ros.assessment import Assessment
+from teachbmi_ros.teaching.settings import PolicySettings
 from teachbmi_ros.teaching.tasks import GOAL_REACHED, Task
+
+WARM_START_FILE = "warm-start.npz"
+
+
+def saved_policy_file(name: str) -> str:
+    """The key of a repertoire's policy among the files that a policy is given."""
+    return f"repertoire-{name}.npz"
 
 
 class Policy(ABC):
@@ -17,9 +26,23 @@ class Policy(ABC):
     needs_decoder: ClassVar[bool] = True
     """False for a policy that reads `Assessment.epoch` itself, and so needs no calibration."""
 
+    options: ClassVar[frozenset[str]] = frozenset()
+    """The keys of the `policy` section that it reads. Setting another one is refused."""
+
     def __init__(self, task: Task, *, seed: int = 0) -> None:
         self.task = task
         self.rng = np.random.default_rng(seed)
+        self.offered_goals: tuple[int, ...] | None = None
+        """The only goals that a person can ask of it, if it cannot reach all the task's."""
+        self._notices: list[str] = []
+
+    @classmethod
+    def from_settings(
+        cls, task: Task, settings: PolicySettings, *, seed: int, files: Mapping[str, bytes]
+    ) -> "Policy":
+        """The policy as configured. `files` holds the content of the files that settings name."""
+        given = {key: getattr(settings, key) for key in cls.options}
+        return cls(task, seed=seed, **{key: v for key, v in given.items() if v is not None})
 
     @abstractmethod
     def act(self, state: int) -> int:
@@ -48,9 +71,14 @@ class Policy(ABC):
         """Shape (n_states, n_actions): how good each action seems, if the policy knows."""
         return None
 
+    def notify(self, notice: str) -> None:
+        """Tell the operator something, such as a change of signal."""
+        self._notices.append(notice)
+
     def take_notices(self) -> list[str]:
-        """What the operator should learn since the last call, such as a change of signal."""
-        return []
+        """What the operator should learn since the last call."""
+        notices, self._notices = self._notices, []
+        return notices
 
     def export(self) -> dict[str, bytes]:
         """What the policy has learned, as files to keep with the recording, by file name."""

@@ -1,0 +1,218 @@
+"""Tasks by name, and users' own from YAML. Every refusal gives the line and the cause."""
+
+import itertools
+import math
+import re
+from pathlib import Path
+from typing import NoReturn
+
+import yaml
+
+from teachbmi_ros.errors import InputError, suggest
+from teachbmi_ros.storage import read_bytes
+from teachbmi_ros.teaching.tasks import Cell, Diamond, Grid, Line, Task
+from teachbmi_ros.textfiles import decode_text
+
+BUILT_IN_TASKS = {"line": Line, "diamond": Diamond, "grid": Grid}
+_KEYS = (
+    "name",
+    "size",
+    "cells",
+    "blocked",
+    "walls",
+    "goals",
+    "declares_goal",
+    "spacing_m",
+    "interval_s",
+)
+# The tables of right actions grow with cells times goals.
+_MOST_CELLS = 5000
+# An epoch ends 0.8 s after its onset, and must not hold the next action.
+_SHORTEST_INTERVAL_S = 1.0
+_FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+
+def load_task(name_or_path: str) -> Task:
+    """A built-in task by its name, or a user's from its YAML file."""
+    if name_or_path in BUILT_IN_TASKS:
+        return BUILT_IN_TASKS[name_or_path]()
+    path = Path(name_or_path).expanduser()
+    if re.fullmatch(r"[\w-]*", name_or_path) and not path.is_file():
+        raise InputError(
+            f"There is no task {name_or_path}. {suggest(name_or_path, BUILT_IN_TASKS)} "
+            "Or give the path of a task file."
+        )
+    return parse_task(read_bytes(path, "task file"), str(path))
+
+
+def parse_task(content: bytes, source: str) -> Task:
+    return _TaskFile(decode_text(content, source), source).task()
+
+
+class _TaskFile:
+    """Reads YAML's nodes and not its values, because only the nodes know their lines."""
+
+    def __init__(self, text: str, source: str) -> None:
+        self._source = source
+        self._root = self._compose(text)
+        self._values: dict[str, yaml.Node] = {}
+        seen = set()
+        for key_node, value in self._root.value:
+            key = self._text(key_node, "a key").lower()
+            if key not in _KEYS:
+                self._refuse(key_node, f"unknown key {key_node.value}. {suggest(key, _KEYS)}")
+            if key in seen:
+                self._refuse(key_node, f"{key} is given twice. Keep one.")
+            seen.add(key)
+            if not value.tag.endswith(":null"):
+                self._values[key] = value
+
+    def task(self) -> Task:
+        cells = self._open_cells()
+        goals = self._cells_of("goals", among=cells) if "goals" in self._values else None
+        if goals is not None and len(goals) < 2:
+            self._refuse(self._values["goals"], "there is no goal to choose. List two or more.")
+        name = self._values.get("name")
+        task = Task(
+            self._text(name, "a name") if name else Path(self._source).stem,
+            list(cells),
+            goals=None if goals is None else list(goals),
+            walls=[self._wall(node, cells) for node in self._items("walls")],
+            declares_goal=self._declares_goal(),
+            spacing_m=self._spacing_m(),
+            interval_s=self._interval_s(),
+        )
+        if len(task.actions) == task.declares_goal:
+            self._refuse(next(iter(cells.values())), "no move is possible. Join the cells.")
+        for cell, moves in zip(task.cells, task.distances[:, 0], strict=True):
+            if moves == len(cells):
+                self._refuse(
+                    self._values.get("walls") or self._values.get("blocked") or cells[cell],
+                    f"no way leads from {_show(cell)} to {_show(task.cells[task.goals[0]])}. "
+                    "Open one, or remove the cell.",
+                )
+        return task
+
+    def _compose(self, text: str) -> yaml.MappingNode:
+        try:
+            root = yaml.compose(text, yaml.SafeLoader)
+        except yaml.MarkedYAMLError as error:
+            line = error.problem_mark.line + 1 if error.problem_mark else 1
+            start = error.context_mark.line + 1 if error.context_mark else line
+            begun = f" ({error.context} from line {start})" if start != line else ""
+            self._refuse(line, f"{error.problem}{begun}. Mend the YAML there.")
+        except yaml.reader.ReaderError as error:
+            self._refuse(text.count("\n", 0, error.position) + 1, "a control character. Remove it.")
+        except RecursionError:
+            self._refuse(1, "the lists are nested too deeply. Write a cell as [0, 1].")
+        if not isinstance(root, yaml.MappingNode):
+            self._refuse(root or 1, "no keys. Begin with a line such as `size: [5, 5]`.")
+        return root
+
+    def _open_cells(self) -> dict[Cell, yaml.Node]:
+        if ("size" in self._values) == ("cells" in self._values):
+            self._refuse(
+                self._values.get("cells", self._root),
+                "give either size, such as [5, 5], or a list of cells.",
+            )
+        node = self._values.get("size") or self._values["cells"]
+        size = self._triple(node, "a size such as [5, 5]", 1) if "size" in self._values else None
+        if size and min(size) < 1:
+            self._refuse(node, "each side of size must be 1 or more.")
+        if (math.prod(size) if size else len(node.value)) > _MOST_CELLS:
+            self._refuse(node, f"too many cells. Use {_MOST_CELLS} at most.")
+        if size:
+            indices = itertools.product(*map(range, reversed(size)))
+            cells = {(x, y, z): node for z, y, x in indices}
+        else:
+            cells = self._cells_of("cells")
+        for cell in self._cells_of("blocked", among=cells):
+            del cells[cell]
+        if len(cells) < 2:
+            self._refuse(node, "the device has nowhere to go. Leave it two cells or more.")
+        return cells
+
+    def _cells_of(
+        self, key: str, among: dict[Cell, yaml.Node] | None = None
+    ) -> dict[Cell, yaml.Node]:
+        cells: dict[Cell, yaml.Node] = {}
+        for node in self._items(key):
+            cell = self._cell(node, among)
+            if cell in cells:
+                self._refuse(node, f"{key} has {_show(cell)} twice. Keep one.")
+            cells[cell] = node
+        return cells
+
+    def _cell(self, node: yaml.Node, among: dict[Cell, yaml.Node] | None) -> Cell:
+        cell = self._triple(node, "a cell such as [0, 1]", 0)
+        if among is not None and cell not in among:
+            self._refuse(
+                node, f"{_show(cell)} is not an open cell of the task. With size, count from 0."
+            )
+        return cell
+
+    def _wall(self, node: yaml.Node, cells: dict[Cell, yaml.Node]) -> tuple[Cell, Cell]:
+        ends = self._list(node, "a wall such as [[0, 0], [0, 1]]", lengths=(2,))
+        one, other = (self._cell(end, cells) for end in ends)
+        if math.dist(one, other) != 1:
+            self._refuse(
+                node, f"{_show(one)} and {_show(other)} share no side. Name two neighbours."
+            )
+        return one, other
+
+    def _declares_goal(self) -> bool:
+        if (node := self._values.get("declares_goal")) is None:
+            return True
+        if (word := self._text(node, "true or false").lower()) not in _FLAGS:
+            self._refuse(node, f"expected true or false, found {node.value}.")
+        return _FLAGS[word]
+
+    def _spacing_m(self) -> float:
+        if (node := self._values.get("spacing_m")) is None:
+            return 0.15
+        if not 0.001 <= (spacing_m := self._number(node)) <= 2:
+            self._refuse(node, f"spacing_m is {node.value}. Give metres, from 0.001 to 2.")
+        return spacing_m
+
+    def _interval_s(self) -> tuple[float, float]:
+        if (node := self._values.get("interval_s")) is None:
+            return (2.5, 4.0)
+        shortest, longest = map(self._number, self._list(node, "[shortest, longest]", (2,)))
+        if not _SHORTEST_INTERVAL_S <= shortest <= longest <= 60:
+            self._refuse(node, f"interval_s must rise, from {_SHORTEST_INTERVAL_S:g} to 60 s.")
+        return shortest, longest
+
+    def _triple(self, node: yaml.Node, what: str, missing: int) -> Cell:
+        parts = self._list(node, what, lengths=(1, 2, 3))
+        for part in parts:
+            if not self._number(part).is_integer() or abs(self._number(part)) > 10**6:
+                self._refuse(part, f"expected a whole number of cells, found {part.value}.")
+        x, y, z = [int(self._number(part)) for part in parts] + [missing] * (3 - len(parts))
+        return x, y, z
+
+    def _number(self, node: yaml.Node) -> float:
+        text = self._text(node, "a number")
+        if not re.fullmatch(r"[-+]?(\d+([.,]\d*)?|\.\d+)([eE][-+]?\d+)?", text):
+            self._refuse(node, f"expected a number, found {text or 'nothing'}.")
+        return float(text.replace(",", "."))
+
+    def _items(self, key: str) -> list[yaml.Node]:
+        return self._list(self._values[key], f"a list of {key}") if key in self._values else []
+
+    def _list(self, node: yaml.Node, what: str, lengths: tuple[int, ...] = ()) -> list[yaml.Node]:
+        if not isinstance(node, yaml.SequenceNode) or (lengths and len(node.value) not in lengths):
+            self._refuse(node, f"expected {what}.")
+        return list(node.value)
+
+    def _text(self, node: yaml.Node, what: str) -> str:
+        if not isinstance(node, yaml.ScalarNode):
+            self._refuse(node, f"expected {what}.")
+        return str(node.value).strip()
+
+    def _refuse(self, place: yaml.Node | int, problem: str) -> NoReturn:
+        line = place if isinstance(place, int) else place.start_mark.line + 1
+        raise InputError(f"{self._source}, line {line}: {problem}") from None
+
+
+def _show(cell: Cell) -> str:
+    return str(list(cell if cell[2] else cell[:2]))
