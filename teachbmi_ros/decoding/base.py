@@ -1,0 +1,85 @@
+"""The scikit-learn form that all the estimators share."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from teachbmi_ros.arrays import Bools, Floats
+from teachbmi_ros.decoding.scorers import Scorer
+
+TINY = 1e-12
+
+
+class EpochClassifier(ClassifierMixin, BaseEstimator, ABC):
+    """A binary classifier of epochs, which weighs both classes alike.
+
+    `X` has shape (n_trials, n_channels, n_times), or (n_trials, n_times) for one channel.
+    The second of `classes_` is the error. After `fit`, `scorer_` holds all that was learned.
+    """
+
+    @abstractmethod
+    def fit_scorer(self, epochs: Floats, is_error: Bools) -> Scorer:
+        """Learn from checked input, and leave the estimator as it was."""
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> "EpochClassifier":
+        epochs, labels = validate_data(self, X, y, allow_nd=True, dtype=np.float64)
+        check_classification_targets(labels)
+        self.classes_ = np.unique(labels)
+        if len(self.classes_) != 2:
+            raise ValueError(
+                "Only binary classification is supported. "
+                f"The labels hold {len(self.classes_)} class(es)."
+            )
+        self.scorer_ = self.fit_scorer(_as_epochs(epochs), labels == self.classes_[1])
+        return self
+
+    def decision_function(self, X: ArrayLike) -> Floats:
+        check_is_fitted(self)
+        epochs = validate_data(self, X, reset=False, allow_nd=True, dtype=np.float64)
+        return self.scorer_(_as_epochs(epochs))
+
+    def predict(self, X: ArrayLike) -> np.ndarray:
+        is_error = self.decision_function(X) > 0
+        return np.asarray(self.classes_[is_error.astype(int)])
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.classifier_tags.multi_class = False
+        tags.input_tags.three_d_array = True
+        return tags
+
+
+def class_means(values: Floats, is_error: Bools) -> Floats:
+    """Shape (2, ...): correct, then error."""
+    return np.stack([values[~is_error].mean(axis=0), values[is_error].mean(axis=0)])
+
+
+def residuals(values: Floats, is_error: Bools) -> Floats:
+    """Each trial less the mean of its class."""
+    return np.asarray(values - class_means(values, is_error)[is_error.astype(int)])
+
+
+def safe_scale(scale: Floats) -> Floats:
+    """A divisor that leaves constant features alone."""
+    return np.where(scale > TINY * scale.max(), scale, 1.0)
+
+
+def stratified_folds(is_error: Bools, n_folds: int) -> list[Bools]:
+    """Masks of held-out trials: consecutive runs of each class, as neighbours share noise."""
+    fold = np.empty(len(is_error), dtype=int)
+    counts = np.bincount(is_error, minlength=2)
+    n_folds = min(n_folds, counts.min())
+    for label, count in enumerate(counts):
+        fold[is_error == label] = np.arange(count) * n_folds // count
+    return [fold == index for index in range(n_folds)]
+
+
+def _as_epochs(array: Floats) -> Floats:
+    if array.ndim > 3:
+        raise ValueError(f"Epochs have 2 or 3 dimensions, and these have {array.ndim}.")
+    return array if array.ndim == 3 else array[:, np.newaxis]

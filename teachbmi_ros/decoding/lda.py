@@ -1,0 +1,122 @@
+"""Linear discriminants on the samples of an epoch."""
+
+import numpy as np
+from scipy import linalg
+from sklearn.covariance import ledoit_wolf_shrinkage
+
+from teachbmi_ros.arrays import Bools, Floats
+from teachbmi_ros.decoding.base import (
+    TINY,
+    EpochClassifier,
+    class_means,
+    residuals,
+    safe_scale,
+    stratified_folds,
+)
+from teachbmi_ros.decoding.scorers import AdaptiveScorer, LinearScorer, flat
+
+_LEAST_SHRINKAGE = 1e-6
+_SELECTION_FOLDS = 10
+
+
+class ShrinkageLda(EpochClassifier):
+    """LDA on standardised samples, with the covariance shrinkage of Ledoit and Wolf."""
+
+    def fit_scorer(self, epochs: Floats, is_error: Bools) -> LinearScorer:
+        noise = residuals(flat(epochs), is_error)
+        scale = safe_scale(noise.std(axis=0))
+        means = class_means(epochs, is_error)
+        difference = (means[1] - means[0]).ravel() / scale
+        weights = linalg.solve(shrunk_covariance(noise / scale), difference, assume_a="pos")
+        return between_means(weights / scale, means)
+
+
+class PcaLda(EpochClassifier):
+    """The decoder of Iturrate 2015: normalisation, PCA, selection by r², regularised LDA.
+
+    PCA keeps the share `variance`; a ten-fold cross-validation chooses how many components stay.
+    """
+
+    def __init__(self, variance: float = 0.95) -> None:
+        self.variance = variance
+
+    def fit_scorer(self, epochs: Floats, is_error: Bools) -> LinearScorer | AdaptiveScorer:
+        whitening = self._whitening(flat(epochs), is_error)
+        means = class_means(epochs, is_error)
+        return between_means(whitening @ ((means[1] - means[0]).ravel() @ whitening), means)
+
+    def _whitening(self, features: Floats, is_error: Bools) -> Floats:
+        """From the samples to selected components of unit covariance within a class."""
+        scale = safe_scale(features.std(axis=0))
+        normalised = (features - features.mean(axis=0)) / scale
+        axes = _principal_axes(normalised, self.variance)
+        components = normalised @ axes
+        kept = _by_r_squared(components, is_error)[: _best_count(components, is_error)]
+        whitening = _inverse_root(residuals(components[:, kept], is_error))
+        return np.asarray(axes[:, kept] @ whitening / scale[:, np.newaxis])
+
+
+class AdaptiveLda(PcaLda):
+    """`PcaLda` whose class means move by `rate` towards each new labelled trial.
+
+    Iturrate's thesis, section 3.2.4. `scorer_.adapted` takes the new trials.
+    """
+
+    def __init__(self, variance: float = 0.95, rate: float = 0.05) -> None:
+        self.variance = variance
+        self.rate = rate
+
+    def fit_scorer(self, epochs: Floats, is_error: Bools) -> AdaptiveScorer:
+        whitening = self._whitening(flat(epochs), is_error)
+        return AdaptiveScorer(whitening, class_means(flat(epochs), is_error) @ whitening, self.rate)
+
+
+def shrunk_covariance(noise: Floats) -> Floats:
+    """Ledoit-Wolf covariance of centred rows, positive definite whatever their rank."""
+    covariance = noise.T @ noise / len(noise)
+    shrinkage = max(ledoit_wolf_shrinkage(noise, assume_centered=True), _LEAST_SHRINKAGE)
+    level = np.trace(covariance) / len(covariance) or 1.0
+    return np.asarray((1 - shrinkage) * covariance + shrinkage * level * np.eye(len(covariance)))
+
+
+def between_means(weights: Floats, means: Floats) -> LinearScorer:
+    """The scorer with these weights that is zero midway between the class means."""
+    weights = weights.reshape(means.shape[1:])
+    return LinearScorer(weights, -float((weights * means.mean(axis=0)).sum()))
+
+
+def _principal_axes(centred: Floats, variance: float) -> Floats:
+    wide = centred.shape[1] > len(centred)
+    powers, vectors = np.linalg.eigh(centred @ centred.T if wide else centred.T @ centred)
+    count = np.searchsorted(np.cumsum(powers[::-1]), variance * powers.sum()) + 1
+    vectors = vectors[:, ::-1][:, :count]
+    axes = centred.T @ vectors if wide else vectors
+    return np.asarray(axes / safe_scale(np.linalg.norm(axes, axis=0)))
+
+
+def _inverse_root(noise: Floats) -> Floats:
+    """Upper triangular, so its first k columns whiten the first k features alone."""
+    root = np.linalg.cholesky(shrunk_covariance(noise))
+    return np.asarray(linalg.solve_triangular(root, np.eye(len(root)), lower=True).T)
+
+
+def _by_r_squared(features: Floats, is_error: Bools) -> np.ndarray:
+    correct, error = class_means(features, is_error)
+    return np.argsort(-np.abs(error - correct) / safe_scale(features.std(axis=0)), kind="stable")
+
+
+def _best_count(features: Floats, is_error: Bools) -> int:
+    """How many of the best features separate held-out trials most; ranked anew in each fold."""
+    folds = stratified_folds(is_error, _SELECTION_FOLDS)
+    if len(folds) < 2:
+        return features.shape[1]
+    scores = np.empty_like(features)
+    for held_out in folds:
+        labels = is_error[~held_out]
+        ranked = features[:, _by_r_squared(features[~held_out], labels)]
+        white = ranked @ _inverse_root(residuals(ranked[~held_out], labels))
+        means = class_means(white[~held_out], labels)
+        terms = (white[held_out] - means.mean(axis=0)) * (means[1] - means[0])
+        scores[held_out] = terms.cumsum(axis=1)
+    correct, error = class_means(scores, is_error)
+    return int(np.argmax((error - correct) / (residuals(scores, is_error).std(axis=0) + TINY))) + 1

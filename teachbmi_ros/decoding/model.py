@@ -1,0 +1,217 @@
+"""A trained decoder and its file. Loading and scoring need NumPy alone."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, fields, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from teachbmi_ros import storage
+from teachbmi_ros.arrays import Bools, Floats, Ints
+from teachbmi_ros.assessment import Assessment
+from teachbmi_ros.decoding.scorers import SCORERS, AdaptiveScorer, LinearScorer, Scorer
+from teachbmi_ros.eeg.channels import find_channels
+from teachbmi_ros.eeg.epochs import Epoch, EpochLayout, Trials
+from teachbmi_ros.eeg.preprocessing import Preprocessing
+from teachbmi_ros.errors import InputError
+
+_KIND = "model"
+_FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Performance on trials that were held out of the training."""
+
+    balanced_accuracy: float
+    accuracy_low: float
+    """One-sided 95% lower confidence bound of `balanced_accuracy`."""
+    auc: float
+    p_value: float
+    """Of an AUC this high if the EEG said nothing about the labels."""
+    above_chance: bool
+    trials: int
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """The part of an epoch that a scorer reads."""
+
+    rows: Ints
+    columns: Ints
+
+    def __call__(self, epochs: Floats) -> Floats:
+        return np.ascontiguousarray(epochs[:, self.rows][:, :, self.columns], dtype=np.float64)
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    """One term of a decoder's log-likelihood ratio."""
+
+    view: View
+    scorer: Scorer
+    gain: float = 1.0
+
+    def adapted(self, epochs: Floats, is_error: Bools) -> "Member":
+        if not isinstance(self.scorer, AdaptiveScorer):
+            return self
+        return replace(self, scorer=self.scorer.adapted(self.view(epochs), is_error))
+
+
+@dataclass(frozen=True, eq=False)
+class Decoder:
+    """Turns an epoch into calibrated evidence."""
+
+    name: str
+    layout: EpochLayout
+    preprocessing: Preprocessing
+    error_wave: Epoch
+    """Mean error minus mean correct epoch of the training."""
+    members: tuple[Member, ...]
+    offset: float = 0.0
+    lapse_rate: float = 0.0
+    """Share of trials taken to look like the other class, which bounds the evidence."""
+    estimate: Estimate | None = None
+    latency_shift_s: float | None = None
+    """How much later the response came than in the reused recordings, if there were any."""
+
+    def assess(self, epoch: Epoch) -> Assessment:
+        """The epoch may have more channels than `layout`, and in another order."""
+        ratio = self.log_likelihood_ratios(epoch.data_uv[np.newaxis], epoch.layout)[0]
+        if not math.isfinite(ratio):
+            return Assessment(reason="missing values")
+        return Assessment(float(ratio), epoch=epoch)
+
+    def log_likelihood_ratios(self, data_uv: Floats, layout: EpochLayout) -> Floats:
+        """Of many epochs at once, of shape (n_trials, n_channels, n_times)."""
+        epochs = data_uv[:, self._rows_in(layout, "The EEG")]
+        finite = np.isfinite(epochs).all(axis=(1, 2))
+        total = np.full(len(epochs), np.nan)
+        total[finite] = self.offset
+        for member in self.members:
+            total[finite] += member.gain * member.scorer(member.view(epochs[finite]))
+        total[finite] = allow_for_lapses(total[finite], self.lapse_rate)
+        return total
+
+    def check_fits(self, layout: EpochLayout, source: str) -> None:
+        """Raise an InputError unless epochs of this layout can be assessed."""
+        self._rows_in(layout, source)
+
+    @property
+    def adaptive(self) -> bool:
+        return any(isinstance(member.scorer, AdaptiveScorer) for member in self.members)
+
+    def adapted(self, trials: Trials) -> "Decoder":
+        """The decoder after these labelled trials, in order; unchanged unless `adaptive`."""
+        if not self.adaptive:
+            return self
+        epochs = trials.data_uv[:, self._rows_in(trials.layout, "The EEG")]
+        members = tuple(member.adapted(epochs, trials.is_error) for member in self.members)
+        return replace(self, members=members)
+
+    def to_bytes(self) -> bytes:
+        arrays = {"error_wave": self.error_wave.data_uv}
+        for index, member in enumerate(self.members):
+            for part in (member.view, member.scorer):
+                arrays |= {f"{index}.{key.name}": getattr(part, key.name) for key in fields(part)}
+        header = {
+            "name": self.name,
+            "layout": asdict(self.layout),
+            "preprocessing": self.preprocessing.model_dump(),
+            "members": [{"kind": each.scorer.kind, "gain": each.gain} for each in self.members],
+            "offset": self.offset,
+            "lapse_rate": self.lapse_rate,
+            "estimate": self.estimate and asdict(self.estimate),
+            "latency_shift_s": self.latency_shift_s,
+        }
+        return storage.pack(_KIND, _FORMAT_VERSION, header, arrays)
+
+    @classmethod
+    def from_bytes(cls, content: bytes, source: str) -> "Decoder":
+        header, arrays = storage.unpack(content, _KIND, _FORMAT_VERSION, source)
+        try:
+            decoder = _read(header, arrays)
+            wave = decoder.error_wave.data_uv
+            whole = wave.shape == (len(decoder.layout.channels), decoder.layout.n_times)
+            whole = whole and decoder.assess(decoder.error_wave).valid
+        except (KeyError, TypeError, ValueError, IndexError, AttributeError):
+            whole = False
+        if not whole:
+            raise InputError(f"The model {source} is damaged. Train it again, or name another.")
+        return decoder
+
+    def save(self, path: Path | str) -> None:
+        storage.write_atomically(Path(path), self.to_bytes())
+
+    @classmethod
+    def load(cls, path: Path | str) -> "Decoder":
+        return cls.from_bytes(storage.read_bytes(Path(path), _KIND), str(path))
+
+    def _rows_in(self, layout: EpochLayout, source: str) -> list[int] | slice:
+        if layout == self.layout:
+            return slice(None)
+        rows = find_channels(self.layout.channels, layout.channels, source)
+        if layout.n_times != self.layout.n_times or not np.allclose(
+            layout.times_s, self.layout.times_s, rtol=0, atol=1e-6
+        ):
+            raise InputError(
+                f"{source} gives epochs of {_timing(layout)}, and the model was trained on "
+                f"{_timing(self.layout)}. Use the model's rate and window, or train a new one."
+            )
+        return rows
+
+
+def linear_decoder(
+    weights: Floats,
+    bias: float,
+    layout: EpochLayout,
+    *,
+    name: str = "linear",
+    preprocessing: Preprocessing | None = None,
+    error_wave: Epoch | None = None,
+) -> Decoder:
+    """A decoder whose log-likelihood ratio is `(weights * epoch.data_uv).sum() + bias`."""
+    shape = (len(layout.channels), layout.n_times)
+    view = View(np.arange(shape[0]), np.arange(shape[1]))
+    return Decoder(
+        name,
+        layout,
+        preprocessing or Preprocessing(),
+        error_wave or Epoch(np.zeros(shape), layout),
+        (Member(view, LinearScorer(np.reshape(weights, shape), bias)),),
+    )
+
+
+def allow_for_lapses(ratios: Floats, lapse_rate: float) -> Floats:
+    """Log-likelihood ratios when each class looks like the other in this share of trials."""
+    if not lapse_rate:
+        return ratios
+    lapse = math.log(lapse_rate / (1 - lapse_rate))
+    return np.asarray(np.logaddexp(ratios, lapse) - np.logaddexp(0, ratios + lapse))
+
+
+def _read(header: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Decoder:
+    def part(kind: type, index: int) -> Any:
+        return kind(*(arrays[f"{index}.{key.name}"] for key in fields(kind)))
+
+    layout = EpochLayout(**header["layout"] | {"channels": tuple(header["layout"]["channels"])})
+    return Decoder(
+        header["name"],
+        layout,
+        Preprocessing.model_validate(header["preprocessing"]),
+        Epoch(arrays["error_wave"], layout),
+        tuple(
+            Member(part(View, index), part(SCORERS[member["kind"]], index), member["gain"])
+            for index, member in enumerate(header["members"])
+        ),
+        header["offset"],
+        header["lapse_rate"],
+        header["estimate"] and Estimate(**header["estimate"]),
+        header["latency_shift_s"],
+    )
+
+
+def _timing(layout: EpochLayout) -> str:
+    return f"{layout.start_s:.3g} to {layout.times_s[-1]:.3g} s at {layout.sfreq:g} Hz"
