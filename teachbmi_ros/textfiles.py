@@ -30,6 +30,14 @@ def decode_text(content: bytes, source: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
+def decode_leniently(content: bytes, source: str) -> tuple[str, bool]:
+    """The text, and whether it was Unicode; if not, it is read as Windows-1252."""
+    try:
+        return decode_text(content, source), True
+    except InputError:
+        return decode_text(content.decode("cp1252", "replace").encode(), source), False
+
+
 def parse_yaml(content: bytes, source: str) -> dict[str, Any]:
     """The mapping at the top of a YAML document; empty for an empty one."""
     try:

@@ -1,0 +1,1 @@
+"""Recordings in the formats that labs have."""

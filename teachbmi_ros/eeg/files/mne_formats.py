@@ -1,0 +1,138 @@
+"""EDF, BDF, GDF, BrainVision, EEGLAB and FIF, continuous or in epochs, through MNE."""
+
+import re
+import warnings
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+
+from teachbmi_ros.eeg.files.assembly import EEG, OTHER, TRIGGER, assemble, channel_kind
+from teachbmi_ros.eeg.files.events import list_names
+from teachbmi_ros.eeg.files.limits import check_signal_size
+from teachbmi_ros.eeg.files.recording import Event, Recording, StoredEpochs
+from teachbmi_ros.errors import InputError
+
+_BLOCK_VALUES = 2**23
+_BREAK = re.compile(r"(bad |edge )?boundary|new segment/.*|bad_acq_skip", re.I)
+_BAD_SPAN = re.compile(r"bad([ _].*)?", re.I)
+_LOSSES = {
+    "does not match the file size": "The file is not as long as its header says; "
+    "the whole records in it are read.",
+    "Invalid tag with only": "The file is cut short; the intact part is read.",
+    "outside data range": "Some events fall outside the EEG, and are dropped.",
+    "MarkerFile": "Its marker file is not where the header says; check that the events are there.",
+}
+_BIOSEMI_TRIGGER_BITS = 0xFFFF
+
+
+def read_with_mne(path: Path) -> Recording:
+    with warnings.catch_warnings(record=True) as caught, mne.use_log_level("WARNING"):
+        warnings.simplefilter("always")
+        # MNE also logs each warning to standard output if a log file is open.
+        was_disabled, mne.utils.logger.disabled = mne.utils.logger.disabled, True
+        try:
+            opened = _open(path)
+            read = _read_epochs if isinstance(opened, mne.BaseEpochs) else _read_raw
+            recording = read(opened, path)
+        finally:
+            mne.utils.logger.disabled = was_disabled
+    said = " ".join(str(warning.message) for warning in caught)
+    losses = [note for sign, note in _LOSSES.items() if sign in said]
+    return replace(recording, notes=(*losses, *recording.notes))
+
+
+def _open(path: Path) -> Any:
+    name = path.name.lower()
+    if name.endswith((".fif", ".fif.gz")):
+        try:
+            return mne.io.read_raw_fif(path)
+        except ValueError:
+            return mne.read_epochs(path, proj=False, preload=False)
+    if name.endswith(".set"):
+        try:
+            return mne.io.read_raw_eeglab(path)
+        except TypeError:  # How MNE says that the file holds epochs.
+            return mne.read_epochs_eeglab(path)
+    if name.endswith((".edf", ".bdf")):
+        read = mne.io.read_raw_edf if name.endswith(".edf") else mne.io.read_raw_bdf
+        try:
+            return read(path)
+        except Exception as error:
+            if not isinstance(error.__cause__, UnicodeDecodeError):
+                raise
+            return read(path, encoding="latin1")
+    if name.endswith(".gdf"):
+        return mne.io.read_raw_gdf(path)
+    return mne.io.read_raw_brainvision(path)
+
+
+def _read_raw(raw: Any, path: Path) -> Recording:
+    check_signal_size(str(path), len(raw.ch_names), raw.n_times, raw.info["sfreq"])
+    kinds, scales, notes = _describe_channels(raw)
+    data = np.empty((len(kinds), raw.n_times), dtype=np.float32)
+    block = max(1, _BLOCK_VALUES // len(kinds))
+    for start in range(0, raw.n_times, block):
+        data[:, start : start + block] = scales * raw.get_data(start=start, stop=start + block)
+    if path.suffix.lower() == ".bdf":
+        # The upper bits of BioSemi's status channel tell of the battery and the like.
+        for row in (row for row, kind in enumerate(kinds) if kind == TRIGGER):
+            data[row] = data[row].astype(int) & _BIOSEMI_TRIGGER_BITS
+    sfreq, marks = raw.info["sfreq"], raw.annotations
+    events, breaks, n_bad = [], [], 0
+    for onset_s, duration_s, name in zip(
+        marks.onset - raw.first_time, marks.duration, marks.description, strict=True
+    ):
+        sample = round(onset_s * sfreq)
+        if _BREAK.fullmatch(name):
+            breaks.append(sample)
+        if _BAD_SPAN.fullmatch(name) and duration_s > 0:
+            data[:, max(0, sample) : round((onset_s + duration_s) * sfreq)] = np.nan
+            n_bad += 1
+        elif not _BREAK.fullmatch(name):
+            events.append(Event(sample, str(name)))
+    if n_bad:
+        notes.append(f"{n_bad} stretch(es) that the file marks as bad count as missing.")
+    return assemble(
+        str(path), raw.ch_names, kinds, sfreq, data, events=events, breaks=breaks, notes=notes
+    )
+
+
+def _read_epochs(epochs: Any, path: Path) -> Recording:
+    n_times, sfreq = len(epochs.times), epochs.info["sfreq"]
+    if not len(epochs.events):
+        raise InputError(f"{path} holds no epochs. Save it again with some left in.")
+    check_signal_size(str(path), len(epochs.ch_names), len(epochs.events) * n_times, sfreq)
+    kinds, scales, notes = _describe_channels(epochs)
+    data = np.hstack(epochs.get_data() * scales, dtype=np.float32)
+    starts = range(0, data.shape[1], n_times)
+    names = {code: name for name, code in epochs.event_id.items()}
+    codes = epochs.events[:, 2]
+    return assemble(
+        str(path),
+        epochs.ch_names,
+        kinds,
+        sfreq,
+        data,
+        events=map(Event, starts, (str(names.get(code, code)) for code in codes)),
+        breaks=starts,
+        notes=notes,
+        epochs=StoredEpochs(float(epochs.tmin), n_times, min(epochs.info["lowpass"], sfreq / 2)),
+    )
+
+
+def _describe_channels(opened: Any) -> tuple[list[str], np.ndarray, list[str]]:
+    """Each channel's kind, a column of factors to microvolts, and notes."""
+    kinds, scales, bad = [], [], []
+    for channel, declared in zip(opened.info["chs"], opened.get_channel_types(), strict=True):
+        kind = channel_kind(channel["ch_name"], declared)
+        if kind == EEG and channel["ch_name"] in opened.info["bads"]:
+            kind = OTHER
+            bad.append(channel["ch_name"])
+        is_voltage = kind != TRIGGER and channel["unit"] == mne.io.constants.FIFF.FIFF_UNIT_V
+        kinds.append(kind)
+        scales.append([1e6 if is_voltage else 1.0])
+    notes = [f"The file marks {list_names(bad)} as bad; left out."] if bad else []
+    return kinds, np.array(scales), notes

@@ -1,0 +1,123 @@
+"""A sampling rate, breaks and event positions from the time stamps of a whole file."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy.ndimage import minimum_filter1d
+
+from teachbmi_ros.arrays import Floats, Ints
+from teachbmi_ros.errors import InputError
+
+_USUAL_RATES_HZ = (100, 125, 128, 160, 200, 250, 256, 300, 500, 512, 1000, 1024, 2000, 2048)
+_CRYSTAL_TOLERANCE = 0.005
+_SMALLEST_JUMP_S = 0.02
+_LONGEST_BURST_S = 1.0
+_ROUGH_SPAN = 1024
+
+
+@dataclass(frozen=True, eq=False)
+class Timing:
+    period_s: float
+    times_s: Floats
+    """The stamps without their jitter."""
+    breaks: tuple[int, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def sfreq(self) -> float:
+        """The rate that the device would declare: 256 for a measured 256.02."""
+        measured = 1 / self.period_s
+        usual = min(_USUAL_RATES_HZ, key=lambda rate: abs(rate - measured))
+        is_usual = abs(usual / measured - 1) < _CRYSTAL_TOLERANCE
+        return float(usual) if is_usual else float(f"{measured:.5g}")
+
+    def samples_at(self, stamps_s: Floats) -> Ints:
+        """The nearest sample to each stamp; -1 where no sample or more than one has that time."""
+        samples = np.full(len(stamps_s), -1)
+        claims = np.zeros(len(stamps_s), dtype=int)
+        for start, stop in pairwise((0, *self.breaks, len(self.times_s))):
+            times_s = self.times_s[start:stop]
+            nearest = np.searchsorted(times_s, stamps_s - self.period_s / 2)
+            nearest = np.minimum(nearest, len(times_s) - 1)
+            inside = np.abs(times_s[nearest] - stamps_s) <= self.period_s
+            samples[inside] = start + nearest[inside]
+            claims += inside
+        return np.where(claims == 1, samples, -1)
+
+
+def fit_timing(stamps_s: Floats, source: str) -> Timing:
+    """Tell lost samples and clock steps, which last, from jitter and bursts, which pass."""
+    elapsed_s = stamps_s - stamps_s[0]
+    period_s = _rough_period(elapsed_s)
+    if not period_s > 0:
+        raise InputError(
+            f"{source}: the time stamps do not rise, so the sampling rate is unknown. "
+            "Save it with the samples in order, and stamps to the millisecond or better."
+        )
+    for _ in range(2):
+        breaks = _find_breaks(elapsed_s, period_s)
+        stretches = np.split(elapsed_s, breaks)
+        period_s = _shared_slope(stretches) or period_s
+    times_s = np.concatenate([_smooth(stretch, period_s) for stretch in stretches])
+    jumps_s = times_s[breaks] - times_s[breaks - 1] - period_s
+    notes = []
+    if (gaps := jumps_s > 0).any():
+        notes.append(
+            f"{jumps_s[gaps].sum():.2f} s of samples are missing, in {gaps.sum()} gap(s), "
+            f"the first at {breaks[gaps][0] * period_s:.1f} s."
+        )
+    if (steps := ~gaps).any():
+        notes.append(
+            f"The clock steps back {steps.sum()} time(s), first by {-jumps_s[steps][0]:.2f} s "
+            f"at {breaks[steps][0] * period_s:.1f} s."
+        )
+    return Timing(period_s, times_s + stamps_s[0], tuple(breaks.tolist()), tuple(notes))
+
+
+def _rough_period(times_s: Floats) -> float:
+    if len(times_s) < 2:
+        return 0.0
+    span = int(np.clip(len(times_s) // 4, 1, _ROUGH_SPAN))
+    slopes = (times_s[span:] - times_s[:-span]) / span
+    middle = np.quantile(slopes, 0.5, method="lower")
+    return float(slopes[np.abs(slopes - middle) <= 0.1 * abs(middle)].mean())
+
+
+def _find_breaks(times_s: Floats, period_s: float) -> Ints:
+    """Where the least lateness of the next second differs from that of the last."""
+    lateness_s = times_s - period_s * np.arange(len(times_s))
+    width = int(np.clip(_LONGEST_BURST_S / period_s, 1, len(times_s))) | 1
+    before_s = minimum_filter1d(lateness_s, width, mode="nearest", origin=width // 2)
+    after_s = minimum_filter1d(lateness_s, width, mode="nearest", origin=-(width // 2))
+    shifts_s, steps_s = after_s[1:] - before_s[:-1], np.diff(lateness_s)
+    smallest_s = max(_SMALLEST_JUMP_S, 0.75 * period_s)
+    breaks = []
+    for sign in (1, -1):
+        suspects = np.flatnonzero(sign * shifts_s > smallest_s)
+        usual_s = np.quantile(sign * steps_s, 0.995)
+        for run in np.split(suspects, np.flatnonzero(np.diff(suspects) > 1) + 1):
+            if len(run):
+                sizes_s = sign * steps_s[run]
+                stands_out = (sizes_s == sizes_s.max()) | (sizes_s > usual_s + smallest_s)
+                # Within a burst the stamps stand still, which is no step back.
+                breaks.extend(run[stands_out & (sizes_s > smallest_s / 2 + period_s / 2)] + 1)
+    return np.unique(np.array(breaks, dtype=int))
+
+
+def _shared_slope(stretches: list[Floats]) -> float:
+    """Least squares with one slope, and an intercept for each stretch."""
+    covariance = variance = 0.0
+    for stretch in stretches:
+        index = np.arange(len(stretch)) - (len(stretch) - 1) / 2
+        covariance += float(index @ (stretch - stretch[0]))
+        variance += float(index @ index)
+    return covariance / variance if covariance > 0 else 0.0
+
+
+def _smooth(stretch: Floats, period_s: float) -> Floats:
+    line_s = period_s * np.arange(len(stretch))
+    lateness_s = stretch - line_s
+    # A burst is stamped when it arrives, so only its last sample is on time.
+    in_bursts = len(stretch) > 1 and np.median(np.diff(stretch)) < period_s / 2
+    return line_s + (np.quantile(lateness_s, 0.01) if in_bursts else np.median(lateness_s))
