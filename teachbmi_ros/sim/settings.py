@@ -6,10 +6,12 @@ from teachbmi_ros.settings import Settings
 
 
 class SubjectSettings(Settings):
-    """Who watches the device in a simulated run."""
+    """Who watches the device."""
 
     source: str = Field(
-        "synthetic", description="synthetic, or a recording whose labelled trials are spliced in."
+        "synthetic",
+        description="synthetic, person, or a recording whose labelled trials are spliced in. "
+        "Unless set, it is person once hardware or eeg.stream is set.",
     )
     error_event: str = Field("", description="The recording's error event; guessed when empty.")
     correct_event: str = Field("", description="Its correct event; guessed when empty.")

@@ -1,0 +1,19 @@
+"""The description of one process of the graph."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class NodeSpec:
+    name: str
+    """The node's name, and that of its module in `teachbmi_ros.nodes`."""
+    records: tuple[str, ...] = ()
+    """Its topics that belong in the bag."""
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    """Beside the configuration, which every node is given."""
+    essential: bool = True
+    """The experiment waits for an essential node, and the run ends if one dies."""
+    respawn: bool = False
+    """Start it again if it is killed."""

@@ -1,0 +1,64 @@
+"""Cuts epochs from a stream of chunks."""
+
+from bisect import bisect_right
+
+import numpy as np
+
+from teachbmi_ros.eeg.epochs import Epoch
+from teachbmi_ros.eeg.preprocessing import EpochFilter, InvalidEpoch, Preprocessing
+from teachbmi_ros.eeg.stream import Chunk, StreamInfo
+
+
+class EpochCutter:
+    """An epoch depends on the chunks and the onset's time, never on which of them came first."""
+
+    def __init__(
+        self, stream: StreamInfo, preprocessing: Preprocessing, *, keep_s: float = 20.0
+    ) -> None:
+        self._stream = stream
+        self.filter = EpochFilter(
+            preprocessing, stream.channels, stream.sfreq, f'Stream "{stream.name}"'
+        )
+        self._keep_samples = round(keep_s * stream.sfreq) + self.filter.stop - self.filter.start
+        self._chunks: list[Chunk] = []
+        # The latest time reached by each chunk: sorted, even if the stream's clock stepped back.
+        self._reached_s: list[float] = []
+
+    @property
+    def has_lead_in(self) -> bool:
+        """Whether enough has arrived for an onset from now on to have a whole epoch."""
+        return self._n_samples >= -self.filter.start and bool(self._chunks)
+
+    @property
+    def _n_samples(self) -> int:
+        return self._chunks[-1].stop_sample - self._chunks[0].first_sample if self._chunks else 0
+
+    def add(self, chunk: Chunk) -> None:
+        self._chunks.append(chunk)
+        self._reached_s.append(max([chunk.stop_s - chunk.period_s / 2, *self._reached_s[-1:]]))
+        while chunk.stop_sample - self._chunks[0].stop_sample > self._keep_samples:
+            del self._chunks[0], self._reached_s[0]
+
+    def cut(self, onset_s: float) -> Epoch | None:
+        """The epoch at this onset, or None until its last sample has come. Raises InvalidEpoch."""
+        chunks = self._chunks
+        first = last = bisect_right(self._reached_s, onset_s)
+        if first == len(chunks):
+            return None
+        offset = round((onset_s - chunks[first].start_s) / chunks[first].period_s)
+        onset = chunks[first].first_sample + offset
+        while chunks[last].stop_sample < onset + self.filter.stop:
+            if last + 1 == len(chunks):
+                return None
+            if not chunks[last + 1].continues(chunks[last]):
+                raise InvalidEpoch("gap in the EEG")
+            last += 1
+        while (
+            first > 0
+            and chunks[first].first_sample > onset + self.filter.start
+            and chunks[first].continues(chunks[first - 1])
+        ):
+            first -= 1
+        raw = np.hstack([chunk.data_uv for chunk in chunks[first : last + 1]])
+        n_samples = max(0, onset + self.filter.stop - chunks[first].first_sample)
+        return self.filter(self._stream.eeg(raw[:, :n_samples]))

@@ -1,0 +1,51 @@
+"""The core topics, each with its one type and quality of service. Names are relative."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.node import Node
+from rclpy.publisher import Publisher
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.subscription import Subscription
+from teachbmi_msgs import msg
+
+
+@dataclass(frozen=True)
+class Topic:
+    name: str
+    message_type: Any
+    depth: int = 100
+    latched: bool = True
+    """Latched topics keep `depth` messages for a subscriber that is discovered late."""
+
+    @property
+    def qos(self) -> QoSProfile:
+        durability = DurabilityPolicy.TRANSIENT_LOCAL if self.latched else DurabilityPolicy.VOLATILE
+        return QoSProfile(depth=self.depth, durability=durability)
+
+    def publisher(self, node: Node) -> Publisher:
+        return node.create_publisher(self.message_type, self.name, self.qos)
+
+    def subscribe(self, node: Node, callback: Callable[[Any], object]) -> Subscription:
+        return node.create_subscription(self.message_type, self.name, callback, self.qos)
+
+
+EEG_INFO = Topic("eeg/info", msg.EegInfo, depth=1)
+EEG = Topic("eeg/samples", msg.EegChunk, depth=2000, latched=False)
+ONSET = Topic("onset", msg.Onset)
+ASSESSMENT = Topic("assessment", msg.Assessment)
+LABELS = Topic("decoder/labels", msg.Labels)
+MODEL = Topic("decoder/model", msg.Model, depth=20)
+DECISION = Topic("policy/decision", msg.Decision)
+TRIAL = Topic("experiment/trial", msg.Trial)
+OUTCOME = Topic("experiment/outcome", msg.Outcome, depth=1000)
+STATUS = Topic("experiment/status", msg.Status, depth=1)
+ATTACHMENT = Topic("attachment", msg.Attachment, depth=1000)
+CURSOR = Topic("cursor/state", msg.CursorState, depth=10)
+DIAGNOSTICS = Topic("diagnostics", DiagnosticArray, latched=False)
+
+STEP_ACTION = "robot/step"
+CHOOSE_SERVICE = "policy/choose_action"
+FINISH_SERVICE = "policy/finish_run"

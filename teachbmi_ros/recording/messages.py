@@ -1,0 +1,39 @@
+"""Messages to plain data. They may come from rclpy or from a bag: only the fields matter."""
+
+from typing import Any
+
+import numpy as np
+
+from teachbmi_ros.assessment import Assessment
+from teachbmi_ros.eeg.epochs import Epoch, EpochLayout
+from teachbmi_ros.eeg.stream import Chunk, StreamInfo
+
+
+def seconds(stamp: Any) -> float:
+    return float(stamp.sec + stamp.nanosec * 1e-9)
+
+
+def stream_info(message: Any) -> StreamInfo:
+    weights = np.asarray(message.eog_weights, dtype=float)
+    return StreamInfo(
+        message.stream,
+        message.sfreq,
+        tuple(message.channels),
+        tuple(message.eog_channels),
+        weights.reshape(len(message.channels), -1) if weights.size else None,
+    )
+
+
+def chunk(message: Any) -> Chunk:
+    data_uv = np.asarray(message.data_uv, dtype=np.float32).reshape(-1, message.n_channels).T
+    start_s = seconds(message.header.stamp)
+    return Chunk(data_uv, message.first_sample, message.segment, start_s, message.period_s)
+
+
+def assessment(message: Any) -> Assessment:
+    epoch = None
+    if len(message.epoch_uv):
+        data_uv = np.array(message.epoch_uv, dtype=float).reshape(len(message.channels), -1)
+        channels, n_times = tuple(message.channels), data_uv.shape[1]
+        epoch = Epoch(data_uv, EpochLayout(channels, message.sfreq, message.start_s, n_times))
+    return Assessment(message.log_likelihood_ratio, message.reason, epoch)
