@@ -1,6 +1,8 @@
 """Settings of the EEG stream."""
 
-from pydantic import Field
+from typing import Any, Literal
+
+from pydantic import Field, field_validator
 
 from teachbmi_ros.settings import Settings
 
@@ -8,10 +10,34 @@ from teachbmi_ros.settings import Settings
 class EegSettings(Settings):
     """Which LSL stream to read, and what its channels are."""
 
-    stream: str = Field("", description="Name of the LSL stream; the only EEG stream when empty.")
+    stream: str = Field(
+        "",
+        description="Name or source id of the LSL stream; the only EEG stream when empty. "
+        "Join several amplifiers' streams with ' + '.",
+    )
     montage: tuple[str, ...] = Field(
         (), description="Names of the stream's EEG channels in order, if its own labels lack them."
+    )
+    eog: tuple[str, ...] = Field(
+        (), description="Eye channels, besides those whose type or name says EOG."
+    )
+    exclude: tuple[str, ...] = Field((), description="Channels to leave out, such as bad ones.")
+    unit: Literal["auto", "uV", "mV", "V", "nV"] = Field(
+        "auto", description="Unit of the samples; auto believes the stream, and checks it."
+    )
+    eog_learning_s: float = Field(
+        30.0, ge=0, le=600, description="Time to learn the EOG regression in; 0 turns it off."
     )
     onset_offset_s: float = Field(
         0.0, ge=-1, le=1, description="Added to every onset: the rig's measured latency."
     )
+
+    @field_validator("montage", "eog", "exclude", mode="before")
+    @classmethod
+    def _read_names(cls, value: Any) -> Any:
+        """Channels may be called 1, 2, ..., and a single one needs no brackets."""
+        if type(value) in (str, int):
+            value = [name.strip() for name in str(value).split(",") if name.strip()]
+        if isinstance(value, list | tuple):
+            return [str(name) if type(name) is int else name for name in value]
+        return value

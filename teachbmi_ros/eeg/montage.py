@@ -1,0 +1,113 @@
+"""Decides which of a stream's channels are EEG and EOG, what they are called, and their scale."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from teachbmi_ros.eeg.channels import find_channels, standard_name
+from teachbmi_ros.eeg.settings import EegSettings
+from teachbmi_ros.errors import InputError
+
+MICROVOLTS_PER = {"uV": 1.0, "mV": 1e3, "V": 1e6, "nV": 1e-3}
+
+_UNIT_SPELLINGS = {
+    "uV": ("uv", "\N{GREEK SMALL LETTER MU}v", "microvolt", "-6"),
+    "mV": ("mv", "millivolt", "-3"),
+    "V": ("v", "volt"),
+    "nV": ("nv", "nanovolt", "-9"),
+}
+_UNITS = {spelling: unit for unit, known in _UNIT_SPELLINGS.items() for spelling in known}
+# Many apps give every channel the type EEG, or none, so the label has a say too.
+_EYE_LABEL = re.compile(r"[HVLR]?[ _-]?EOG.*", re.I)
+_OTHER_LABEL = re.compile(
+    r"(AUX|TRIG|TRG|STI|STATUS|MARKER|EVENT|COUNTER|SAMPLE|PACKET|TIME|BATTERY|VALIDATION|ACC"
+    r"|GYRO|ECG|EKG|EMG|GSR|EDA|RESP|TEMP|PHOTO|DIODE|DIGITAL|DIO|EXG?\d|BIP|MISC).*",
+    re.I,
+)
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One channel as its stream describes it."""
+
+    label: str
+    type: str = ""
+    unit: str = ""
+
+    @property
+    def is_electrode(self) -> bool:
+        """Whether it takes a name from `eeg.montage`."""
+        return self.type.upper() in ("", "EEG", "EOG")
+
+
+@dataclass(frozen=True)
+class Montage:
+    eeg: tuple[str, ...]
+    eog: tuple[str, ...]
+    columns: tuple[int, ...]
+    """Position in the stream of each EEG channel, then of each EOG channel."""
+    units: tuple[str, ...]
+    """Of each column: a key of `MICROVOLTS_PER`, or empty when the stream does not say."""
+
+    @property
+    def microvolts_per_unit(self) -> tuple[float, ...]:
+        return tuple(MICROVOLTS_PER.get(unit, 1.0) for unit in self.units)
+
+
+def name_channels(channels: Sequence[Channel], settings: EegSettings, source: str) -> list[str]:
+    """The name of every channel of the stream, from `eeg.montage` or else its label."""
+    names = [standard_name(one.label) or str(number) for number, one in enumerate(channels, 1)]
+    if not settings.montage:
+        return names
+    electrodes = [column for column, channel in enumerate(channels) if channel.is_electrode]
+    unlabelled = [column for column in electrodes if not _OTHER_LABEL.fullmatch(names[column])]
+    for columns in (electrodes, unlabelled, range(len(channels))):
+        if len(columns) == len(settings.montage):
+            for column, name in zip(columns, settings.montage, strict=True):
+                names[column] = standard_name(name)
+            return names
+    raise InputError(
+        f"{source} has {len(electrodes)} electrodes ({', '.join(names[i] for i in electrodes)}), "
+        f"but eeg.montage names {len(settings.montage)}. Give one name for each, in order."
+    )
+
+
+def map_channels(channels: Sequence[Channel], settings: EegSettings, source: str) -> Montage:
+    names = name_channels(channels, settings, source)
+    excluded = find_channels(settings.exclude, names, source)
+    eyes = find_channels(settings.eog, names, source)
+    eeg, eog = [], []
+    for column, (channel, name) in enumerate(zip(channels, names, strict=True)):
+        if column in excluded:
+            continue
+        if column in eyes or channel.type.upper() == "EOG" or _EYE_LABEL.fullmatch(name):
+            eog.append(column)
+        elif channel.is_electrode and not _OTHER_LABEL.fullmatch(name):
+            eeg.append(column)
+    if not eeg:
+        found = (
+            f"{name} ({one.type or 'no type'})" for name, one in zip(names, channels, strict=True)
+        )
+        raise InputError(
+            f"{source} has no EEG channel left (found: {', '.join(found)}). "
+            "Check eeg.stream, eeg.eog and eeg.exclude."
+        )
+    counts = Counter(names[column].casefold() for column in eeg + eog)
+    if repeated := [names[column] for column in eeg + eog if counts[names[column].casefold()] > 1]:
+        raise InputError(
+            f"{source} has more than one channel called {', '.join(dict.fromkeys(repeated))}. "
+            "Name its channels with eeg.montage in your config; config/gusbamp32.yaml is an example."
+        )
+    return Montage(
+        tuple(names[column] for column in eeg),
+        tuple(names[column] for column in eog),
+        (*eeg, *eog),
+        tuple(_unit(channels[column], settings) for column in eeg + eog),
+    )
+
+
+def _unit(channel: Channel, settings: EegSettings) -> str:
+    if settings.unit != "auto":
+        return settings.unit
+    return _UNITS.get(channel.unit.strip().casefold().removesuffix("s"), "")
