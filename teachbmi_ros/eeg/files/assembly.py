@@ -13,15 +13,15 @@ from teachbmi_ros.eeg.files.limits import MAX_EVENTS, check_signal_size
 from teachbmi_ros.eeg.files.recording import Event, Recording, StoredEpochs
 from teachbmi_ros.errors import InputError
 
-EEG, TRIGGER, OTHER = "eeg", "trigger", "other"
+EEG, EOG, TRIGGER, OTHER = "eeg", "eog", "trigger", "other"
 
 _TRIGGER = re.compile(
-    r"(sti|stim|stimulus|status|tri|trig|trigger|trg|marker|mark|event|label|annotation)s?"
+    r"(sti|stim|stimulus|status|tri|trig|trigger|trg|marker|mark|event|label|annotation|digitalio)s?"
     r"[\s_-]*(\d*|channel|code|id|name|type|value)",
     re.I,
 )
 _OTHER = re.compile(
-    r"aux|eog|ecg|ekg|emg|exg|gsr|ppg|ergo|gyro|accel|photo|counter|batter|valid|quality|time"
+    r"aux|ecg|ekg|emg|exg|gsr|ppg|ergo|gyro|accel|photo|counter|batter|valid|quality|time"
     r"|(?<![a-z])(acc|acc[xyz]|bip|eda|resp|temp|misc|index|sample|packet|package|epoch|other)"
     r"(?![a-z])",
     re.I,
@@ -34,9 +34,11 @@ _SAME_EVENT_S = 0.01
 
 
 def channel_kind(label: str, declared: str = "") -> str:
-    """EEG, TRIGGER or OTHER. Names come first, since many files declare every channel EEG."""
+    """EEG, EOG, TRIGGER or OTHER. Names come first: many files declare every channel EEG."""
     if _TRIGGER.fullmatch(label.strip()) or _TRIGGER.fullmatch(declared):
         return TRIGGER
+    if EOG in f"{label} {declared}".casefold():
+        return EOG
     return EEG if declared.casefold() in ("", EEG) and not _OTHER.search(label) else OTHER
 
 
@@ -91,8 +93,9 @@ def assemble(
         tuple(without_repeats(inside, 0 if epochs else round(_SAME_EVENT_S * sfreq))),
         tuple(sorted({int(sample) for sample in breaks if 0 < sample < n_samples})),
         (*notes, *unit_notes),
-        {names[row]: data_uv[row].copy() for row, kind in enumerate(kinds) if kind == OTHER},
+        {names[row]: data_uv[row].copy() for row, kind in enumerate(kinds) if kind in (EOG, OTHER)},
         epochs,
+        tuple(name for name, kind in zip(names, kinds, strict=True) if kind == EOG),
     )
 
 

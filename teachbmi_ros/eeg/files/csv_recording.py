@@ -38,7 +38,7 @@ _MOST_STRAY_ROWS = 5
 def read_csv(path: Path) -> Recording:
     source = str(path)
     check_file_size(source, path.stat().st_size, MAX_TEXT_BYTES)
-    text, notes = _decode(read_bytes(path, "recording"), source)
+    text, notes = _decode(read_bytes(path, "recording"))
     table = parse_table(text, source, _is_time)
     if table is None:
         raise InputError(
@@ -75,8 +75,8 @@ def read_csv(path: Path) -> Recording:
     )
 
 
-def _decode(content: bytes, source: str) -> tuple[str, list[str]]:
-    text, is_unicode = decode_leniently(content, source)
+def _decode(content: bytes) -> tuple[str, list[str]]:
+    text, is_unicode = decode_leniently(content)
     # Numbers are the same in every code page, so only a name can come out wrong.
     note = "It is not Unicode text, so its names are read as Windows-1252."
     return text, [] if is_unicode else [note]

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from teachbmi_ros.eeg.files.limits import MAX_FILE_BYTES, check_file_size
+from teachbmi_ros.eeg.files.limits import MAX_FILE_BYTES, MAX_VALUES, check_file_size
 from teachbmi_ros.eeg.files.recording import Recording
 from teachbmi_ros.errors import InputError
 
@@ -63,6 +63,19 @@ def read_recording(path: Path | str) -> Recording:
         raise _unreadable(path, name, error) from error
     except Exception as error:  # The libraries raise every kind of error for a damaged file.
         raise _unreadable(path, name, error) from error
+
+
+def read_recordings(paths: Sequence[Path | str]) -> list[Recording]:
+    """The recordings in files, bags and folders of them, in order."""
+    recordings: list[Recording] = []
+    for path in find_recordings(paths):
+        recordings.append(read_recording(path))
+        if sum(recording.data_uv.size for recording in recordings) > MAX_VALUES:
+            raise InputError(
+                f"With {path}, the recordings hold more than {MAX_VALUES:,} values, the limit. "
+                "Name fewer of them."
+            )
+    return recordings
 
 
 def find_recordings(paths: Sequence[Path | str]) -> list[Path]:

@@ -43,6 +43,8 @@ class Recording:
     """EOG, AUX and the like, each of shape (n_samples,); in microvolts if it is a voltage."""
     epochs: StoredEpochs | None = None
     """Set for a file of epochs. They lie end to end, each with its event on its first sample."""
+    eog_channels: tuple[str, ...] = ()
+    """Those of the other channels that record the eyes."""
 
     @property
     def n_samples(self) -> int:

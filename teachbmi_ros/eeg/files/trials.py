@@ -12,8 +12,7 @@ from teachbmi_ros.eeg.channels import find_channels
 from teachbmi_ros.eeg.epochs import EpochLayout, Trials
 from teachbmi_ros.eeg.files.cutting import make_cutter
 from teachbmi_ros.eeg.files.events import label_events, list_names
-from teachbmi_ros.eeg.files.limits import MAX_VALUES
-from teachbmi_ros.eeg.files.reader import find_recordings, read_recording
+from teachbmi_ros.eeg.files.reader import read_recordings
 from teachbmi_ros.eeg.files.recording import Recording
 from teachbmi_ros.eeg.preprocessing import InvalidEpoch, Preprocessing
 from teachbmi_ros.errors import InputError
@@ -51,14 +50,7 @@ def load_trials(
 
     `error` and `correct` name the events that mark the two classes.
     """
-    recordings: list[Recording] = []
-    for path in find_recordings([paths] if isinstance(paths, Path | str) else paths):
-        recordings.append(read_recording(path))
-        if sum(recording.data_uv.size for recording in recordings) > MAX_VALUES:
-            raise InputError(
-                f"With {path}, the recordings hold more than {MAX_VALUES:,} values, the limit. "
-                "Name fewer of them."
-            )
+    recordings = read_recordings([paths] if isinstance(paths, Path | str) else paths)
     return cut_trials(recordings, error=error, correct=correct, preprocessing=preprocessing)
 
 
@@ -95,6 +87,8 @@ def cut_trials(
     if cut.faults:
         n_invalid = cut.faults.total()
         notes.append(f"Dropped {n_invalid} of {n_invalid + len(cut.epochs)} trials ({faults}).")
+    if cut.faults["blink or artefact"] > len(cut.epochs) / 2:
+        notes.append(f"Raise preprocessing.reject_uv from {settings.reject_uv:g} to keep more.")
     return Trials(np.array(cut.epochs), np.array(cut.is_error), cut.layout, (*cut.notes, *notes))
 
 
