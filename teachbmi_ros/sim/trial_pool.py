@@ -19,8 +19,9 @@ class TrialPool:
     a trial in two folds would flatter the decoder's cross-validation.
     """
 
-    def __init__(self, trials: Trials, *, seed: int) -> None:
+    def __init__(self, trials: Trials, *, seed: int, warns: bool = True) -> None:
         self._trials = trials
+        self._warns = warns
         self._rng = np.random.default_rng(seed)
         self._unused = {
             label: list(self._rng.permutation(np.flatnonzero(trials.is_error == label)))
@@ -37,7 +38,8 @@ class TrialPool:
                 raise InputError(
                     f"The subject's recording has {len(self._unused[label])} unused "
                     f"{_CLASS_NAMES[label]} trials; calibration needs {needed} and control "
-                    f"{_KEPT_FOR_CONTROL} more. Calibrate on fewer trials, or use a longer recording."
+                    f"{_KEPT_FOR_CONTROL} more. Calibrate on fewer trials, or use a longer "
+                    "recording."
                 )
 
     def for_calibration(self, is_error: bool) -> Epoch:
@@ -47,7 +49,7 @@ class TrialPool:
     def for_control(self, is_error: bool) -> Epoch:
         unused, used = self._unused[is_error], self._used_in_control[is_error]
         if not unused:
-            if not self.reused:
+            if self._warns and not self.reused:
                 _log.warning("All %s trials are used up; reusing them.", _CLASS_NAMES[is_error])
             self.reused = True
             unused.extend(self._rng.permutation(used))

@@ -1,0 +1,88 @@
+"""Who assesses the actions of an offline simulation."""
+
+import math
+from typing import Protocol
+
+import numpy as np
+
+from teachbmi_ros.assessment import Assessment
+from teachbmi_ros.eeg.epochs import Trials
+from teachbmi_ros.eeg.preprocessing import EpochFilter, InvalidEpoch, Preprocessing
+from teachbmi_ros.sim.settings import SubjectSettings
+from teachbmi_ros.sim.trial_pool import TrialPool
+
+# Keeps the evidence of a perfect judge finite, and the verdict of a coin readable.
+_MARGIN = 1e-9
+
+
+class Judge(Protocol):
+    def assess(self, is_error: bool) -> Assessment:
+        """The response to a control action."""
+
+
+class FallibleJudge:
+    """Right with a given probability, which its evidence states exactly."""
+
+    def __init__(self, accuracy: float, *, seed: int) -> None:
+        self._accuracy = accuracy
+        self._rng = np.random.default_rng(seed)
+        stated = min(max(accuracy, 0.5 + _MARGIN), 1 - _MARGIN)
+        self._evidence = math.log(stated / (1 - stated))
+
+    def assess(self, is_error: bool) -> Assessment:
+        says_error = is_error == (self._rng.random() < self._accuracy)
+        return Assessment(self._evidence if says_error else -self._evidence)
+
+
+class SyntheticJudge:
+    """Fresh epochs of the synthetic subject, blinks included, filtered as they would be live."""
+
+    def __init__(self, subject: SubjectSettings, preprocessing: Preprocessing, seed: int) -> None:
+        from teachbmi_ros.sim.synthetic import SyntheticSubject  # Needs SciPy, slow to import.
+
+        self._subject = SyntheticSubject(subject, seed=seed)
+        self._cut = EpochFilter(
+            preprocessing, self._subject.channels, self._subject.sfreq, "The synthetic subject"
+        )
+
+    def assess(self, is_error: bool) -> Assessment:
+        timeline, cut = self._subject.timeline, self._cut
+        self._subject.respond(timeline.position - cut.start, is_error)
+        try:
+            return Assessment(epoch=cut(timeline.read(cut.stop - cut.start)))
+        except InvalidEpoch as fault:
+            return Assessment(reason=str(fault))
+
+    def calibration(self, labels: list[bool]) -> Trials:
+        epochs = [self.assess(is_error).epoch for is_error in labels]
+        data_uv = np.array([epoch.data_uv for epoch in epochs if epoch])
+        valid = [epoch is not None for epoch in epochs]
+        return Trials(data_uv, np.array(labels)[valid], self._cut.layout)
+
+
+class RecordedJudge:
+    """Real trials, drawn by the true label of each action."""
+
+    def __init__(self, trials: Trials, *, seed: int) -> None:
+        self.pool = TrialPool(trials, seed=seed, warns=False)
+        self._layout = trials.layout
+
+    def assess(self, is_error: bool) -> Assessment:
+        return Assessment(epoch=self.pool.for_control(is_error))
+
+    def calibration(self, labels: list[bool]) -> Trials:
+        self.pool.check_calibration(sum(labels), len(labels) - sum(labels))
+        data_uv = np.array([self.pool.for_calibration(is_error).data_uv for is_error in labels])
+        return Trials(data_uv, np.array(labels), self._layout)
+
+
+class VerdictAsEeg:
+    """A fallible judge for policies that read EEG: an unmistakable ErrP shows each verdict."""
+
+    def __init__(self, judge: FallibleJudge, *, seed: int) -> None:
+        self._judge = judge
+        clear = SubjectSettings(errp_uv=40, jitter_s=0, lapse_rate=0, blinks_per_minute=0)
+        self._eeg = SyntheticJudge(clear, Preprocessing(reject_uv=1000), seed)
+
+    def assess(self, is_error: bool) -> Assessment:
+        return self._eeg.assess(self._judge.assess(is_error).is_error)

@@ -1,0 +1,74 @@
+"""From the sections of a configuration to an offline simulation, with its files read."""
+
+import logging
+from dataclasses import replace
+from pathlib import Path
+
+from teachbmi_ros.decoding.model import Decoder
+from teachbmi_ros.decoding.settings import DecoderSettings
+from teachbmi_ros.eeg.epochs import Trials
+from teachbmi_ros.eeg.preprocessing import Preprocessing
+from teachbmi_ros.errors import InputError
+from teachbmi_ros.sim.offline import Simulation
+from teachbmi_ros.sim.settings import SubjectSettings
+from teachbmi_ros.teaching.experiment_settings import CalibrationSettings
+from teachbmi_ros.teaching.registry import policy_class
+
+_log = logging.getLogger(__name__)
+
+
+def with_eeg(
+    simulation: Simulation,
+    subject: SubjectSettings,
+    decoder: DecoderSettings,
+    calibration: CalibrationSettings,
+    calibration_trials: int | None = None,
+) -> Simulation:
+    """The simulation with this subject's EEG, and with the decoder that its policy needs."""
+    calibrates = policy_class(simulation.policy.name).needs_decoder
+    if calibrates and decoder.model:
+        model = Decoder.load(Path(decoder.model).expanduser())
+        if model.estimate and not model.estimate.above_chance:
+            raise InputError(f"The model {decoder.model} is at chance. Train a better one.")
+        simulation = replace(simulation, decoder=model, preprocessing=model.preprocessing)
+        calibrates = False
+    if calibration_trials and not calibrates:
+        _log.warning("Nothing is calibrated in this simulation; --calibration-trials is unused.")
+    trials = None
+    if subject.source != "synthetic":
+        trials = _load((subject.source,), subject, simulation.preprocessing)
+    simulation = replace(simulation, subject=subject if trials is None else trials)
+    if not calibrates:
+        return replace(simulation, calibration_trials=0)
+    if calibration_trials is None:
+        calibration_trials = _default_trials(calibration, trials)
+    return replace(
+        simulation,
+        decoder=decoder.name,
+        calibration_trials=calibration_trials,
+        calibration_error_rate=calibration.error_rate,
+        earlier=_load(decoder.reuse, subject, simulation.preprocessing) if decoder.reuse else None,
+    )
+
+
+def _default_trials(calibration: CalibrationSettings, trials: Trials | None) -> int:
+    """The longest live calibration, unless that would take over half of a recorded class."""
+    longest = calibration.block_trials * calibration.max_blocks
+    if trials is None:
+        return longest
+    n_errors, rate = int(trials.is_error.sum()), calibration.error_rate
+    return min(longest, int(min(n_errors / rate, (len(trials) - n_errors) / (1 - rate)) / 2))
+
+
+def _load(paths: tuple[str, ...], subject: SubjectSettings, preprocessing: Preprocessing) -> Trials:
+    from teachbmi_ros.eeg.files.trials import load_trials  # Slow to import.
+
+    trials = load_trials(
+        [Path(path).expanduser() for path in paths],
+        error=subject.error_event,
+        correct=subject.correct_event,
+        preprocessing=preprocessing,
+    )
+    for note in trials.notes:
+        _log.warning("%s", note)
+    return trials

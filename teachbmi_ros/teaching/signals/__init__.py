@@ -1,0 +1,1 @@
+"""How the calibration-free policies model the EEG without labels."""
