@@ -21,6 +21,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _UNDECODED = "\N{REPLACEMENT CHARACTER}"
+_AS_WINDOWS_1252 = "teachbmi_ros.windows_1252"
 _DOS_END_OF_FILE = "\x1a"
 _QUOTED = re.compile(r"""((?<!\w)(?:"(?:[^"\\\n]|\\.){0,999}"|'[^'\n]{0,999}'))""")
 # What word processors, chat programs and web pages put in place of plain characters.
@@ -57,12 +58,12 @@ def decode_text(content: bytes, source: str) -> str:
 
 
 def decode_leniently(content: bytes) -> tuple[str, bool]:
-    """The text, and whether it was Unicode; if not, it is read as Windows-1252."""
+    """The text, and whether it was Unicode; bytes that are not are read as Windows-1252."""
     encoding = _encoding(content)
     try:
         return _decode(content, encoding, "strict" if encoding == "utf-8" else "ignore"), True
     except UnicodeDecodeError:
-        return _decode(content.removeprefix(codecs.BOM_UTF8), "cp1252", "replace"), False
+        return _decode(content, encoding, _AS_WINDOWS_1252), False
 
 
 def compose_yaml(content: bytes, source: str) -> yaml.Node | None:
@@ -123,6 +124,13 @@ class _Loader(yaml.SafeLoader):
         return self.DEFAULT_SCALAR_TAG if is_text else tag
 
 
+def _read_as_windows_1252(error: Any) -> tuple[str, int]:
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_AS_WINDOWS_1252, _read_as_windows_1252)
+
+
 def _encoding(content: bytes) -> str:
     marked = next((name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
     if marked is None and b"\0" in content[:2]:
@@ -137,6 +145,7 @@ def _decode(content: bytes, encoding: str, errors: str) -> str:
 
 def _as_typed(text: str, source: str) -> str:
     """Plain characters in place of tabs and typographic ones, except between straight quotes."""
+    text = re.sub(r"(?m)^```\w*[ \t]*$", "", text)  # The fence of a copied example.
     indents = list(re.finditer(r"^[ \t]+(?=[^\s#])", text, re.MULTILINE))
     tabbed = next((indent for indent in indents if "\t" in indent[0]), None)
     if tabbed and any(indent[0][0] == " " for indent in indents):

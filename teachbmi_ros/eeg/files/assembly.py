@@ -9,7 +9,7 @@ import numpy as np
 from teachbmi_ros.arrays import Floats
 from teachbmi_ros.eeg.channels import standard_name
 from teachbmi_ros.eeg.files.events import list_names, trigger_events, without_repeats
-from teachbmi_ros.eeg.files.limits import MAX_EVENTS, check_signal_size
+from teachbmi_ros.eeg.files.limits import MAX_EVENTS, check_rate, check_signal_size
 from teachbmi_ros.eeg.files.recording import Event, Recording, StoredEpochs
 from teachbmi_ros.errors import InputError
 
@@ -61,7 +61,8 @@ def assemble(
 ) -> Recording:
     """A recording from all of a file's channels, of shape (n_channels, n_samples)."""
     n_samples = data_uv.shape[1]
-    check_signal_size(source, len(labels), n_samples, sfreq)
+    check_signal_size(source, len(labels), n_samples)
+    check_rate(source, sfreq)
     rows = [row for row, kind in enumerate(kinds) if kind == EEG]
     if not rows or not n_samples:
         raise InputError(

@@ -1,6 +1,7 @@
 """CSV with a time column, a column for each channel, and a marker column."""
 
 import re
+import unicodedata
 from pathlib import Path
 
 import numpy as np
@@ -46,6 +47,8 @@ def read_csv(path: Path) -> Recording:
             "`time,FCz,Cz,marker`, with one sample on each row below."
         )
     del text
+    if len(table.cells) < 2:
+        raise _too_few_samples(source)
     clock = next(column for column, cell in enumerate(table.header) if _is_time(cell))
     stamps, stray_notes = _keep_timed_rows(table, clock)
     labels, kinds, columns, column_notes = _read_channels(table, clock)
@@ -60,7 +63,7 @@ def read_csv(path: Path) -> Recording:
         if is_sample[marked].any():
             is_sample[:] = True
     if is_sample.sum() < 2:
-        raise InputError(f"{source} has fewer than two samples under its header. Record again.")
+        raise _too_few_samples(source)
     samples_before = np.cumsum(is_sample) - is_sample
     timing = fit_timing(_in_seconds(stamps[is_sample], table, clock), source)
     return assemble(
@@ -75,10 +78,14 @@ def read_csv(path: Path) -> Recording:
     )
 
 
+def _too_few_samples(source: str) -> InputError:
+    return InputError(f"{source} has fewer than two samples under its header. Export it again.")
+
+
 def _decode(content: bytes) -> tuple[str, list[str]]:
     text, is_unicode = decode_leniently(content)
     # Numbers are the same in every code page, so only a name can come out wrong.
-    note = "It is not Unicode text, so its names are read as Windows-1252."
+    note = "It is not Unicode text, so some names are read as Windows-1252."
     return text, [] if is_unicode else [note]
 
 
@@ -194,4 +201,4 @@ def _marker_events(table: Table, column: int) -> list[Event]:
     numeric = np.isfinite(codes)
     names[numeric] = [code_name(code) if code else "" for code in codes[numeric]]
     onsets = np.flatnonzero((names != "") & (names != np.append("", names[:-1])))
-    return [Event(int(row), names[row]) for row in onsets]
+    return [Event(int(row), unicodedata.normalize("NFC", names[row]).strip("\0")) for row in onsets]

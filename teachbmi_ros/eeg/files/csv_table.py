@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-import warnings
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -12,12 +12,13 @@ import pandas as pd
 
 from teachbmi_ros.arrays import Floats
 from teachbmi_ros.eeg.files.events import printable
-from teachbmi_ros.eeg.files.limits import MAX_CHANNELS, check_signal_size
+from teachbmi_ros.eeg.files.limits import check_signal_size
 from teachbmi_ros.errors import InputError
 
 _DELIMITERS = ",;\t| "
 _HEAD_CHARACTERS = 2**20
 _HEAD_LINES = 300
+_SPARE_COLUMNS = 8
 _BLANKS = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-")
 _TYPOGRAPHY = str.maketrans(
     {"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-"}
@@ -35,15 +36,32 @@ class Table:
 
     def texts(self, column: int) -> pd.Series:
         """Trimmed cells; empty for a blank one, however it was spelled."""
-        texts = self.cells[column].fillna("").astype(str).str.strip()
-        return texts.mask(texts.str.lower().isin(_BLANKS), "")
+        cells = self.cells[column]
+        texts = cells.astype(str).str.strip()
+        return texts.mask(cells.isna() | texts.str.lower().isin(_BLANKS), "")
 
     def numbers_or_nan(self, column: int) -> Floats:
         if self.cells[column].dtype.kind in "iuf":
             return self.cells[column].to_numpy(dtype=float)
-        texts = self.texts(column).str.translate(_TYPOGRAPHY)
-        texts = texts.str.replace(r"(?<=\d)\s(?=\d{3}(\D|$))", "", regex=True)
+        cells = self.cells[column].astype(str)
+        if self.decimal == ",":
+            cells = cells.str.replace(".", "?", regex=False).str.replace(",", ".", regex=False)
+        numbers = pd.to_numeric(cells, errors="coerce").to_numpy(dtype=float, copy=True)
+        unusual = np.isnan(numbers) & self.cells[column].notna().to_numpy()
+        texts = self.cells[column][unusual].astype(str).str.strip()
+        numbers[unusual] = self._read_unusual(texts, may_swap_marks=np.isnan(numbers).all())
+        return numbers
+
+    def _read_unusual(self, texts: pd.Series, *, may_swap_marks: bool | np.bool_) -> Floats:
+        """Numbers with typographic signs or grouped thousands."""
+        texts = texts.str.translate(_TYPOGRAPHY).str.replace(
+            r"(?<=\d)\s(?=\d{3}(\D|$))", "", regex=True
+        )
         point, group = (r"\.", ",") if self.decimal == "." else (",", r"\.")
+        # A spreadsheet leaves the decimal marks alone in a column that it took for text.
+        only_decimal = rf"[-+]?(0|\d{{4,}}){group}\d+|[-+]?\d+{group}(\d\d?|\d{{4,}})"
+        if may_swap_marks and texts.str.fullmatch(only_decimal).any():
+            point, group = group, point
         # `1,234` alone could be either, so it is no number among decimal points.
         grouped = rf"[-+]?\d{{1,3}}(({group}\d{{3}})+{point}\d*|({group}\d{{3}}){{2,}})"
         texts = texts.mask(texts.str.fullmatch(grouped), texts.str.replace(group, "", regex=True))
@@ -53,7 +71,7 @@ class Table:
     def numbers(self, column: int) -> Floats:
         """NaN for a blank cell; any other that is no number is refused."""
         numbers = self.numbers_or_nan(column)
-        if self.cells[column].dtype.kind not in "iuf":
+        if self.cells[column].dtype.kind not in "iuf" and np.isnan(numbers).any():
             mend = f"Write a number with a decimal {'point' if self.decimal == '.' else 'comma'}"
             self.refuse(column, np.isnan(numbers) & (self.texts(column) != "").to_numpy(), mend)
         return numbers
@@ -61,9 +79,11 @@ class Table:
     def refuse(self, column: int, bad_rows: np.ndarray, mend: str) -> None:
         if bad_rows.any():
             line = self.cells.index[bad_rows.argmax()]
+            cell = self.texts(column)[line]
+            found = f'"{printable(cell)}"' if cell else "missing"
             raise InputError(
-                f"{self.source}, line {line}: {printable(self.header[column])} is "
-                f'"{printable(self.texts(column)[line])}". {mend} there.'
+                f"{self.source}, line {line}: {printable(self.header[column])} is {found}. "
+                f"{mend} there."
             )
 
 
@@ -74,8 +94,7 @@ def parse_table(text: str, source: str, is_key: Callable[[str], bool]) -> Table 
     if found is None:
         return None
     number, delimiter, header = found
-    if len(header) > MAX_CHANNELS:
-        check_signal_size(source, len(header), 0, 1.0)
+    check_signal_size(source, len(header), text.count("\n"))
     body = lines[number + 1 :]
     sample = [cell for line in body for cell in _split(line, delimiter)]
     commas, points = (
@@ -83,17 +102,14 @@ def parse_table(text: str, source: str, is_key: Callable[[str], bool]) -> Table 
         for mark in (",", r"\.")
     )
     decimal = "," if commas > points else "."
-    content = io.BytesIO(text.encode())
-    for _ in range(number + 1):
-        content.readline()
+    content = text[sum(len(line) + 1 for line in lines[: number + 1]) :].encode()
     # Spare columns take delimiters at the end of a row, and show up rows that are too long.
-    width = max([len(header), *(len(_split(line, delimiter)) for line in body)]) + 1
+    width = len(header) + _SPARE_COLUMNS
     cells = _read_cells(content, delimiter, decimal, width, source, first_line=number + 2)
     table = Table(source, header, cells, decimal)
-    if cells[len(header)].notna().any():
-        too_long = (table.texts(len(header)) != "").to_numpy()
-        if too_long.any():
-            raise _too_many_cells(source, cells.index[too_long.argmax()])
+    for spare in range(len(header), width):
+        if cells[spare].notna().any() and (too_long := table.texts(spare) != "").any():
+            raise _too_many_cells(source, too_long.idxmax())
     table.cells = cells.iloc[:, : len(header)].dropna(how="all")
     return table
 
@@ -105,7 +121,7 @@ def _find_header(
     found = None
     for number, line in enumerate(lines):
         for delimiter in _DELIMITERS:
-            cells = _split(line.lstrip("#% ") if line[:1] in "#%" else line, delimiter)
+            cells = _split(unicodedata.normalize("NFKC", line).lstrip("#% "), delimiter)
             filled = [cell for cell in cells if cell]
             if len(filled) > 1 and any(map(is_key, filled)):
                 found = number, delimiter, cells
@@ -132,22 +148,20 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 
 def _read_cells(
-    content: io.BytesIO, delimiter: str, decimal: str, width: int, source: str, first_line: int
+    content: bytes, delimiter: str, decimal: str, width: int, source: str, first_line: int
 ) -> pd.DataFrame:
     # pandas takes the number of columns from the first row, so that is one of our own.
     ruler = (delimiter.join(["0"] * width) + "\n").encode()
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", pd.errors.DtypeWarning)
-            cells = pd.read_csv(
-                io.BytesIO(ruler + content.read()),
-                sep=r"\s+" if delimiter == " " else delimiter,
-                decimal=decimal,
-                header=None,
-                skip_blank_lines=False,
-                skipinitialspace=True,
-                low_memory=False,
-            )
+        cells = pd.read_csv(
+            io.BytesIO(ruler + content),
+            sep=r"\s+" if delimiter == " " else delimiter,
+            decimal=decimal,
+            header=None,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+            low_memory=False,
+        )
     except pd.errors.ParserError as error:
         if line := re.search(r"fields in line (\d+)", str(error)):
             raise _too_many_cells(source, int(line[1]) + first_line - 2) from None

@@ -111,4 +111,4 @@ def _stored_window(
         )
     is_short = max(inside[0] - start_s, end_s - inside[-1]) > 1 / recording.sfreq
     is_set = settings.window_s != _DEFAULTS.window_s
-    return inside, [f"Its epochs {span}, which shortens the window."] * (is_short and is_set)
+    return inside, [f"Its epochs {span}, which shortens the window."] if is_short and is_set else []

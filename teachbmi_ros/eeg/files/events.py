@@ -1,6 +1,7 @@
 """Event names and codes, however a file or a user spelled them."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -16,7 +17,7 @@ _LONGEST_LISTED = 40
 
 def event_key(name: str) -> str:
     """The same for `2`, `2.0` and `Stimulus/S  2`, and for `nontarget` and `Non-Target`."""
-    plain = name.strip().casefold()
+    plain = unicodedata.normalize("NFKC", name).strip().casefold()
     code = _CODE.fullmatch(plain)
     return code[1] + code[2] if code else re.sub(r"(?<=.)[\s_-]+", "", plain)
 

@@ -11,7 +11,7 @@ MAX_TEXT_BYTES = 2**30
 MAX_FILE_BYTES = 2**33
 
 
-def check_signal_size(source: str, n_channels: int, n_samples: int, sfreq: float) -> None:
+def check_signal_size(source: str, n_channels: int, n_samples: int) -> None:
     if n_channels > MAX_CHANNELS:
         raise InputError(
             f"{source} has {n_channels} channels, and the limit is {MAX_CHANNELS}. "
@@ -22,6 +22,9 @@ def check_signal_size(source: str, n_channels: int, n_samples: int, sfreq: float
             f"{source} holds {n_samples:,} samples of {n_channels} channels, and the limit is "
             f"{MAX_VALUES:,} values. Split it, or save it at a lower rate."
         )
+
+
+def check_rate(source: str, sfreq: float) -> None:
     if not 0 < sfreq <= MAX_SFREQ:
         raise InputError(
             f"{source} has a sampling rate of {sfreq:g} Hz, which no EEG amplifier has. "

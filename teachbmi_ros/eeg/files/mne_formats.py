@@ -44,6 +44,15 @@ def read_with_mne(path: Path) -> Recording:
     return replace(recording, notes=(*losses, *recording.notes))
 
 
+def fif_parts(path: Path) -> list[Path]:
+    """The files over which a continuous FIF recording is split."""
+    try:
+        parts = mne.io.read_raw_fif(path, verbose="error").filenames
+    except Exception:  # Reading it in earnest names the cause.
+        return []
+    return [Path(part).resolve() for part in parts]
+
+
 def _open(path: Path) -> Any:
     name = path.name.lower()
     if name.endswith((".fif", ".fif.gz")):
@@ -70,7 +79,7 @@ def _open(path: Path) -> Any:
 
 
 def _read_raw(raw: Any, path: Path) -> Recording:
-    check_signal_size(str(path), len(raw.ch_names), raw.n_times, raw.info["sfreq"])
+    check_signal_size(str(path), len(raw.ch_names), raw.n_times)
     kinds, scales, notes = _describe_channels(raw)
     data = np.empty((len(kinds), raw.n_times), dtype=np.float32)
     block = max(1, _BLOCK_VALUES // len(kinds))
@@ -104,7 +113,7 @@ def _read_epochs(epochs: Any, path: Path) -> Recording:
     n_times, sfreq = len(epochs.times), epochs.info["sfreq"]
     if not len(epochs.events):
         raise InputError(f"{path} holds no epochs. Save it again with some left in.")
-    check_signal_size(str(path), len(epochs.ch_names), len(epochs.events) * n_times, sfreq)
+    check_signal_size(str(path), len(epochs.ch_names), len(epochs.events) * n_times)
     kinds, scales, notes = _describe_channels(epochs)
     data = np.hstack(epochs.get_data() * scales, dtype=np.float32)
     starts = range(0, data.shape[1], n_times)

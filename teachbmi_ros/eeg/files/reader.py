@@ -13,6 +13,7 @@ from teachbmi_ros.errors import InputError
 # Readers are named, not imported: each brings a slow import that the other formats can do
 # without, and the one for bags lives with the bag format, in a layer above this one.
 _MNE = "teachbmi_ros.eeg.files.mne_formats:read_with_mne"
+_FIF_PARTS = "teachbmi_ros.eeg.files.mne_formats:fif_parts"
 _XDF = "teachbmi_ros.eeg.files.xdf:read_xdf"
 _CSV = "teachbmi_ros.eeg.files.csv_recording:read_csv"
 _BAG = "teachbmi_ros.recording.as_eeg:read_bag"
@@ -110,6 +111,7 @@ def _recordings_in(folder: Path) -> list[Path]:
         (entry for entry in folder.iterdir() if not entry.name.startswith((".", "~$"))),
         key=_in_counting_order,
     )
+    entries = [entry for entry in entries if not _continues_a_fif(entry)]
     # Text beside recordings is notes or BIDS tables, as a rule, and CSV is logs or trials.
     for skipped in ((".txt", ".tsv", ".csv"), (".txt", ".tsv"), (".txt",)):
         found = [
@@ -120,6 +122,18 @@ def _recordings_in(folder: Path) -> list[Path]:
         if found:
             break
     return found
+
+
+def _continues_a_fif(path: Path) -> bool:
+    """MNE splits a long recording into `a-raw.fif` and `a-raw-1.fif`, and reads them as one."""
+    first = re.sub(r"-\d+(?=\.fif$)|(?<=_split-)\d+(?=_\w+\.fif$)", _first_part, path.name)
+    if first == path.name or not path.with_name(first).is_file():
+        return False
+    return path.resolve() in pkgutil.resolve_name(_FIF_PARTS)(path.with_name(first))
+
+
+def _first_part(number: re.Match[str]) -> str:
+    return "" if number[0].startswith("-") else "01"
 
 
 def _in_counting_order(path: Path) -> list[str]:
@@ -140,6 +154,11 @@ def _checked(path: Path) -> Path:
         if not path.with_suffix(header).exists():
             raise InputError(f"{path} is one part of a recording. Name its {header} file.")
         return _checked(path.with_suffix(header))
+    if path.suffix.lower() == ".npz":
+        raise InputError(
+            f"{path} holds arrays, such as a model or the covariances that `teachbmi adapt` "
+            f"takes, and no EEG signal. Name {_KNOWN}."
+        )
     if not _ending(path):
         raise InputError(f"{path} is not in a format that holds EEG signals. Name {_KNOWN}.")
     if not path.is_file() or not size:

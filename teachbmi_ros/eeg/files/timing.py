@@ -13,6 +13,7 @@ _USUAL_RATES_HZ = (100, 125, 128, 160, 200, 250, 256, 300, 500, 512, 1000, 1024,
 _CRYSTAL_TOLERANCE = 0.005
 _SMALLEST_JUMP_S = 0.02
 _LONGEST_BURST_S = 1.0
+_STEADY_S = 20.0
 _ROUGH_SPAN = 1024
 
 
@@ -92,9 +93,13 @@ def _find_breaks(times_s: Floats, period_s: float) -> Ints:
     after_s = minimum_filter1d(lateness_s, width, mode="nearest", origin=-(width // 2))
     shifts_s, steps_s = after_s[1:] - before_s[:-1], np.diff(lateness_s)
     smallest_s = max(_SMALLEST_JUMP_S, 0.75 * period_s)
-    breaks = []
+    jitter_s = np.quantile(lateness_s - np.maximum(before_s, after_s), 0.99)
+    breaks: list[int] = []
     for sign in (1, -1):
-        suspects = np.flatnonzero(sign * shifts_s > smallest_s)
+        # Near an end, too few stamps lie on one side for their least lateness to be sure.
+        allowed_s = np.full(len(shifts_s), smallest_s)
+        allowed_s[slice(-width, None) if sign > 0 else slice(width)] += jitter_s
+        suspects = np.flatnonzero(sign * shifts_s > allowed_s)
         usual_s = np.quantile(sign * steps_s, 0.995)
         for run in np.split(suspects, np.flatnonzero(np.diff(suspects) > 1) + 1):
             if len(run):
@@ -120,4 +125,9 @@ def _smooth(stretch: Floats, period_s: float) -> Floats:
     lateness_s = stretch - line_s
     # A burst is stamped when it arrives, so only its last sample is on time.
     in_bursts = len(stretch) > 1 and np.median(np.diff(stretch)) < period_s / 2
-    return line_s + (np.quantile(lateness_s, 0.01) if in_bursts else np.median(lateness_s))
+    # A crystal's rate wanders with temperature, so one straight line will not do for an hour.
+    n_blocks = max(1, int(len(stretch) * period_s / _STEADY_S))
+    blocks = np.array_split(np.stack([line_s, lateness_s]), n_blocks, axis=1)
+    middles_s = [block[0].mean() for block in blocks]
+    levels_s = [np.quantile(block[1], 0.01 if in_bursts else 0.5) for block in blocks]
+    return line_s + np.interp(line_s, middles_s, levels_s)
