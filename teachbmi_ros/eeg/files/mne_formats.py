@@ -117,19 +117,36 @@ def _read_epochs(epochs: Any, path: Path) -> Recording:
     kinds, scales, notes = _describe_channels(epochs)
     data = np.hstack(epochs.get_data() * scales, dtype=np.float32)
     starts = range(0, data.shape[1], n_times)
-    names = {code: name for name, code in epochs.event_id.items()}
-    codes = epochs.events[:, 2]
+    by_code = {code: name for name, code in epochs.event_id.items()}
+    names = [str(by_code.get(code, code)) for code in epochs.events[:, 2]]
+    if path.suffix.lower() == ".set":
+        at_zero = _eeglab_events_at_time_zero(path, n_times, sfreq, epochs.tmin)
+        names = [at_zero.get(index, name) for index, name in enumerate(names)]
     return assemble(
         str(path),
         epochs.ch_names,
         kinds,
         sfreq,
         data,
-        events=map(Event, starts, (str(names.get(code, code)) for code in codes)),
+        events=map(Event, starts, names),
         breaks=starts,
         notes=notes,
         epochs=StoredEpochs(float(epochs.tmin), n_times, min(epochs.info["lowpass"], sfreq / 2)),
     )
+
+
+def _eeglab_events_at_time_zero(
+    path: Path, n_times: int, sfreq: float, start_s: float
+) -> dict[int, str]:
+    """By epoch. MNE's own name for an epoch joins all its events, even the next trial's."""
+    marks = mne.read_annotations(path)
+    names: dict[int, dict[str, None]] = {}
+    for onset_s, name in zip(marks.onset, marks.description, strict=True):
+        position = (onset_s + start_s) * sfreq
+        index = round(position / n_times)
+        if abs(position - index * n_times) < 1:
+            names.setdefault(index, {})[str(name)] = None
+    return {index: "/".join(found) for index, found in names.items()}
 
 
 def _describe_channels(opened: Any) -> tuple[list[str], np.ndarray, list[str]]:
