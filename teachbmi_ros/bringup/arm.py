@@ -1,13 +1,46 @@
 """The arm's part of the graph."""
 
+import os
+import sys
+
 from teachbmi_ros.bringup.config import Config
 from teachbmi_ros.bringup.node_spec import NodeSpec
+from teachbmi_ros.errors import InputError
+from teachbmi_ros.robots.arm_model import BARRETT_JOINTS, load_arm
+from teachbmi_ros.robots.arm_planner import ArmPlanner, PathRefused
 from teachbmi_ros.teaching.tasks import Task
 
 
 def check_arm(config: Config, task: Task) -> None:
     """Refuse, before any node starts, a task or settings that the arm cannot carry out."""
+    settings, simulated = config.arm, config.hardware == "sim"
+    if config.hardware == "real" and config.speed != 1:
+        raise InputError(
+            f"speed is {config.speed:g}, but a real arm only runs at 1. "
+            "Remove speed, or set hardware to sim."
+        )
+    arm = load_arm(settings)
+    is_barrett = settings.backend == "barrett" and not simulated
+    if is_barrett and len(arm.chain.names) != len(BARRETT_JOINTS):
+        raise InputError(
+            f"{arm.urdf} has {len(arm.chain.names)} joints before {arm.chain.tool_link}, but "
+            "Barrett's node takes 7. Mend arm.tool_link, or set arm.backend to ros2_control."
+        )
+    planner = ArmPlanner(arm, settings, task)
+    planner.check_resets()
+    if simulated:
+        try:
+            planner.approach(arm.home, 0)
+        except PathRefused as refusal:
+            raise InputError(
+                f"The simulated arm cannot go from its start to the task: {refusal}. "
+                "Widen the workspace, or change arm.posture_rad."
+            ) from None
+        has_display = os.environ.get("DISPLAY") or sys.platform != "linux"
+        if settings.window and not has_display:
+            raise InputError("arm.window needs a display, and DISPLAY is not set. Turn it off.")
 
 
 def arm_nodes(config: Config) -> list[NodeSpec]:
-    return [NodeSpec("wam_driver", records=("onset",)), NodeSpec("arm_simulator")]
+    driver = NodeSpec("wam_driver", records=("onset", "arm/joint_states", "arm/trajectory"))
+    return [driver, NodeSpec("arm_simulator")] if config.hardware == "sim" else [driver]
