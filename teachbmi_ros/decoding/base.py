@@ -10,9 +10,7 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from teachbmi_ros.arrays import Bools, Floats
-from teachbmi_ros.decoding.scorers import Scorer
-
-TINY = 1e-12
+from teachbmi_ros.decoding.scorers import TINY, Scorer
 
 
 class EpochClassifier(ClassifierMixin, BaseEstimator, ABC):
@@ -51,6 +49,23 @@ class EpochClassifier(ClassifierMixin, BaseEstimator, ABC):
         tags = super().__sklearn_tags__()
         tags.classifier_tags.multi_class = False
         tags.input_tags.three_d_array = True
+        return tags
+
+
+class TimedClassifier(EpochClassifier):
+    """One that must know when the samples were taken, from the onset."""
+
+    def __init__(self, sfreq: float = 32.0, start_s: float = 0.0) -> None:
+        self.sfreq = sfreq
+        self.start_s = start_s
+
+    def _times_s(self, epochs: Floats) -> Floats:
+        return self.start_s + np.arange(epochs.shape[2]) / self.sfreq
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        # The tables in scikit-learn's checks are not waveforms.
+        tags.classifier_tags.poor_score = True
         return tags
 
 

@@ -4,8 +4,9 @@ import numpy as np
 from scipy import special
 
 from teachbmi_ros.arrays import Bools, Floats
-from teachbmi_ros.decoding.base import TINY, class_means, residuals
+from teachbmi_ros.decoding.base import class_means, residuals
 from teachbmi_ros.decoding.performance import CROSS_VALIDATION_VARIANCE
+from teachbmi_ros.decoding.scorers import TINY
 
 LAPSE_RATE = 0.01
 _PRIOR_SEPARATION = 2.0

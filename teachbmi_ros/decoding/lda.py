@@ -2,18 +2,16 @@
 
 import numpy as np
 from scipy import linalg
-from sklearn.covariance import ledoit_wolf_shrinkage
 
 from teachbmi_ros.arrays import Bools, Floats
 from teachbmi_ros.decoding.base import (
-    TINY,
     EpochClassifier,
     class_means,
     residuals,
     safe_scale,
     stratified_folds,
 )
-from teachbmi_ros.decoding.scorers import AdaptiveScorer, LinearScorer, flat
+from teachbmi_ros.decoding.scorers import TINY, AdaptiveScorer, LinearScorer, flat, shrink
 
 _LEAST_SHRINKAGE = 1e-6
 _SELECTION_FOLDS = 10
@@ -27,7 +25,17 @@ class ShrinkageLda(EpochClassifier):
         scale = safe_scale(noise.std(axis=0))
         means = class_means(epochs, is_error)
         difference = (means[1] - means[0]).ravel() / scale
-        weights = linalg.solve(shrunk_covariance(noise / scale), difference, assume_a="pos")
+        weights = _solve(shrunk_covariance(noise / scale), difference)
+        return between_means(weights / scale, means)
+
+
+class ToeplitzLda(EpochClassifier):
+    """LDA with a block-Toeplitz covariance: the background depends on the lag alone."""
+
+    def fit_scorer(self, epochs: Floats, is_error: Bools) -> LinearScorer:
+        noise, means = residuals(epochs, is_error), class_means(epochs, is_error)
+        scale = safe_scale(noise.std(axis=(0, 2)))[:, np.newaxis]
+        weights = solve_toeplitz(noise / scale, (means[1] - means[0]) / scale)
         return between_means(weights / scale, means)
 
 
@@ -68,15 +76,38 @@ class AdaptiveLda(PcaLda):
 
     def fit_scorer(self, epochs: Floats, is_error: Bools) -> AdaptiveScorer:
         whitening = self._whitening(flat(epochs), is_error)
-        return AdaptiveScorer(whitening, class_means(flat(epochs), is_error) @ whitening, self.rate)
+        means = class_means(flat(epochs), is_error) @ whitening
+        return AdaptiveScorer(whitening, means, self.rate, ((means[1] - means[0]) ** 2).sum())
 
 
 def shrunk_covariance(noise: Floats) -> Floats:
-    """Ledoit-Wolf covariance of centred rows, positive definite whatever their rank."""
+    """Ledoit-Wolf covariance of centred rows, positive definite whatever their rank.
+
+    scikit-learn's gives the same, but multiplies the data out three times instead of once.
+    """
     covariance = noise.T @ noise / len(noise)
-    shrinkage = max(ledoit_wolf_shrinkage(noise, assume_centered=True), _LEAST_SHRINKAGE)
-    level = np.trace(covariance) / len(covariance) or 1.0
-    return np.asarray((1 - shrinkage) * covariance + shrinkage * level * np.eye(len(covariance)))
+    size = (covariance**2).sum()
+    uncertainty = (((noise**2).sum(axis=1) ** 2).mean() - size) / len(noise)
+    distance = size - np.trace(covariance) ** 2 / len(covariance)
+    shrinkage = uncertainty / distance if distance > max(uncertainty, 0) else 1.0
+    return shrink(covariance, max(shrinkage, _LEAST_SHRINKAGE))
+
+
+def solve_toeplitz(noise: Floats, wave: Floats) -> Floats:
+    """Inverse covariance times `wave`, for stationary noise of shape (n_trials, *wave.shape).
+
+    The blocks at each lag are averaged, and tapered linearly with the lag.
+    """
+    n_channels, n_times = wave.shape
+    blocks = shrunk_covariance(flat(noise)).reshape(n_channels, n_times, n_channels, n_times)
+    by_lag = np.stack([np.trace(blocks, lag, 1, 3) for lag in range(1 - n_times, n_times)])
+    lags = np.arange(n_times) - np.arange(n_times)[:, np.newaxis]
+    covariance = (by_lag / n_times)[lags + n_times - 1].transpose(2, 0, 3, 1)
+    return _solve(covariance.reshape(wave.size, wave.size), wave.ravel()).reshape(wave.shape)
+
+
+def _solve(covariance: Floats, vector: Floats) -> Floats:
+    return np.asarray(linalg.cho_solve(linalg.cho_factor(covariance), vector))
 
 
 def between_means(weights: Floats, means: Floats) -> LinearScorer:

@@ -40,10 +40,11 @@ class View:
     """The part of an epoch that a scorer reads."""
 
     rows: Ints
-    columns: Ints
+    resampling: Floats
+    """Shape (n_times, n_times_read)."""
 
     def __call__(self, epochs: Floats) -> Floats:
-        return np.ascontiguousarray(epochs[:, self.rows][:, :, self.columns], dtype=np.float64)
+        return np.ascontiguousarray(epochs[:, self.rows]) @ np.ascontiguousarray(self.resampling)
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,14 +175,19 @@ def linear_decoder(
 ) -> Decoder:
     """A decoder whose log-likelihood ratio is `(weights * epoch.data_uv).sum() + bias`."""
     shape = (len(layout.channels), layout.n_times)
-    view = View(np.arange(shape[0]), np.arange(shape[1]))
+    view = View(np.arange(shape[0]), np.eye(shape[1]))
     return Decoder(
         name,
         layout,
-        preprocessing or Preprocessing(),
+        for_channels(preprocessing or Preprocessing(), layout),
         error_wave or Epoch(np.zeros(shape), layout),
         (Member(view, LinearScorer(np.reshape(weights, shape), bias)),),
     )
+
+
+def for_channels(preprocessing: Preprocessing, layout: EpochLayout) -> Preprocessing:
+    """Names the channels, as a stream with more of them would have another average reference."""
+    return preprocessing.model_copy(update={"channels": layout.channels})
 
 
 def allow_for_lapses(ratios: Floats, lapse_rate: float) -> Floats:

@@ -32,14 +32,14 @@ def chance_p_value(area: float, is_error: Bools) -> float:
     return float(special.ndtr((0.5 - area) / math.sqrt(CROSS_VALIDATION_VARIANCE * variance)))
 
 
-def estimate_from(ratios: Floats, is_error: Bools) -> Estimate:
-    """From one held-out score for each trial, whose sign is the decision."""
-    accuracies = np.array(class_accuracies(ratios, is_error))
+def estimate_from(scores: Floats, decisions: Floats, is_error: Bools) -> Estimate:
+    """From one held-out score for each trial; `decisions` are those less their threshold."""
+    accuracies = np.array(class_accuracies(decisions, is_error))
     # Two more hits and misses keep the bound honest when a small class has no miss yet.
     counts = np.bincount(is_error)
     tempered = (accuracies * counts + 1) / (counts + 2)
     spread = math.sqrt((tempered * (1 - tempered) / (counts + 2)).sum()) / 2
-    area = auc(ratios, is_error)
+    area = auc(scores, is_error)
     p_value = chance_p_value(area, is_error)
     return Estimate(
         balanced_accuracy=float(accuracies.mean()),

@@ -5,7 +5,16 @@ from pydantic import Field, field_validator
 from teachbmi_ros.errors import InputError, suggest
 from teachbmi_ros.settings import Settings
 
-DECODER_NAMES = ("auto", "pca-lda", "shrinkage-lda", "adaptive-lda")
+DECODER_NAMES = (
+    "auto",
+    "pca-lda",
+    "shrinkage-lda",
+    "toeplitz-lda",
+    "adaptive-lda",
+    "xdawn",
+    "theta-svm",
+    "theta-time-svm",
+)
 
 
 def check_decoder_name(name: str) -> None:

@@ -1,52 +1,99 @@
 """From labelled trials to a calibrated decoder that knows how good it is."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from teachbmi_ros.decoding.base import class_means, stratified_folds
+from teachbmi_ros.decoding.base import EpochClassifier, class_means, stratified_folds
 from teachbmi_ros.decoding.calibration import LAPSE_RATE, calibrate
-from teachbmi_ros.decoding.model import Decoder, Member
+from teachbmi_ros.decoding.latency import latency_shift_s, shifted
+from teachbmi_ros.decoding.model import Decoder, Member, for_channels
 from teachbmi_ros.decoding.performance import estimate_from
-from teachbmi_ros.decoding.recipes import recipe
+from teachbmi_ros.decoding.recipes import Ingredient, recipe
+from teachbmi_ros.decoding.scorers import TINY
 from teachbmi_ros.eeg.epochs import Epoch, Trials
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.errors import InputError
 
 FEWEST_PER_CLASS = 5
+_FOLDS = 5
 
 
 def train_decoder(
-    name: str,
+    name: str | EpochClassifier,
     trials: Trials,
     *,
     seed: int = 0,
     preprocessing: Preprocessing | None = None,
     earlier: Trials | None = None,
 ) -> Decoder:
-    preprocessing = preprocessing or Preprocessing()
-    ((view, estimator),) = recipe(name, trials.layout, preprocessing)
-    labels, epochs = trials.is_error, view(trials.data_uv)
-    if min(labels.sum(), (~labels).sum()) < FEWEST_PER_CLASS:
-        raise InputError(
-            f"Training needs {FEWEST_PER_CLASS} trials of each class, and has {labels.sum()} "
-            f"error and {(~labels).sum()} correct ones. Record more trials."
-        )
+    """Train the decoder of this name, or an estimator of your own, and calibrate it.
+
+    `preprocessing` is what made the epochs. `earlier` is latency-corrected and pooled with
+    `trials`, and the estimate counts held-out ones of `trials` alone. The built-in decoders
+    draw nothing at random; `seed` is the `random_state` of an estimator that has one.
+    """
+    check_trials(trials, "Training")
     if earlier is not None:
-        raise InputError("Earlier recordings cannot be reused yet. Train without them.")
+        check_trials(earlier, "Reusing a recording")
+    preprocessing = preprocessing or Preprocessing()
+    if not isinstance(name, str) and "random_state" in name.get_params():
+        name = type(name)(**name.get_params(deep=False) | {"random_state": seed})
+    ingredients = recipe(name, trials.layout, preprocessing)
+    labels, folds = trials.is_error, stratified_folds(trials.is_error, _FOLDS)
     scores, decisions = np.empty((2, len(trials)))
-    folds = stratified_folds(labels, 5)
     for fold in folds:
-        scores[fold] = estimator.fit_scorer(epochs[~fold], labels[~fold])(epochs[fold])
+        partial = _fit(ingredients, trials.subset(~fold), earlier, preprocessing)
+        scores[fold] = partial.log_likelihood_ratios(trials.data_uv[fold], trials.layout)
     for fold in folds:
         decisions[fold] = scores[fold] - class_means(scores[~fold], labels[~fold]).mean()
     gain, offset = calibrate(scores, labels)
-    correct, error = class_means(trials.data_uv, labels)
-    return Decoder(
-        name,
-        trials.layout,
-        preprocessing,
-        Epoch(error - correct, trials.layout),
-        (Member(view, estimator.fit_scorer(epochs, labels), gain),),
-        offset,
-        LAPSE_RATE,
-        estimate_from(decisions, labels),
+    decoder = _fit(ingredients, trials, earlier, preprocessing)
+    return replace(
+        decoder,
+        name=name if isinstance(name, str) else type(name).__name__,
+        members=tuple(replace(member, gain=gain * member.gain) for member in decoder.members),
+        offset=gain * decoder.offset + offset,
+        lapse_rate=LAPSE_RATE,
+        estimate=estimate_from(scores, decisions, labels),
     )
+
+
+def check_trials(trials: Trials, purpose: str, fewest: int = FEWEST_PER_CLASS) -> None:
+    n_error = int(trials.is_error.sum())
+    if min(n_error, len(trials) - n_error) < fewest:
+        raise InputError(
+            f"{purpose} needs {fewest} valid trials of each class, and has {n_error} "
+            f"error and {len(trials) - n_error} correct ones. Give it more trials."
+        )
+    if not np.isfinite(trials.data_uv).all():
+        raise InputError(f"{purpose} met trials with missing values. Leave those trials out.")
+
+
+def _fit(
+    ingredients: list[Ingredient], new: Trials, earlier: Trials | None, preprocessing: Preprocessing
+) -> Decoder:
+    """An uncalibrated decoder whose members are centred, and scaled to their weights."""
+    epochs, labels, shift_s = new.data_uv, new.is_error, None
+    if earlier is not None:
+        shift_s = latency_shift_s(earlier, new)
+        epochs = np.concatenate([shifted(earlier, shift_s, new.layout).data_uv, epochs])
+        labels = np.concatenate([earlier.is_error, labels])
+    members, offset = [], 0.0
+    for view, estimator, weight in ingredients:
+        seen = view(epochs)
+        scorer = estimator.fit_scorer(seen, labels)
+        scores = scorer(seen)
+        members.append(Member(view, scorer, float(weight / (scores.std() + TINY))))
+        offset -= members[-1].gain * float(class_means(scores, labels).mean())
+    correct, error = class_means(epochs, labels)
+    decoder = Decoder(
+        "",
+        new.layout,
+        for_channels(preprocessing, new.layout),
+        Epoch(error - correct, new.layout),
+        tuple(members),
+        offset,
+        latency_shift_s=shift_s,
+    )
+    return decoder if earlier is None else decoder.adapted(new)

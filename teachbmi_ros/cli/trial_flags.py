@@ -1,0 +1,100 @@
+"""The flags with which `evaluate` and `train` turn recordings into trials."""
+
+import argparse
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from teachbmi_ros.cli.output import add_json_flag
+from teachbmi_ros.errors import InputError
+
+if TYPE_CHECKING:
+    from teachbmi_ros.bringup.config import Config
+    from teachbmi_ros.eeg.epochs import Trials
+    from teachbmi_ros.eeg.preprocessing import Preprocessing
+
+
+def add_trial_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("files", nargs="+", type=Path, metavar="FILE", help="recordings, bags or folders of them")
+    add("--error", metavar="EVENT", help="the event of error (or target) trials")
+    add("--correct", metavar="EVENT", help="the event of correct (or non-target) trials")
+    add(
+        "--decoder",
+        metavar="D",
+        help="auto (default), pca-lda, shrinkage-lda, toeplitz-lda, adaptive-lda, xdawn, "
+        "theta-svm or theta-time-svm",
+    )
+    add("--reuse", nargs="+", metavar="FILE", help="earlier recordings to latency-correct and pool")
+    add("--config", type=Path, metavar="FILE", help="settings, as for run")
+    add_json_flag(parser)
+    add = parser.add_argument_group("preprocessing").add_argument
+    add("--channels", nargs="+", metavar="NAME", help="channels to use (default: all EEG)")
+    add("--window", nargs=2, metavar=("START", "END"), help="seconds from onset (default: 0 0.8)")
+    add("--band", nargs=2, metavar=("LOW", "HIGH"), help="band-pass in Hz (default: 1 10)")
+    add("--reference", metavar="R", help="average, none, or auto: average from 8 channels up")
+    add("--reject-uv", metavar="UV", help="drop larger trials (default: 100, or what keeps 80%%)")
+
+
+def config_from(arguments: argparse.Namespace) -> "Config":
+    from teachbmi_ros.bringup.config import load_config
+
+    names = ",".join(arguments.channels or ()).split(",")
+    overrides = {
+        "decoder.name": arguments.decoder,
+        "decoder.reuse": arguments.reuse,
+        "subject.error_event": arguments.error,
+        "subject.correct_event": arguments.correct,
+        "preprocessing.channels": [name.strip() for name in names if name.strip()] or None,
+        "preprocessing.window_s": arguments.window,
+        "preprocessing.band_hz": arguments.band,
+        "preprocessing.reference": arguments.reference,
+        "preprocessing.reject_uv": arguments.reject_uv,
+    }
+    return load_config(arguments.config, overrides)
+
+
+def load(files: list[Path], config: "Config") -> tuple["Trials", "Preprocessing", "Trials | None"]:
+    """The trials, the settings that made them, and the trials to reuse."""
+    from teachbmi_ros.decoding.loading import load_most_trials
+    from teachbmi_ros.decoding.model import for_channels
+    from teachbmi_ros.eeg.files.reader import find_recordings
+
+    find_recordings([*files, *config.decoder.reuse])  # Refuses a recording that is in both.
+    events = {"error": config.subject.error_event, "correct": config.subject.correct_event}
+    trials, preprocessing = load_most_trials(files, config.preprocessing, **events)
+    warn_of(trials)
+    if not config.decoder.reuse:
+        return trials, preprocessing, None
+    alike = for_channels(config.preprocessing, trials.layout)
+    earlier, _ = load_most_trials(config.decoder.reuse, alike, **events)
+    warn_of(earlier, "Reused recordings: ")
+    return trials, preprocessing, earlier
+
+
+@contextmanager
+def naming(files: list[Path]) -> Iterator[None]:
+    """Puts the recording's name before the refusal of its trials."""
+    try:
+        yield
+    except InputError as error:
+        more = f" (with {len(files) - 1} more)" * (len(files) > 1)
+        raise InputError(f"{files[0]}{more}: {error}") from None
+
+
+def warn_of(trials: "Trials", prefix: str = "") -> None:
+    for note in trials.notes:
+        logging.getLogger(__name__).warning("%s%s", prefix, note)
+
+
+def describe_chance(above_chance: bool, p_value: float) -> str:
+    p = "p < 0.001" if p_value < 0.001 else f"p = {p_value:.3f}"
+    return f"Above chance       {'yes' if above_chance else 'no'} ({p}; the level is 0.01)"
+
+
+def describe_shift(shift_s: float | None) -> list[str]:
+    if shift_s is None:
+        return []
+    return [f"Latency shift      {1000 * shift_s:+.0f} ms from the reused recordings"]
