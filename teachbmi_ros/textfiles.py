@@ -24,21 +24,23 @@ _UNDECODED = "\N{REPLACEMENT CHARACTER}"
 _AS_WINDOWS_1252 = "teachbmi_ros.windows_1252"
 _DOS_END_OF_FILE = "\x1a"
 _QUOTED = re.compile(r"""((?<!\w)(?:"(?:[^"\\\n]|\\.){0,999}"|'[^'\n]{0,999}'))""")
-# What word processors, chat programs and web pages put in place of plain characters.
-_TYPOGRAPHY = (
-    (re.compile("[\u200b\u2060\ufeff\u00ad\u200e\u200f]"), ""),
-    (re.compile("[\t\u00a0\u2002-\u200a\u202f\u3000]"), " "),
-    (re.compile("(?<![^\\s\\[,])[\u2010-\u2014\u2212](?=[\\d. ])"), "-"),
-    (re.compile("\uff1a ?"), ": "),
-    (
-        re.compile("(?<![^\\s\\[{,])[\u201c\u201d\u201e]([^\u201c\u201d\n]{0,999})[\u201c\u201d]"),
-        r'"\1"',
-    ),
-    (
-        re.compile("(?<![^\\s\\[{,])[\u2018\u2019\u201a]([^\u2018\u2019\n]{0,999})[\u2018\u2019]"),
-        r"'\1'",
-    ),
-)
+# What word processors, chat programs and web pages put in place of plain characters. They are
+# mended only where YAML's syntax has them, so that a dash inside a path stays as it is.
+_SPACE = "[\t\u00a0\u2002-\u200a\u202f\u3000]"
+_DASH = "[\u2010-\u2014\u2212]"
+_BEFORE_VALUE = r"((?:^|: |[\[{,]|^ *- ) {0,99})"
+_TYPOGRAPHY = [
+    (re.compile(pattern, re.MULTILINE), plain)
+    for pattern, plain in (
+        ("[\u200b\u2060\ufeff\u00ad\u200e\u200f]", ""),
+        (rf"(?<![^\s:,\[{{-]){_SPACE}|{_SPACE}(?![^\s:,#\]}}])", " "),
+        (r"^( *[\w.]+)" "\uff1a ?", r"\1: "),
+        (rf"^( *){_DASH}[^\S\n]", r"\1- "),
+        (rf"{_BEFORE_VALUE}{_DASH}(?=[\d.])", r"\1-"),
+        (_BEFORE_VALUE + "[\u201c\u201d\u201e]([^\u201c\u201d\n]{0,999})[\u201c\u201d]", r'\1"\2"'),
+        (_BEFORE_VALUE + "[\u2018\u2019\u201a]([^\u2018\u2019\n]{0,999})[\u2018\u2019]", r"\1'\2'"),
+    )
+]
 _MENDS = {
     "escape": "Put a path with backslashes in single quotes.",
     "mapping values are not allowed": "Check the indentation, and a space after each colon above.",

@@ -32,6 +32,11 @@ def test_text_between_straight_quotes_is_left_alone():
     assert parse(f"one: '{text}'\ntwo: \"{text}\"") == {"one": text, "two": text}
 
 
+def test_typography_inside_a_plain_value_is_left_alone():
+    path = "runs/Anna \u2013 \u201cday 2\u201d at 9\u202fAM"
+    assert parse(f"out: {path}") == {"out": path}
+
+
 def test_values_that_yaml_would_twist_stay_text():
     values = parse("a: 010\nb: 1:30\nc: 2024-05-17\non: 0\n7: 0.5")
     assert values == {"a": "010", "b": "1:30", "c": "2024-05-17", "on": 0, "7": 0.5}

@@ -21,8 +21,8 @@ _TRIGGER = re.compile(
     re.I,
 )
 _OTHER = re.compile(
-    r"aux|ecg|ekg|emg|exg|gsr|ppg|ergo|gyro|accel|photo|counter|batter|valid|quality|time"
-    r"|(?<![a-z])(acc|acc[xyz]|bip|eda|resp|temp|misc|index|sample|packet|package|epoch|other)"
+    r"aux|ecg|ekg|emg|exg|gsr|ppg|ergo|gyro|accel|photo|diode|digital|counter|batter|valid|quality|time"
+    r"|(?<![a-z])(acc|acc[xyz]|dio|ex(?=\d)|bip|eda|resp|temp|misc|index|sample|packet|package|epoch|other)"
     r"(?![a-z])",
     re.I,
 )

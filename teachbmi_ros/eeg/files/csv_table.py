@@ -95,6 +95,9 @@ def parse_table(text: str, source: str, is_key: Callable[[str], bool]) -> Table 
         return None
     number, delimiter, header = found
     check_signal_size(source, len(header), text.count("\n"))
+    # A row of units would make every column text, which is many times slower to read.
+    while number + 2 < len(lines) and not re.search(r"\d", lines[number + 1]):
+        number += 1
     body = lines[number + 1 :]
     sample = [cell for line in body for cell in _split(line, delimiter)]
     commas, points = (

@@ -11,6 +11,7 @@ from teachbmi_ros.errors import InputError
 
 _CODE = re.compile(r"(?:(?:stimulus\s*/\s*)?s\s*|stimulus\s*/\s*)?\+?(-?)0*(\d+)(?:[.,]0*)?")
 _USUAL_PAIRS = (("error", "correct"), ("target", "nontarget"))
+_HOW_TO_NAME = "with --error and --correct, or subject.error_event and subject.correct_event"
 _MOST_LISTED = 30
 _LONGEST_LISTED = 40
 
@@ -106,7 +107,7 @@ def _named(wanted: str, names: Sequence[str], source: str) -> set[str]:
         if not (matching := _matching(part, names)):
             raise InputError(
                 f"{source} has no event {part.strip()} (found: {list_names(names)}). "
-                "Name its events with --error and --correct."
+                f"Name its events {_HOW_TO_NAME}."
             )
         found |= matching
     return found
@@ -127,5 +128,5 @@ def _counterpart(
 def _cannot_guess(names: Sequence[str], source: str) -> InputError:
     return InputError(
         f"{source} does not say which events mark error and correct trials "
-        f"(found: {list_names(names)}). Name them with --error and --correct."
+        f"(found: {list_names(names)}). Name them {_HOW_TO_NAME}."
     )

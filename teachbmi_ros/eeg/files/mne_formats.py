@@ -18,7 +18,10 @@ from teachbmi_ros.errors import InputError
 _BLOCK_VALUES = 2**23
 _BREAK = re.compile(r"(bad |edge )?boundary|new segment/.*|bad_acq_skip", re.I)
 _BAD_SPAN = re.compile(r"bad([ _].*)?", re.I)
+_BIDS_NAME = re.compile(r"sub-.+_eeg\.(vhdr|edf|bdf|set)")
+_NO_BIDS_TABLES = "Its BIDS tables cannot be read, so only the file's own events are used."
 _LOSSES = {
+    _NO_BIDS_TABLES: _NO_BIDS_TABLES,
     "does not match the file size": "The file is not as long as its header says; "
     "the whole records in it are read.",
     "Invalid tag with only": "The file is cut short; the intact part is read.",
@@ -55,6 +58,14 @@ def fif_parts(path: Path) -> list[Path]:
 
 def _open(path: Path) -> Any:
     name = path.name.lower()
+    if _BIDS_NAME.fullmatch(path.name) and path.parent.name == "eeg":
+        import mne_bids  # Slow to import.
+
+        # Its tables hold the names of the events, the channel types and the bad channels.
+        try:
+            return mne_bids.read_raw_bids(mne_bids.get_bids_path_from_fname(path.absolute()))
+        except Exception:  # If the fault lies in the file itself, it comes up again below.
+            warnings.warn(_NO_BIDS_TABLES, stacklevel=1)
     if name.endswith((".fif", ".fif.gz")):
         try:
             return mne.io.read_raw_fif(path)

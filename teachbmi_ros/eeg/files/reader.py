@@ -35,6 +35,7 @@ _FORMATS = {
     ".db3": ("a bag", _BAG),
 }
 _HEADER_OF = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
+_BIDS_FOLDER = re.compile(r"(sub|ses)-[A-Za-z0-9]+|eeg")
 _BAG_METADATA = "metadata.yaml"
 _KNOWN = "EDF, BDF, GDF, BrainVision (.vhdr), EEGLAB (.set), FIF, XDF, CSV or a teachbmi bag"
 
@@ -111,6 +112,9 @@ def _recordings_in(folder: Path) -> list[Path]:
         (entry for entry in folder.iterdir() if not entry.name.startswith((".", "~$"))),
         key=_in_counting_order,
     )
+    in_bids = [entry for entry in entries if entry.is_dir() and _BIDS_FOLDER.fullmatch(entry.name)]
+    if in_bids and not any(map(_is_bag, in_bids)):
+        return [path for entry in in_bids for path in _recordings_in(entry)]
     entries = [entry for entry in entries if not _continues_a_fif(entry)]
     # Text beside recordings is notes or BIDS tables, as a rule, and CSV is logs or trials.
     for skipped in ((".txt", ".tsv", ".csv"), (".txt", ".tsv"), (".txt",)):

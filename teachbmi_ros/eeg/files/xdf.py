@@ -22,6 +22,7 @@ from teachbmi_ros.errors import InputError
 
 _MAGIC = b"XDF:"
 _RATE_TOLERANCE = 0.02
+_LATEST_STAMP_S = 1e10
 _UNPACKED_BLOCK_BYTES = 2**16
 
 _Stream = dict[str, Any]
@@ -42,11 +43,15 @@ def read_xdf(path: Path) -> Recording:
     elif not notes and any("footer" not in stream for stream in streams):
         notes.append("The recorder did not close the file, so its end may be lost.")
     parts = _eeg_streams(streams, str(path), notes)
-    timing = fit_timing(np.concatenate([part["time_stamps"] for part in parts]), str(path))
+    stamps_s = np.concatenate([part["time_stamps"] for part in parts])
+    is_sound = np.abs(stamps_s) < _LATEST_STAMP_S
+    if not is_sound.all():
+        notes.append(f"{(~is_sound).sum()} sample(s) have garbled time stamps, and are dropped.")
+    timing = fit_timing(stamps_s[is_sound], str(path))
     if any(len(stream["info"].get("clock_segments", ())) > 1 for stream in streams):
         notes.append("A clock was reset; the recorded offsets put its stream back in step.")
     labels, kinds, scales = _describe_channels(parts[0])
-    data = np.vstack([part["time_series"] for part in parts], dtype=np.float32).T
+    data = np.vstack([part["time_series"] for part in parts], dtype=np.float32)[is_sound].T
     data *= scales
     return assemble(
         str(path),

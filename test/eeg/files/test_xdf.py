@@ -70,6 +70,14 @@ def test_a_gap_spoils_its_trials_and_later_ones_stay_aligned(n_missing, n_spoilt
     assert f"{n_missing / 128:.2f} s of samples are missing" in " ".join(holed.notes)
 
 
+def test_garbled_stamps_become_a_gap(tmp_path):
+    stamps_s = STAMPS_S.copy()
+    stamps_s[1280:1300] = [1e290, np.nan] * 10
+    recording = read_recording(files.xdf_with_markers(stamps_s).save(tmp_path / "a.xdf"))
+    assert (recording.n_samples, recording.breaks) == (len(STAMPS_S) - 20, (1280,))
+    assert "20 sample(s) have garbled time stamps" in recording.notes[0]
+
+
 def test_a_restarted_amplifier_is_one_recording_with_a_break(tmp_path):
     writer = files.xdf_with_markers(keep=slice(10 * 128))
     again = writer.stream("amp", "EEG", files.SFREQ, "float32", files.CHANNELS)

@@ -1,0 +1,78 @@
+"""A bag as a recording like any other: continuous EEG, with an event at each onset."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from teachbmi_ros.eeg.files.limits import check_signal_size
+from teachbmi_ros.eeg.files.recording import Event, Recording
+from teachbmi_ros.eeg.stream import Chunk
+from teachbmi_ros.recording.session import Session, TrialRecord, read_session
+
+EVENT_CODES = {"correct": 1, "error": 2, "unlabelled": 3}
+
+
+def read_bag(path: Path) -> Recording:
+    """The EEG as the decoder got it, which is with the EOG regressed out if the run did that."""
+    session = read_session(path)
+    recording, _ = raw_recording(session)
+    if session.stream.eog_weights is None:
+        return recording
+    raw_uv = np.vstack([recording.data_uv, *recording.other_channels.values()])
+    return replace(recording, data_uv=session.stream.eeg(raw_uv).astype(np.float32))
+
+
+def event_name(record: TrialRecord) -> str:
+    if record.goal < 0:
+        return "unlabelled"
+    return "error" if record.is_error else "correct"
+
+
+def raw_recording(session: Session) -> tuple[Recording, dict[int, int]]:
+    """The samples as they were acquired, and the onset sample of each trial that has one."""
+    source, stream = str(session.path), session.stream
+    chunks: list[Chunk] = []
+    starts, breaks = [0], []
+    for chunk in session.chunks():
+        if chunks and not chunk.continues(chunks[-1]):
+            breaks.append(starts[-1])
+        chunks.append(chunk)
+        starts.append(starts[-1] + chunk.data_uv.shape[1])
+        check_signal_size(source, len(chunk.data_uv), starts[-1])
+    onsets = _onset_samples(session, chunks, starts, set(breaks))
+    notes = session.notes
+    if breaks:
+        notes.append(f"The EEG has {len(breaks)} gap(s) or clock step(s).")
+    if n_lost := len(session.trials) - len(onsets):
+        notes.append(f"{n_lost} trial(s) have no EEG at their onset.")
+    events = [Event(onsets[t.trial], event_name(t)) for t in session.trials if t.trial in onsets]
+    data_uv, n_eeg = np.hstack([chunk.data_uv for chunk in chunks]), len(stream.channels)
+    recording = Recording(
+        source,
+        stream.channels,
+        stream.sfreq,
+        data_uv[:n_eeg],
+        events=tuple(sorted(events)),
+        breaks=tuple(breaks),
+        notes=tuple(notes),
+        other_channels=dict(zip(stream.eog_channels, data_uv[n_eeg:], strict=True)),
+        eog_channels=stream.eog_channels,
+    )
+    return recording, onsets
+
+
+def _onset_samples(
+    session: Session, chunks: list[Chunk], starts: list[int], breaks: set[int]
+) -> dict[int, int]:
+    """The samples that `EpochCutter` takes for the onsets, so the epochs are the live ones."""
+    reached_s = np.maximum.accumulate([chunk.stop_s - chunk.period_s / 2 for chunk in chunks])
+    onsets = {}
+    for record in session.trials:
+        onset_s = record.onset_s + session.onset_offset_s
+        index = int(np.searchsorted(reached_s, onset_s, side="right"))
+        if index < len(chunks):
+            offset = round((onset_s - chunks[index].start_s) / chunks[index].period_s)
+            if offset >= 0 or (index and starts[index] not in breaks):
+                onsets[record.trial] = starts[index] + offset
+    return onsets
