@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from teachbmi_ros.settings import Settings
 
@@ -19,9 +19,18 @@ class NetworkSettings(Settings):
     )
     namespace: str = Field(
         "",
-        pattern=r"^(/?[A-Za-z]\w*(/[A-Za-z]\w*)*)?$",
+        pattern=r"^/?([A-Za-z][A-Za-z0-9_]*(/[A-Za-z][A-Za-z0-9_]*)*)?$",
         description="ROS namespace of every node, such as lab/rig1.",
     )
+    nodes: tuple[str, ...] = Field(
+        (),
+        description="The nodes that this host runs, such as robot,policy; all when empty.",
+    )
+
+    @field_validator("nodes", mode="before")
+    @classmethod
+    def _split(cls, names: object) -> object:
+        return names.replace(",", " ").split() if isinstance(names, str) else names
 
 
 def configure_dds(*, open_network: bool = False) -> None:

@@ -8,7 +8,6 @@ from typing import Any
 @dataclass(frozen=True)
 class NodeSpec:
     name: str
-    """The node's name, and that of its module in `teachbmi_ros.nodes`."""
     records: tuple[str, ...] = ()
     """Its topics that belong in the bag."""
     parameters: Mapping[str, Any] = field(default_factory=dict)
@@ -17,3 +16,6 @@ class NodeSpec:
     """The experiment waits for an essential node, and the run ends if one dies."""
     respawn: bool = False
     """Start it again if it is killed."""
+    module: str = ""
+    """In `teachbmi_ros.nodes`, if it is not called as the node is."""
+    remaps: Mapping[str, str] = field(default_factory=dict)

@@ -11,8 +11,10 @@ from typing import Any, ClassVar
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.duration import Duration
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
+from rclpy.publisher import Publisher
 from rclpy.signals import SignalHandlerOptions
 from std_msgs.msg import Header
 from std_srvs.srv import Trigger
@@ -55,6 +57,11 @@ class GraphNode(Node):
         self.every(_HEALTH_PERIOD_S, self._publish_health)
         self._spinner = SingleThreadedExecutor()
         self._spinner.add_node(self)
+        self.digest = self.declare("digest", "", "Of the settings that all hosts must share.")
+        if self.declare("follows_clock", False, "Whether the experiment is on another host."):
+            from teachbmi_ros.nodes.clock_follower import ClockFollower  # It imports this module.
+
+            ClockFollower(self).synchronise()
 
     def declare(self, name: str, default: Any, description: str) -> Any:
         """The value of a read-only parameter."""
@@ -105,6 +112,11 @@ class GraphNode(Node):
             self._spinner.spin_once(min(remaining_s, _SIGNAL_POLL_S))
         return True
 
+    def deliver(self, *publishers: Publisher) -> None:
+        """Before leaving, give subscribers a moment to receive what was last published."""
+        for publisher in publishers:
+            publisher.wait_for_all_acked(Duration(seconds=0.5))
+
     def run(self) -> None:
         """The node's life. By default it serves callbacks until it is interrupted."""
         self.spin_until(lambda: False)
@@ -118,7 +130,8 @@ class GraphNode(Node):
         for key, (default, description) in describe(Config).items():
             if key in keys or key.partition(".")[0] in keys:
                 typed = (list(default) or None) if isinstance(default, tuple) else default
-                values[key] = self.declare(key, typed, description)
+                if (value := self.declare(key, typed, description)) != typed:
+                    values[key] = value
         return parse_settings(Config, values, f"The parameters of {self.get_name()}")
 
     def _publish_health(self) -> None:

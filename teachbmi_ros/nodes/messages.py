@@ -10,6 +10,7 @@ from teachbmi_msgs import msg
 from teachbmi_ros.arrays import Floats
 from teachbmi_ros.assessment import Assessment
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
+from teachbmi_ros.teaching.policy import Decision, Policy
 
 
 def to_stamp(time_s: float) -> Time:
@@ -58,6 +59,21 @@ def assessment_message(trial: int, onset_s: float, assessment: Assessment) -> ms
         message.sfreq, message.start_s = float(epoch.layout.sfreq), float(epoch.layout.start_s)
         message.epoch_uv = sequence("d", epoch.data_uv)
     return message
+
+
+def decision_message(
+    header: Header, trial: int, decision: Decision, policy: Policy
+) -> msg.Decision:
+    return msg.Decision(
+        header=header,
+        trial=trial,
+        reason=decision.assessment.reason,
+        log_likelihood_ratio=float(decision.assessment.log_likelihood_ratio),
+        declared=bool(decision.declared),
+        belief=sequence("f", policy.belief()),
+        action_values=sequence("f", policy.action_values()),
+        notices=decision.notices,
+    )
 
 
 def attachment_message(name: str, content: bytes) -> msg.Attachment:

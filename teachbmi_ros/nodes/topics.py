@@ -39,6 +39,7 @@ ASSESSMENT = Topic("assessment", msg.Assessment)
 LABELS = Topic("decoder/labels", msg.Labels)
 MODEL = Topic("decoder/model", msg.Model, depth=20)
 DECISION = Topic("policy/decision", msg.Decision)
+CUE = Topic("experiment/cue", msg.Cue, depth=10)
 TRIAL = Topic("experiment/trial", msg.Trial)
 OUTCOME = Topic("experiment/outcome", msg.Outcome, depth=1000)
 STATUS = Topic("experiment/status", msg.Status, depth=1)
@@ -47,5 +48,6 @@ CURSOR = Topic("cursor/state", msg.CursorState, depth=10)
 DIAGNOSTICS = Topic("diagnostics", DiagnosticArray, latched=False)
 
 STEP_ACTION = "robot/step"
+CLOCK_SERVICE = "experiment/read_clock"
 CHOOSE_SERVICE = "policy/choose_action"
 FINISH_SERVICE = "policy/finish_run"

@@ -10,7 +10,7 @@ class SubjectSettings(Settings):
 
     source: str = Field(
         "synthetic",
-        description="synthetic, person, or a recording whose labelled trials are spliced in. "
+        description="synthetic, person, keyboard, or a recording whose trials are spliced in. "
         "Unless set, it is person once hardware or eeg.stream is set.",
     )
     error_event: str = Field("", description="The recording's error event; guessed when empty.")

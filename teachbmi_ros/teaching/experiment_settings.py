@@ -25,10 +25,18 @@ class ExperimentSettings(Settings):
     wait_for_start: bool = Field(
         False, description="Wait for the experiment/start service before the first action."
     )
+    free_goal: bool = Field(
+        False, description="In control the person chooses each goal, and nobody else knows it."
+    )
     rest_s: float = Field(10.0, ge=0, le=3600, description="Rest between blocks and between runs.")
     patience_s: float | None = Field(
         None,
         gt=0,
         description="How long to hold for a lost stream or a stopped robot before failing; "
-        "by default 10 minutes with hardware and 1 in simulation.",
+        "by default a minute in simulation, and no limit with a person or hardware.",
     )
+
+
+def paradigm_of(task: str, imagery: bool) -> str:
+    """The kind of experiment: it decides which nodes run and how a bag is replayed."""
+    return "hybrid" if imagery else "arena" if task == "arena" else "stepwise"

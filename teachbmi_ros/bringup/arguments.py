@@ -1,0 +1,22 @@
+"""The short names under which flags and launch arguments set the configuration."""
+
+CONFIG_KEYS = {
+    "robot": "robot",
+    "hardware": "hardware",
+    "task": "task",
+    "policy": "policy.name",
+    "decoder": "decoder.name",
+    "model": "decoder.model",
+    "subject": "subject.source",
+    "actions": "actions",
+    "runs": "runs",
+    "speed": "speed",
+    "seed": "seed",
+    "out": "out",
+    "window": "arm.window",
+    "imagery": "imagery.enabled",
+    "console": "console.enabled",
+    "nodes": "network.nodes",
+    "namespace": "network.namespace",
+    "open_network": "network.open",
+}

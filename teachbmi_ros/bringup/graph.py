@@ -1,0 +1,183 @@
+"""The one description of the graph, which `ros2 launch` and `teachbmi run` both start."""
+
+import hashlib
+import importlib
+import itertools
+import json
+import logging
+import os
+import socket
+import sys
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from teachbmi_ros.bringup.config import Config
+from teachbmi_ros.bringup.console import settle_console, with_console
+from teachbmi_ros.bringup.network import OPEN_VARIABLE
+from teachbmi_ros.bringup.node_spec import NodeSpec
+from teachbmi_ros.bringup.preflight import check_output, check_subject, runs_here
+from teachbmi_ros.bringup.provenance import task_file
+from teachbmi_ros.bringup.robots import robot_of
+from teachbmi_ros.errors import InputError, suggest
+from teachbmi_ros.teaching.experiment_settings import paradigm_of
+
+_log = logging.getLogger(__name__)
+_COMMON_TOPICS = ("experiment/status", "experiment/cue", "attachment", "diagnostics")
+# What one host could not do rightly if another had it otherwise.
+_SHARED_KEYS = {"robot", "seed", "speed", "preprocessing", "decoder", "policy", "calibration"}
+
+
+@dataclass(frozen=True)
+class Graph:
+    config: Config
+    nodes: tuple[NodeSpec, ...]
+    """Those that this host runs."""
+    common: Mapping[str, Any] = field(default_factory=dict)
+    """Parameters of every node, beside the configuration."""
+    claim: socket.socket | None = None
+    """Holds the namespace for as long as the graph is kept."""
+
+    @property
+    def bag(self) -> Path | None:
+        records_here = any(node.name == "recorder" for node in self.nodes)
+        return Path(self.config.out) if records_here else None
+
+    @property
+    def environment(self) -> dict[str, str]:
+        # One BLAS thread a node: the matrices are small, and the nodes share the cores.
+        threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+        return threads | {OPEN_VARIABLE: "1" if self.config.network.open else ""}
+
+    def command(self, node: NodeSpec) -> list[str]:
+        module = f"teachbmi_ros.nodes.{node.module or node.name}"
+        words = [sys.executable, "-m", module, "--ros-args"]
+        for old, new in node.remaps.items():
+            words += ["-r", f"{old}:={new}"]
+        if namespace := self.config.network.namespace.strip("/"):
+            words += ["-r", f"__ns:=/{namespace}"]
+        for key, value in {**self.config.given(), **self.common, **node.parameters}.items():
+            if value not in (None, []):
+                words += ["-p", f"{key}:={json.dumps(value, ensure_ascii=False)}"]
+        return words
+
+
+def plan_graph(config: Config) -> Graph:
+    """Check everything that can be checked without starting, and settle what was left open."""
+    config = check_config(config)
+    config = config.changed({"out": str(Path(config.out or _new_out()).expanduser())})
+    if runs_here(config, "recorder"):
+        check_output(config)
+    config, claim = _claim_namespace(config)
+    config, notices = _settle_hardware(config)
+    if config.subject.source != "person":
+        stream = config.eeg.stream or f"teachbmi-subject-{config.network.namespace}".rstrip("-")
+        config = config.changed({"eeg.stream": stream})
+    for notice in notices:
+        _log.warning("\n%s\n%s\n%s", "!" * 78, notice, "!" * 78)
+    nodes = _this_hosts(config, _all_nodes(config, notices))
+    common = {"clock_origin_s": time.time(), "follows_clock": not runs_here(config, "experiment")}
+    return Graph(config, nodes, common | {"digest": _digest(config)}, claim)
+
+
+def check_config(config: Config) -> Config:
+    """The configuration with what its keys imply, if it can be run. Looks for no device."""
+    implied = {"task": "arena"} if config.robot == "epuck" and not config.imagery.enabled else {}
+    if config.hardware != "sim" or config.eeg.stream:
+        implied["subject.source"] = "person"
+    config = settle_console(config.changed(implied | config.given()))
+    check_subject(config)
+    robot_of(config).check(config, _paradigm(config).check(config))
+    return config
+
+
+def _paradigm(config: Config) -> ModuleType:
+    """The module whose `check` and `nodes` describe this kind of experiment."""
+    name = paradigm_of(config.task, config.imagery.enabled)
+    return importlib.import_module(f"{__package__}.{name}")
+
+
+def _all_nodes(config: Config, notices: list[str]) -> list[NodeSpec]:
+    nodes = [NodeSpec("eeg_acquisition", records=("eeg/info", "eeg/samples"))]
+    nodes = with_console(
+        config, nodes + robot_of(config).nodes(config) + _paradigm(config).nodes(config)
+    )
+    topics = [*_COMMON_TOPICS, *(topic for node in nodes for topic in node.records)]
+    nodes.append(NodeSpec("recorder", parameters={"topics": topics}))
+    essential = [node.name for node in nodes if node.essential and node.name != "experiment"]
+    conduct = {"nodes": essential, "notices": notices}
+    return [
+        replace(node, parameters={**node.parameters, **conduct})
+        if node.name == "experiment"
+        else node
+        for node in nodes
+    ]
+
+
+def _this_hosts(config: Config, nodes: list[NodeSpec]) -> tuple[NodeSpec, ...]:
+    groups = {node.name: {node.name} for node in nodes}
+    groups["robot"] = {node.name for node in robot_of(config).nodes(config)}
+    chosen: set[str] = set()
+    for name in config.network.nodes or groups:
+        if name not in groups:
+            raise InputError(f"network.nodes: this graph has no {name}. {suggest(name, groups)}")
+        chosen |= groups[name]
+    return tuple(node for node in nodes if node.name in chosen)
+
+
+def _settle_hardware(config: Config) -> tuple[Config, list[str]]:
+    robot = robot_of(config)
+    if config.hardware == "sim" or robot.find is None:
+        return config, []
+    if config.hardware == "auto" and config.network.nodes:
+        raise InputError("Several hosts cannot agree on hardware auto. Set it to real or sim.")
+    real = config.changed({"hardware": "real"})
+    drives_here = runs_here(config, "robot") or runs_here(config, robot.nodes(real)[0].name)
+    problem = robot.find(config) if drives_here else None
+    if problem and config.hardware == "real":
+        raise InputError(f"{problem} Set hardware to sim or auto to use the simulator.")
+    if problem:
+        notice = f"THE ROBOT IS SIMULATED, because no real one was found. {problem}"
+        return check_config(config.changed({"hardware": "sim"})), [notice]
+    notice = "THE EEG IS SIMULATED, and the robot is real. No person's EEG is teaching it."
+    return check_config(real), [] if config.subject.source == "person" else [notice]
+
+
+def _claim_namespace(config: Config) -> tuple[Config, socket.socket | None]:
+    """Two graphs in one namespace would command each other's robots."""
+    if config.network.nodes:
+        return config, None
+    asked = config.network.namespace.strip("/")
+    domain = os.environ.get("ROS_DOMAIN_ID") or "0"
+    claim = socket.socket(socket.AF_UNIX)
+    for count in itertools.count(1):
+        namespace = asked if count == 1 else f"run{count}"
+        try:
+            # An abstract address is freed however this process ends.
+            claim.bind(f"\0teachbmi/{domain}/{hashlib.sha256(namespace.encode()).hexdigest()}")
+            break
+        except OSError:
+            if asked or config.hardware != "sim":
+                claim.close()
+                raise InputError(
+                    f"Another run is using the namespace /{asked}. End it, or set network.namespace."
+                ) from None
+    if namespace != asked:
+        _log.warning("Another run is under way, so this one is in the namespace /%s.", namespace)
+    return config.changed({"network.namespace": namespace}), claim
+
+
+def _new_out() -> str:
+    stem = Path("runs", time.strftime("%Y-%m-%d_%H-%M-%S"))
+    candidates = itertools.chain([stem], (Path(f"{stem}_{n}") for n in itertools.count(2)))
+    return str(next(path for path in candidates if not path.exists()))
+
+
+def _digest(config: Config) -> str:
+    shared = config.model_dump(mode="json", include=_SHARED_KEYS)
+    shared["onset_offset_s"] = config.eeg.onset_offset_s
+    text = json.dumps(shared, sort_keys=True).encode() + (task_file(config) or config.task.encode())
+    return hashlib.sha256(text).hexdigest()

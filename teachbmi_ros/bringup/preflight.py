@@ -1,0 +1,49 @@
+"""Checks that need no node, so that bad input is refused at once.
+
+A file is looked for only on the host whose node reads it.
+"""
+
+from pathlib import Path
+
+from teachbmi_ros.bringup.config import Config
+from teachbmi_ros.decoding.model import Decoder
+from teachbmi_ros.errors import InputError
+from teachbmi_ros.recording.bag_writer import check_unused, free_megabytes
+
+
+def runs_here(config: Config, node: str) -> bool:
+    return not config.network.nodes or node in config.network.nodes
+
+
+def check_subject(config: Config) -> None:
+    source = config.subject.source
+    if source == "person" and config.speed != 1:
+        raise InputError(
+            f"speed is {config.speed:g}, but a person and an amplifier run in real time. "
+            "Set speed to 1, or the subject to synthetic."
+        )
+    if runs_here(config, "subject") and source not in ("synthetic", "person", "keyboard"):
+        _check_exists(source, "Give a recording, synthetic, person or keyboard as the subject.")
+
+
+def check_decoder_files(config: Config) -> None:
+    if runs_here(config, "errp_decoder"):
+        if config.decoder.model:
+            Decoder.load(Path(config.decoder.model).expanduser())
+        for recording in config.decoder.reuse:
+            _check_exists(recording, "Check decoder.reuse.")
+
+
+def check_output(config: Config) -> None:
+    folder = Path(config.out).expanduser()
+    check_unused(folder)
+    if (free_mb := free_megabytes(folder)) < config.recorder.reserve_mb:
+        raise InputError(
+            f"The disk of {folder} has {free_mb:.0f} MB free, less than recorder.reserve_mb. "
+            "Free some room, or record elsewhere."
+        )
+
+
+def _check_exists(path: str, mend: str) -> None:
+    if not Path(path).expanduser().exists():
+        raise InputError(f"There is no file {path}. {mend}")

@@ -1,0 +1,30 @@
+"""The graph of a replay: no driver runs, so nothing can move."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from teachbmi_ros.bringup.config import load_config
+from teachbmi_ros.bringup.graph import Graph
+from teachbmi_ros.bringup.node_spec import NodeSpec
+from teachbmi_ros.recording.session import read_session
+
+REPLAY_ARGUMENTS = {
+    "bag": "The folder that a run recorded.",
+    "decoder": "Another decoder, trained on the bag's calibration; the recorded one when empty.",
+    "model": "A saved model to decode with instead.",
+    "speed": "How many times faster than real time to publish; 10 when empty.",
+    "namespace": "ROS namespace of the topics; replay when empty, apart from any live run.",
+}
+
+
+def plan_replay(values: Mapping[str, str]) -> Graph:
+    bag = Path(values["bag"]).expanduser()
+    read_session(bag)
+    overrides = {
+        "decoder.name": values.get("decoder") or None,
+        "decoder.model": values.get("model") or None,
+        "speed": values.get("speed") or 10,
+        "network.namespace": values.get("namespace") or "replay",
+    }
+    parameters = {"bag": str(bag), "retrains": bool(values.get("decoder"))}
+    return Graph(load_config(None, overrides), (NodeSpec("replay", parameters=parameters),))

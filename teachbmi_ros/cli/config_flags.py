@@ -1,0 +1,68 @@
+"""The flags with which `run` and `doctor` set the configuration."""
+
+import argparse
+from typing import TYPE_CHECKING
+
+from teachbmi_ros.bringup.arguments import CONFIG_KEYS
+
+if TYPE_CHECKING:
+    from teachbmi_ros.bringup.config import Config
+
+_VALUES = {
+    "robot": ("NAME", "wam (default), epuck or cursor"),
+    "hardware": ("MODE", "sim (default), real, or auto to fall back to simulation"),
+    "task": ("T", "line, diamond (default), grid, arena (the e-puck's default), or a task file"),
+    "policy": ("P", "bayes (default), self-calibrating, q-learning, ...; see docs/policies.md"),
+    "decoder": ("D", "decoder to calibrate (default: auto); see docs/decoders.md"),
+    "model": ("FILE", "a saved model, which skips calibration"),
+    "subject": ("S", "synthetic (default), person, keyboard, or a recording of labelled trials"),
+    "actions": ("M", "control actions in a run, without calibration (default: 100)"),
+    "runs": ("R", "control runs (default: 1)"),
+    "speed": ("X", "times faster than real time, in simulation (default: 1)"),
+    "seed": ("K", "seed of every random choice (default: 0)"),
+    "out": ("DIR", "folder for the bag (default: a new one under runs/)"),
+    "nodes": ("A,B", "the nodes that this host runs (default: all)"),
+    "namespace": ("NS", "ROS namespace"),
+}
+_SWITCHES = {
+    "window": "show the simulated arm in a window",
+    "imagery": "the person commands the robot by motor imagery, and ErrPs correct it",
+    "console": "serve the operator's console, and print its address",
+    "open_network": "let DDS and LSL use the network, which they then trust",
+}
+
+
+def add_config_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--config", metavar="FILE", help="YAML settings; flags take precedence")
+    for name, (metavar, text) in _VALUES.items():
+        parser.add_argument(f"--{name}", metavar=metavar, help=text)
+    for name, text in _SWITCHES.items():
+        parser.add_argument(
+            f"--{name.replace('_', '-')}", action="store_const", const=True, help=text
+        )
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="any config key, such as calibration.max_blocks=2",
+    )
+
+
+def config_from(arguments: argparse.Namespace) -> "Config":
+    from teachbmi_ros.bringup.config import load_config
+    from teachbmi_ros.errors import InputError
+    from teachbmi_ros.textfiles import parse_yaml
+
+    overrides = {}
+    for assignment in arguments.set:
+        key, equals, value = assignment.partition("=")
+        if not equals:
+            raise InputError(f"--set {assignment} has no value. Write it as KEY=VALUE.")
+        is_list = value.startswith("[")
+        overrides[key] = (
+            parse_yaml(f"list: {value}".encode(), "--set")["list"] if is_list else value
+        )
+    flags = {key: getattr(arguments, name) for name, key in CONFIG_KEYS.items()}
+    overrides |= {key: value for key, value in flags.items() if value is not None}
+    return load_config(arguments.config, overrides)

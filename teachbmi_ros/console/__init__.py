@@ -1,0 +1,1 @@
+"""The operator's console and the participant's display, as web pages."""

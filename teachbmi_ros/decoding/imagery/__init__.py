@@ -1,0 +1,1 @@
+"""Command decoders for motor imagery, and their adaptation (Llera 2014)."""

@@ -1,0 +1,64 @@
+"""From a stream and its onsets to assessments: the same class live and in replay."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from teachbmi_ros.assessment import Assessment
+from teachbmi_ros.decoding.model import Decoder
+from teachbmi_ros.eeg.epoching import EpochCutter
+from teachbmi_ros.eeg.epochs import Epoch, Trials
+from teachbmi_ros.eeg.preprocessing import InvalidEpoch, Preprocessing
+from teachbmi_ros.eeg.stream import StreamInfo
+
+NO_EEG = "no EEG arrived in time"
+
+
+def preprocessing_for(decoder: Decoder, local: Preprocessing) -> Preprocessing:
+    """A saved model's own filters and channels, with this lab's mains and rejection limit."""
+    changes = local.model_dump(include={"mains_hz", "reject_uv"}, exclude_unset=True)
+    return decoder.preprocessing.model_copy(update=changes | {"channels": decoder.layout.channels})
+
+
+class Assessor:
+    """Assesses onsets, and remembers the latest epochs until their labels come."""
+
+    def __init__(
+        self,
+        stream: StreamInfo,
+        preprocessing: Preprocessing,
+        *,
+        decoder: Decoder | None = None,
+        onset_offset_s: float = 0.0,
+        keep_s: float = 20.0,
+        keep_epochs: int = 1000,
+    ) -> None:
+        self.preprocessing = preprocessing_for(decoder, preprocessing) if decoder else preprocessing
+        self.cutter = EpochCutter(stream, self.preprocessing, keep_s=keep_s)
+        self.decoder = decoder
+        if decoder:
+            decoder.check_fits(self.cutter.filter.layout, f'Stream "{stream.name}"')
+        self._onset_offset_s = onset_offset_s
+        self._keep_epochs = keep_epochs
+        self._epochs: dict[int, Epoch] = {}
+
+    def assess(self, trial: int, onset_s: float) -> Assessment | None:
+        """None until the epoch's last sample has come. Without a decoder, only the epoch."""
+        try:
+            epoch = self.cutter.cut(onset_s + self._onset_offset_s)
+        except InvalidEpoch as invalid:
+            return Assessment(reason=str(invalid))
+        if epoch is None:
+            return None
+        self._epochs[trial] = epoch
+        if len(self._epochs) > self._keep_epochs:
+            del self._epochs[next(iter(self._epochs))]
+        return self.decoder.assess(epoch) if self.decoder else Assessment(epoch=epoch)
+
+    def labelled(self, trials: Sequence[int], is_error: Sequence[bool]) -> Trials:
+        """Those of the trials that were valid."""
+        labels = {t: label for t, label in zip(trials, is_error, strict=True) if t in self._epochs}
+        layout = self.cutter.filter.layout
+        data_uv = np.array([self._epochs[trial].data_uv for trial in labels])
+        shape = (len(labels), len(layout.channels), layout.n_times)
+        return Trials(data_uv.reshape(shape), np.array(list(labels.values()), dtype=bool), layout)

@@ -1,0 +1,214 @@
+"""Conducts the trials of Iturrate 2015: calibration, then control runs. It alone knows the goal."""
+
+from typing import Any
+
+import numpy as np
+from std_srvs.srv import Trigger
+from teachbmi_msgs import msg
+from teachbmi_msgs.srv import ChooseAction
+
+from teachbmi_ros.errors import RunFault
+from teachbmi_ros.nodes import topics
+from teachbmi_ros.nodes.base import run_node
+from teachbmi_ros.nodes.conductor import Conductor
+from teachbmi_ros.nodes.step_client import StepClient
+from teachbmi_ros.recording.messages import seconds
+from teachbmi_ros.teaching.calibration import Calibration
+from teachbmi_ros.teaching.labels import implied_errors
+from teachbmi_ros.teaching.protocol import Run, derive_seed
+from teachbmi_ros.teaching.task_files import load_task
+
+# Real time between announcing an action and its start, for the messages to arrive.
+_NOTICE_S = 0.06
+_FAILURES_IN_A_ROW = 5
+_TRAINING_S = 600.0
+
+
+class Experiment(Conductor):
+    def __init__(self) -> None:
+        super().__init__()
+        self._calibrates = self.declare("calibrates", True, "Whether the run has a calibration.")
+        self._task = load_task(self.config.task)
+        self._intervals = np.random.default_rng(derive_seed(self.config.seed, "intervals"))
+        self._trial = self._request = self._failures = 0
+        self._adapts, self._has_model = True, False
+        self._device_state: int | None = None
+        self._cued_goal: int | None = None
+        self._last_change_s = 0.0
+        self._steps = StepClient(self)
+        self._choices = self.create_client(ChooseAction, topics.CHOOSE_SERVICE)
+        self._run_ends = self.create_client(Trigger, topics.FINISH_SERVICE)
+        self._trials = topics.TRIAL.publisher(self)
+        self._outcomes = topics.OUTCOME.publisher(self)
+        self._labels = topics.LABELS.publisher(self)
+        self._latest: dict[topics.Topic, Any] = {}
+        for topic in (topics.ONSET, topics.ASSESSMENT, topics.DECISION, topics.MODEL):
+            self._latest[topic] = topic.message_type()
+            topic.subscribe(self, lambda message, key=topic: self._latest.update({key: message}))
+
+    def conduct(self) -> None:
+        if self._calibrates:
+            self._calibrate()
+        for index in range(self.config.runs if self.config.actions else 0):
+            if index or self._calibrates:
+                self.rest()
+            self._control(index)
+
+    def rest(self) -> None:
+        self._cued_goal = None
+        super().rest()
+
+    def close(self) -> None:
+        self._steps.cancel()
+        self.deliver(self._outcomes)
+        super().close()
+
+    def _calibrate(self) -> None:
+        script = Calibration(self._task, self.config.calibration, self.config.seed)
+        self.begin_phase(msg.Status.CALIBRATION, "Calibration", run=0, total=script.total)
+        labels: dict[int, bool] = {}
+        model, note = msg.Model(problem="There were no trials."), ""
+        while script.done < script.total:
+            self.status.run = script.block
+            self._get_ready(script.run)
+            trial = self._perform(script.run, script.next_action(), calibration=True)
+            if trial is None:
+                continue
+            script.advance(trial.action)
+            labels[trial.trial] = trial.is_error
+            self._score(trial, self._answer(topics.ASSESSMENT, trial))
+            skipped = self.take_skip()
+            if script.estimate_is_due or skipped:
+                model = self._teach(labels, adapt=False)
+                self._has_model |= not model.problem
+                note = f"accuracy {model.balanced_accuracy:.0%}" if model.trials else ""
+            self.count_action(note)
+            good = model.above_chance and script.estimate_is_due
+            if skipped or (good and script.suffices(model.balanced_accuracy, model.accuracy_low)):
+                break
+            if script.at_block_end and script.done < script.total:
+                self.rest()
+        if not model.above_chance:
+            cause = model.problem or (
+                f"The decoder is at chance after {script.done} trials "
+                f"({model.balanced_accuracy:.0%} balanced accuracy)."
+            )
+            raise RunFault(
+                f"{cause} Control is refused, since it would teach nothing. Check the electrodes "
+                "and that the person is watching, or allow more calibration.max_blocks."
+            )
+
+    def _control(self, index: int) -> None:
+        run = Run(self._task, derive_seed(self.config.seed, "run", index))
+        title = f"Run {index + 1} of {self.config.runs}"
+        self.begin_phase(msg.Status.CONTROL, title, run=index, total=self.config.actions)
+        this_reach: list[msg.Trial] = []
+        while run.actions < self.config.actions and not self.take_skip():
+            self._get_ready(run)
+            request = ChooseAction.Request(run=index, trial=self._trial + 1, state=run.state)
+            trial = self._perform(run, self.call(self._choices, request).action, calibration=False)
+            if trial is None:
+                continue
+            decision = self._answer(topics.DECISION, trial)
+            reach = run.advance(trial.action, decision.declared)
+            right = bool(reach and reach.right) and trial.goal >= 0
+            self._score(trial, decision, reached=bool(reach), right=right)
+            self.count_action(f"{len(run.reached)} goals reached")
+            if reach:
+                self._cued_goal = None
+            if self._task.declares_goal and self._adapts:
+                this_reach.append(trial)
+                if reach:
+                    self._adapt(this_reach, declared=run.state)
+                    this_reach = []
+        self.call(self._run_ends, Trigger.Request())
+
+    def _get_ready(self, run: Run) -> None:
+        """Return when the person has seen the goal and the device, and an action is due."""
+        while True:
+            if self.hold_while_needed():
+                # Whatever held the run may have moved the device, or drawn the person's eyes.
+                self._device_state = None
+            if self._known_goal(run) != self._cued_goal:
+                self._cued_goal = self._known_goal(run)
+                self.cue(self._cued_goal)
+                self._last_change_s = self.clock.now_s()
+            if self._device_state != run.state:
+                if self._failed(self._steps.place(run.state)):
+                    continue
+                self._device_state, self._last_change_s = run.state, self.clock.now_s()
+            interval_s = self._intervals.uniform(*self._task.interval_s)
+            self.wait_until(self._last_change_s + interval_s - _NOTICE_S * self.clock.speed)
+            if not self.hold_while_needed():
+                return
+            self._device_state = None
+
+    def _perform(self, run: Run, action: int, *, calibration: bool) -> msg.Trial | None:
+        """Announce and carry out an action. None if the person never saw it begin."""
+        self._trial += 1
+        start_s = self.clock.now_s() + _NOTICE_S * self.clock.speed
+        trial = msg.Trial(header=self.header(start_s), trial=self._trial, calibration=calibration)
+        trial.run, trial.state, trial.action = self.status.run, run.state, action
+        trial.goal = self._known_goal(run)
+        trial.is_error = trial.goal >= 0 and run.is_error(action)
+        self._trials.publish(trial)
+        self._device_state, self._last_change_s = self._task.next_state(run.state, action), start_s
+        if self._failed(self._steps.step(trial.trial, run.state, action, start_s)):
+            return trial if self._latest[topics.ONSET].trial == trial.trial else None
+        return trial
+
+    def _known_goal(self, run: Run) -> int:
+        is_free = self.config.experiment.free_goal and self.status.phase == msg.Status.CONTROL
+        return -1 if is_free else run.goal
+
+    def _failed(self, failure: str) -> bool:
+        self._failures = self._failures + 1 if failure else 0
+        if self._failures >= _FAILURES_IN_A_ROW:
+            raise RunFault(f"The device failed {self._failures} steps in a row: {failure}")
+        if failure:
+            self._device_state = None
+            self.progress.say(f"The step failed: {failure}")
+            # Time for the driver's health report, and for an onset still on its way.
+            self.spin_until(lambda: False, 1.0)
+        return bool(failure)
+
+    def _answer(self, topic: topics.Topic, trial: msg.Trial) -> Any:
+        self.expect(lambda: self._latest[topic].trial == trial.trial, topic.name)
+        return self._latest[topic]
+
+    def _score(
+        self, trial: msg.Trial, evidence: Any, *, reached: bool = False, right: bool = False
+    ) -> None:
+        onset = self._answer(topics.ONSET, trial)
+        self._last_change_s = max(self._last_change_s, seconds(onset.header.stamp))
+        outcome = msg.Outcome(header=onset.header, trial=trial, reached=reached, right=right)
+        outcome.reason, outcome.log_likelihood_ratio = (
+            evidence.reason,
+            evidence.log_likelihood_ratio,
+        )
+        outcome.decoded = not trial.calibration or self._has_model
+        self._outcomes.publish(outcome)
+
+    def _adapt(self, trials: list[msg.Trial], declared: int) -> None:
+        """Teach the labels that follow from the declared goal, which may not be the true one."""
+        implied = implied_errors(self._task, [(t.state, t.action) for t in trials], declared)
+        labels = {trial.trial: bool(label) for trial, label in zip(trials, implied, strict=False)}
+        self._adapts = not self._teach(labels, adapt=True).problem
+
+    def _teach(self, labels: dict[int, bool], *, adapt: bool) -> msg.Model:
+        self._request += 1
+        lesson = msg.Labels(request=self._request, adapt=adapt)
+        lesson.trials, lesson.is_error = list(labels), list(labels.values())
+        self._labels.publish(lesson)
+        self.expect(
+            lambda: self._latest[topics.MODEL].request == self._request, "model", _TRAINING_S
+        )
+        return self._latest[topics.MODEL]
+
+
+def main() -> None:
+    run_node(Experiment)
+
+
+if __name__ == "__main__":
+    main()

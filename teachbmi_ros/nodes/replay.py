@@ -1,0 +1,111 @@
+"""Publishes a bag as it happened, with its assessments and decisions made afresh."""
+
+import importlib
+import time
+from pathlib import Path
+from typing import Any
+
+from rclpy.publisher import Publisher
+from rclpy.serialization import deserialize_message
+from teachbmi_msgs import msg
+
+from teachbmi_ros.analysis.stepwise_summary import summarise_replay
+from teachbmi_ros.nodes import topics
+from teachbmi_ros.nodes.base import OK, GraphNode, run_node
+from teachbmi_ros.nodes.messages import assessment_message, decision_message
+from teachbmi_ros.recording.bag_reader import RawMessage
+from teachbmi_ros.recording.replay import Replay
+from teachbmi_ros.recording.session import TrialRecord, read_session
+
+_KNOWN = [topic for topic in vars(topics).values() if isinstance(topic, topics.Topic)]
+# Commands are never published again: a controller might be listening.
+_STATE_TYPES = (
+    "teachbmi_msgs/",
+    "sensor_msgs/",
+    "nav_msgs/",
+    "diagnostic_msgs/",
+    "geometry_msgs/msg/Pose",
+)
+_DISCOVERY_S = 1.0
+
+
+class ReplayNode(GraphNode):
+    config_keys = ("decoder.name", "decoder.model")
+
+    def __init__(self) -> None:
+        super().__init__("replay")
+        bag = self.declare("bag", "", "The folder that a run recorded.")
+        retrains = self.declare("retrains", False, "Train decoder.name on the bag's calibration.")
+        settings = self.config.decoder
+        self._session = read_session(Path(bag))
+        self._replay = Replay(
+            self._session,
+            decoder=settings.name if retrains else "",
+            model=settings.model,
+        )
+        self._replayed = iter(self._replay)
+        self._records: list[TrialRecord] = []
+        self._outlets: dict[str, Publisher] = {
+            topic.name: topic.publisher(self)
+            for topic in (topics.ASSESSMENT, topics.DECISION, topics.OUTCOME)
+        }
+        self._recorded_namespace = f"/{self._session.config['network']['namespace'].strip('/')}"
+        self.report(OK, f"replaying {bag}")
+
+    def run(self) -> None:
+        for topic, type_name in self._session.reader.topics.items():
+            self._advertise(self._relative(topic), type_name)
+        self.spin_until(lambda: False, _DISCOVERY_S)
+        started, first_s = time.monotonic(), 0.0
+        for raw in self._session.reader.raw_messages():
+            first_s = first_s or raw.time_s
+            due = started + (raw.time_s - first_s) / self.clock.speed
+            self.spin_until(lambda: False, due - time.monotonic())
+            self._publish(self._relative(raw.topic), raw)
+        self._records += [replayed.record for replayed in self._replayed]
+        print(summarise_replay(self._session, self._records, self._replay.differs_at).text)
+
+    def close(self) -> None:
+        self.deliver(self._outlets[topics.OUTCOME.name])
+
+    def _relative(self, topic: str) -> str:
+        return topic.removeprefix(self._recorded_namespace.rstrip("/") + "/").lstrip("/")
+
+    def _advertise(self, name: str, type_name: str) -> None:
+        if name not in self._outlets and type_name.startswith(_STATE_TYPES):
+            package, _, type_class = type_name.rpartition("/")
+            message_type = getattr(importlib.import_module(package.replace("/", ".")), type_class)
+            plain = topics.Topic(name, message_type, latched=False)
+            topic = next((each for each in _KNOWN if each.name == name), plain)
+            self._outlets[name] = topic.publisher(self)
+
+    def _publish(self, name: str, raw: RawMessage) -> None:
+        if name == topics.OUTCOME.name:
+            self._publish_afresh(deserialize_message(raw.serialized, msg.Outcome))
+        elif name in self._outlets and name not in (topics.ASSESSMENT.name, topics.DECISION.name):
+            self._outlets[name].publish(raw.serialized)
+
+    def _publish_afresh(self, outcome: Any) -> None:
+        replayed = next(self._replayed, None)
+        if replayed is None:
+            return
+        record = replayed.record
+        self._records.append(record)
+        assessment = assessment_message(record.trial, record.onset_s, replayed.assessment)
+        self._outlets[topics.ASSESSMENT.name].publish(assessment)
+        if replayed.decision:
+            policy = self._replay.learner.policy
+            decision = decision_message(outcome.header, record.trial, replayed.decision, policy)
+            self._outlets[topics.DECISION.name].publish(decision)
+        outcome.reason, outcome.decoded = record.assessment.reason, record.decoded
+        outcome.log_likelihood_ratio = float(record.assessment.log_likelihood_ratio)
+        outcome.reached, outcome.right = bool(record.reached), bool(record.right)
+        self._outlets[topics.OUTCOME.name].publish(outcome)
+
+
+def main() -> None:
+    run_node(ReplayNode)
+
+
+if __name__ == "__main__":
+    main()

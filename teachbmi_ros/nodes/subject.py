@@ -1,0 +1,114 @@
+"""A simulated person behind an amplifier: watches the device, and emits EEG on an LSL outlet."""
+
+import math
+import time
+from pathlib import Path
+
+import numpy as np
+import pylsl
+from teachbmi_msgs import msg
+
+from teachbmi_ros.eeg.lsl import configure_lsl
+from teachbmi_ros.nodes import topics
+from teachbmi_ros.nodes.base import OK, GraphNode, run_node
+from teachbmi_ros.recording.messages import seconds
+from teachbmi_ros.sim.spliced import SplicedSubject
+from teachbmi_ros.sim.synthetic import SyntheticSubject
+from teachbmi_ros.teaching.protocol import derive_seed
+
+_PUSH_PERIOD_S = 0.025
+# Real time for which samples are held back while an announced action is awaited.
+_LONGEST_HOLD_S = 1.5
+
+
+class Subject(GraphNode):
+    """A message can come late, and a brain cannot: so no sample after an action's planned
+    start is emitted until its onset is known. The samples keep their true times."""
+
+    config_keys = ("seed", "subject", "preprocessing", "calibration", "eeg.stream", "network.open")
+    hardware_id = "simulated"
+
+    def __init__(self) -> None:
+        super().__init__("subject")
+        self._calibrates = self.declare("calibrates", True, "Whether the run has a calibration.")
+        self._brain = self._make_brain()
+        self._outlet = self._open_outlet()
+        self._start_s = self.clock.now_s()
+        self._lsl_minus_system_s = pylsl.local_clock() - time.time()
+        self._trials: dict[int, msg.Trial] = {}
+        self._onsets_s: dict[int, float] = {}
+        topics.TRIAL.subscribe(self, self._on_trial)
+        topics.ONSET.subscribe(self, self._on_onset)
+        self.report(OK, f"simulated: {self.config.subject.source}")
+
+    def run(self) -> None:
+        while True:
+            # Read first: whatever was announced before this time is then served by the spin.
+            now_s = self.clock.now_s()
+            self.spin_until(lambda: False, _PUSH_PERIOD_S)
+            starts_s = [seconds(trial.header.stamp) for trial in self._trials.values()]
+            held_since_s = now_s - _LONGEST_HOLD_S * self.clock.speed
+            self._push_until(min([now_s, *(each for each in starts_s if each > held_since_s)]))
+
+    def _make_brain(self) -> SyntheticSubject | SplicedSubject:
+        settings, calibration = self.config.subject, self.config.calibration
+        seed = derive_seed(self.config.seed, "subject")
+        if settings.source == "synthetic":
+            mains_hz = self.config.preprocessing.mains_hz
+            return SyntheticSubject(settings, seed=seed, mains_hz=mains_hz)
+        from teachbmi_ros.eeg.files.trials import load_trials  # Slow to import.
+
+        trials = load_trials(
+            [Path(settings.source).expanduser()],
+            error=settings.error_event,
+            correct=settings.correct_event,
+        )
+        brain = SplicedSubject(trials, seed=seed)
+        if self._calibrates:
+            wrong = round(calibration.error_rate * calibration.block_trials)
+            right = calibration.block_trials - wrong
+            brain.pool.check_calibration(*(n * calibration.max_blocks for n in (wrong, right)))
+        return brain
+
+    def _open_outlet(self) -> pylsl.StreamOutlet:
+        configure_lsl(open_network=self.config.network.open)
+        name, channels = self.config.eeg.stream or "teachbmi-subject", self._brain.channels
+        info = pylsl.StreamInfo(name, "EEG", len(channels), self._brain.sfreq, "float32", name)
+        info.set_channel_labels(list(channels))
+        info.set_channel_types("EEG")
+        info.set_channel_units("microvolts")
+        return pylsl.StreamOutlet(info)
+
+    def _on_trial(self, trial: msg.Trial) -> None:
+        self._trials = {trial.trial: trial}
+        self._respond(trial.trial)
+
+    def _on_onset(self, onset: msg.Onset) -> None:
+        self._onsets_s = {onset.trial: seconds(onset.header.stamp)}
+        self._respond(onset.trial)
+
+    def _respond(self, number: int) -> None:
+        if number in self._trials and number in self._onsets_s:
+            trial, onset_s = self._trials.pop(number), self._onsets_s.pop(number)
+            if isinstance(self._brain, SplicedSubject):
+                self._brain.calibrating = trial.calibration
+            self._brain.respond(
+                round((onset_s - self._start_s) * self._brain.sfreq), trial.is_error
+            )
+
+    def _push_until(self, time_s: float) -> None:
+        timeline, sfreq = self._brain.timeline, self._brain.sfreq
+        indices = np.arange(timeline.position, math.floor((time_s - self._start_s) * sfreq))
+        if len(indices):
+            first_s = self.clock.to_system(self._start_s) + self._lsl_minus_system_s
+            stamps = first_s + indices / sfreq / self.clock.speed
+            samples = np.ascontiguousarray(timeline.read(len(indices)).T, dtype=np.float32)
+            self._outlet.push_chunk(samples, stamps.tolist())
+
+
+def main() -> None:
+    run_node(Subject)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,8 @@
+"""The files that a bag carries on the topic `attachment`, and keeps in its folder."""
+
+FORMAT_VERSION = 1
+CONFIG_FILE = "config.yaml"
+ABOUT_FILE = "about.yaml"
+TASK_FILE = "task.yaml"
+MODEL_FILE = "model.npz"
+POLICY_INPUTS = "policy-inputs/"

@@ -1,0 +1,147 @@
+"""Feeds a bag's raw EEG and onsets through the decoder and the policy again."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from teachbmi_ros.assessment import Assessment
+from teachbmi_ros.decoding.model import Decoder
+from teachbmi_ros.decoding.online import NO_EEG, Assessor
+from teachbmi_ros.decoding.settings import check_decoder_name
+from teachbmi_ros.errors import InputError
+from teachbmi_ros.recording.contents import POLICY_INPUTS
+from teachbmi_ros.recording.messages import seconds
+from teachbmi_ros.recording.session import Session, TrialRecord
+from teachbmi_ros.teaching.learner import Learner
+from teachbmi_ros.teaching.policy import Decision
+from teachbmi_ros.teaching.settings import PolicySettings
+
+# A replay on another processor differs in the last digits.
+_SAME_RATIO = 1e-6
+
+
+@dataclass(frozen=True)
+class Replayed:
+    record: TrialRecord
+    assessment: Assessment
+    """The decoder's, with the epoch."""
+    decision: Decision | None
+    """The policy's, in control."""
+
+
+class Replay:
+    """The device's path is the recorded one, so the policy learns from the recorded actions.
+
+    By default the bag's own models decode. With `decoder`, the name of a decoder, that one
+    is trained on the bag's calibration trials instead; with `model`, that saved one decodes.
+    """
+
+    def __init__(self, session: Session, *, decoder: str = "", model: str = "") -> None:
+        if decoder:
+            check_decoder_name(decoder)
+        saved = Decoder.load(Path(model).expanduser()) if model else None
+        self._session, self._retrain = session, decoder
+        self._recorded = {record.trial: record for record in session.trials}
+        self._lessons = {labels.request: labels for labels in session.recorded["Labels"]}
+        models = sorted(session.recorded["Model"], key=lambda each: each.request)
+        self._models = [each for each in models if not each.problem]
+        calibrations = [each for each in self._models if self._trained_afresh(each)]
+        if decoder and not calibrations:
+            raise InputError(
+                f"The bag {session.path} has no calibration to train {decoder} on. Score it with "
+                "`teachbmi evaluate`, or replay it with a saved model."
+            )
+        self._uses_own_models = not (decoder or model)
+        self._last_calibration = calibrations[-1] if decoder else None
+        if saved is None and self._models and self._models[0].request == 0:
+            saved = self._stored(self._models[0])
+        self._assessor = Assessor(
+            session.stream,
+            session.preprocessing,
+            decoder=saved,
+            onset_offset_s=session.onset_offset_s,
+            keep_epochs=len(session.trials) if decoder else 1000,
+        )
+        files = {
+            name.removeprefix(POLICY_INPUTS): content
+            for name, content in session.files.items()
+            if name.startswith(POLICY_INPUTS)
+        }
+        settings = session.settings(PolicySettings, "policy")
+        self.learner = Learner(settings, session.task, session.config["seed"], files)
+        self.differs_at: int | None = None
+        """The first trial whose evidence, action or reach is not the recorded one."""
+
+    def __iter__(self) -> Iterator[Replayed]:
+        recorded = self._session.recorded
+        onsets_s = {onset.trial: seconds(onset.header.stamp) for onset in recorded["Onset"]}
+        decided = {decision.trial for decision in recorded["Decision"]}
+        chunks = self._session.chunks()
+        for trial in sorted(recorded["Trial"], key=lambda each: each.trial):
+            number, record = trial.trial, self._recorded.get(trial.trial)
+            chosen = trial.action
+            if not trial.calibration:
+                chosen = self.learner.choose(trial.run, number, trial.state, taken=trial.action)
+            if record is None and not (number in decided and number in onsets_s):
+                continue
+            self._update_model(before=number)
+            # Samples that came too late for the live run must not count here either.
+            late = record and record.assessment.reason == NO_EEG
+            assessment = Assessment(reason=NO_EEG) if late else None
+            onset_s = record.onset_s if record else onsets_s[number]
+            while not (assessment := assessment or self._assessor.assess(number, onset_s)):
+                if chunk := next(chunks, None):
+                    self._assessor.cutter.add(chunk)
+                else:
+                    assessment = Assessment(reason=NO_EEG)
+            decision = self.learner.digest(number, assessment)
+            if record:
+                again = self._rescore(record, assessment, decision)
+                if self.differs_at is None and (chosen != trial.action or _differ(record, again)):
+                    self.differs_at = number
+                yield Replayed(again, assessment, decision)
+
+    def _rescore(
+        self, record: TrialRecord, assessment: Assessment, decision: Decision | None
+    ) -> TrialRecord:
+        evidence = replace(decision.assessment if decision else assessment, epoch=None)
+        decoded = not record.calibration or self._assessor.decoder is not None
+        record = replace(record, assessment=evidence, decoded=decoded)
+        task = self._session.task
+        if decision is None or not task.declares_goal:
+            return record
+        at_goal = task.next_state(record.state, record.action) == record.goal
+        return replace(record, reached=decision.declared, right=decision.declared and at_goal)
+
+    def _update_model(self, before: int) -> None:
+        assessor = self._assessor
+        while self._models and self._models[0].last_trial < before:
+            model = self._models.pop(0)
+            labels = self._lessons.get(model.request)
+            if labels and labels.adapt and assessor.decoder:
+                trials = assessor.labelled(labels.trials, labels.is_error)
+                assessor.decoder = assessor.decoder.adapted(trials)
+            elif self._uses_own_models:
+                assessor.decoder = self._stored(model)
+            elif labels and model is self._last_calibration:
+                from teachbmi_ros.decoding.training import train_decoder  # Slow to import.
+
+                assessor.decoder = train_decoder(
+                    self._retrain,
+                    assessor.labelled(labels.trials, labels.is_error),
+                    seed=self._session.config["seed"],
+                    preprocessing=assessor.preprocessing,
+                )
+
+    def _trained_afresh(self, model: Any) -> bool:
+        return model.request in self._lessons and not self._lessons[model.request].adapt
+
+    def _stored(self, model: Any) -> Decoder:
+        return Decoder.from_bytes(bytes(model.content), f"in the bag {self._session.path}")
+
+
+def _differ(recorded: TrialRecord, again: TrialRecord) -> bool:
+    first, second = recorded.assessment, again.assessment
+    shift = abs(first.log_likelihood_ratio - second.log_likelihood_ratio)
+    return shift > _SAME_RATIO or first.valid != second.valid or recorded.reached != again.reached

@@ -1,0 +1,1 @@
+"""The overhead camera: markers, homography and the robot's pose."""
