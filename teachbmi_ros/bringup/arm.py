@@ -1,14 +1,19 @@
 """The arm's part of the graph."""
 
+import json
 import os
+import subprocess
 import sys
 
 from teachbmi_ros.bringup.config import Config
+from teachbmi_ros.bringup.network import OPEN_VARIABLE
 from teachbmi_ros.bringup.node_spec import NodeSpec
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.robots.arm_model import BARRETT_JOINTS, load_arm
 from teachbmi_ros.robots.arm_planner import ArmPlanner, PathRefused
 from teachbmi_ros.teaching.tasks import Task
+
+_PROBE_S = 60
 
 
 def check_arm(config: Config, task: Task) -> None:
@@ -44,3 +49,28 @@ def check_arm(config: Config, task: Task) -> None:
 def arm_nodes(config: Config) -> list[NodeSpec]:
     driver = NodeSpec("wam_driver", records=("onset", "arm/joint_states", "arm/trajectory"))
     return [driver, NodeSpec("arm_simulator")] if config.hardware == "sim" else [driver]
+
+
+def find_arm(config: Config) -> str | None:
+    """None if the real controller is there and usable, else the cause and the mend.
+
+    It moves nothing. A process of its own does the listening, which keeps ROS out of this one.
+    """
+    command = [sys.executable, "-m", "teachbmi_ros.nodes.arm_probe", "--ros-args"]
+    if namespace := config.network.namespace.strip("/"):
+        command += ["-r", f"__ns:=/{namespace}"]
+    for key, value in config.given().items():
+        if key.partition(".")[0] in ("arm", "task") and value not in (None, []):
+            command += ["-p", f"{key}:={json.dumps(value, ensure_ascii=False)}"]
+    environment = os.environ | {OPEN_VARIABLE: "1" if config.network.open else ""}
+    try:
+        probe = subprocess.run(
+            command, env=environment, capture_output=True, text=True, timeout=_PROBE_S
+        )
+    except subprocess.TimeoutExpired:
+        return f"The search for the arm did not end within {_PROBE_S} s. Check the ROS install."
+    if probe.returncode == 0:
+        return None
+    lines = probe.stderr.splitlines() or [f"exit status {probe.returncode}"]
+    ours = [line.removeprefix("teachbmi: ") for line in lines if line.startswith("teachbmi: ")]
+    return ours[-1] if ours else f"The search for the arm failed: {lines[-1]}"

@@ -23,8 +23,6 @@ TRAJECTORY = Topic("arm/trajectory", JointTrajectory, depth=10)
 _REST_PERIOD_S, _SIMULATED_REST_PERIOD_S = 0.05, 0.2
 _VIEW_PERIOD_S, _REST_VIEW_PERIOD_S = 1 / 30, 0.5
 _RECORDED_POINTS = 11
-# After this long the controller may be a restarted one, which the operator must arm anew.
-_CONTROLLER_LOST_S = 2.0
 _FLUSH_S = 0.3
 
 
@@ -93,9 +91,8 @@ class WamDriver(DriverNode):
         self._link.receive()
         self.supervise()
         was_moving, states = self.moving, self._link.feedback.watchdog
-        is_lost = states.expired and states.silence_s > _CONTROLLER_LOST_S
         try:
-            if is_lost and self.interlock.armed and not self.simulated:
+            if states.lost and self.interlock.armed and not self.simulated:
                 raise ArmFault("the controller's joint states stopped")
             if (onset_s := self._control.update(self.clock.now_s())) is not None:
                 self.steps.report_onset(onset_s)

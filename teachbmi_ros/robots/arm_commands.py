@@ -84,8 +84,8 @@ class TrajectoryCommander:
         if measured is None:
             if now_s >= times_s[-1]:
                 return
-            # Half the braking time ahead is where an even deceleration ends.
-            ahead_s = now_s + _BRAKE_S / 2
+            # The nearest point at which the controller's cubic comes to rest without turning back.
+            ahead_s = now_s + _BRAKE_S / 3
             measured = np.array([np.interp(ahead_s, times_s, joint) for joint in poses.T])
         self._send(None, np.array([_BRAKE_S]), measured[None], np.zeros((1, len(measured))))
 

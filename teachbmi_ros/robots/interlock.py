@@ -5,6 +5,8 @@ from collections.abc import Callable
 
 SIMULATED_TIMEOUT_S = 20.0
 """For every watchdog of a simulated device, which endangers nobody on a busy machine."""
+LOST_S = 2.0
+"""What is silent for this long may come back as another process, which must be armed anew."""
 
 
 class Watchdog:
@@ -24,6 +26,10 @@ class Watchdog:
     @property
     def expired(self) -> bool:
         return self.silence_s > self.timeout_s
+
+    @property
+    def lost(self) -> bool:
+        return self.silence_s > max(self.timeout_s, LOST_S)
 
 
 class Interlock:
@@ -46,6 +52,8 @@ class Interlock:
         """None, or the reason why not."""
         if self.held_for:
             return self.objection()
+        if self.experiment_ended or self.heartbeat.expired:
+            return "no experiment is running. Start one, then arm the robot"
         self.armed = True
         return None
 
@@ -58,10 +66,10 @@ class Interlock:
 
     def hear_experiment(self, *, ended: bool) -> None:
         """An arming lasts for one experiment."""
+        if (ended or self.heartbeat.lost) and not self._simulated:
+            self.armed = False
         self.heartbeat.feed()
         self.experiment_ended = ended
-        if ended and not self._simulated:
-            self.armed = False
 
     def objection(self) -> str | None:
         """Why the robot must not move now, and what the operator can do about it."""

@@ -1,0 +1,3 @@
+std_msgs/Header header
+float64[] joint_states
+float64[] rate_limits
