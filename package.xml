@@ -13,7 +13,7 @@
   <depend>builtin_interfaces</depend>
   <depend>std_msgs</depend>
 
-  <!-- The Python libraries are in requirements.txt. -->
+  <!-- The Python libraries are in requirements/run.txt. -->
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>launch</exec_depend>

@@ -1,0 +1,40 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+# A sourced system ROS must not leak into the venv, which has its own.
+unexport PYTHONPATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH LD_LIBRARY_PATH
+PIP := $(BIN)/python -m pip install --constraint constraints.txt
+INTERFACES := $(wildcard teachbmi_msgs/*.* teachbmi_msgs/*/*.*)
+
+.PHONY: install dev demo test lint bench
+
+install: $(VENV)/installed
+
+dev: $(VENV)/installed-dev
+
+demo: install
+	$(BIN)/teachbmi run --robot wam --task grid --policy self-calibrating --actions 200 --speed 10 --console
+
+test: dev
+	$(BIN)/python -m pytest $(TESTS)
+
+lint: dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: dev
+	$(BIN)/python benchmarks/run_all.py $(BENCHMARKS)
+
+$(VENV)/installed: setup.py constraints.txt requirements/run.txt requirements/ros.txt $(INTERFACES)
+	@command -v $(PYTHON) >/dev/null || { echo "There is no $(PYTHON). Install Python 3.10 to 3.13, such as: sudo apt install python3 python3-venv python3-dev"; exit 2; }
+	@$(PYTHON) build_support/prerequisites.py
+	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
+	@touch $(VENV)/COLCON_IGNORE
+	$(PIP) --editable .
+	@touch $@
+
+$(VENV)/installed-dev: $(VENV)/installed requirements/dev.txt requirements/build.txt
+	$(PIP) --requirement requirements/dev.txt
+	@touch $@
