@@ -21,6 +21,11 @@ def standard_name(label: str) -> str:
     return parts[1].replace("FP", "Fp") + parts[2].lower() if parts else label.strip()
 
 
+def is_ten_ten(name: str) -> bool:
+    """Whether a standard name gives a place on the scalp."""
+    return _TEN_TEN.fullmatch(name.upper()) is not None
+
+
 def find_channels(wanted: Sequence[str], present: Sequence[str], source: str) -> list[int]:
     """The position in `present` of each wanted channel."""
     positions = {standard_name(name).casefold(): index for index, name in enumerate(present)}

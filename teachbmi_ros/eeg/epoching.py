@@ -8,6 +8,9 @@ from teachbmi_ros.eeg.epochs import Epoch
 from teachbmi_ros.eeg.preprocessing import EpochFilter, InvalidEpoch, Preprocessing
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
 
+# An onset this much older than the newest sample has had its epoch.
+_PENDING_S = 6.0
+
 
 class EpochCutter:
     """An epoch depends on the chunks and the onset's time, never on which of them came first."""
@@ -21,8 +24,9 @@ class EpochCutter:
         )
         self._keep_samples = round(keep_s * stream.sfreq) + self.filter.stop - self.filter.start
         self._chunks: list[Chunk] = []
-        # The latest time reached by each chunk: sorted, even if the stream's clock stepped back.
+        # The latest time reached by each chunk: sorted, even if their times overlap a little.
         self._reached_s: list[float] = []
+        self._ambiguous_s = (0.0, 0.0)
 
     @property
     def has_lead_in(self) -> bool:
@@ -34,6 +38,12 @@ class EpochCutter:
         return self._chunks[-1].stop_sample - self._chunks[0].first_sample if self._chunks else 0
 
     def add(self, chunk: Chunk) -> None:
+        last = self._chunks[-1] if self._chunks else None
+        if last and not chunk.continues(last) and chunk.start_s < last.stop_s - last.period_s:
+            # The clock stepped back: an onset in the time that passes twice could be of either.
+            self._ambiguous_s = (max(chunk.start_s, last.stop_s - _PENDING_S), last.stop_s)
+            earlier = bisect_right(self._reached_s, chunk.start_s)
+            del self._chunks[earlier:], self._reached_s[earlier:]
         self._chunks.append(chunk)
         self._reached_s.append(max([chunk.stop_s - chunk.period_s / 2, *self._reached_s[-1:]]))
         while chunk.stop_sample - self._chunks[0].stop_sample > self._keep_samples:
@@ -41,6 +51,8 @@ class EpochCutter:
 
     def cut(self, onset_s: float) -> Epoch | None:
         """The epoch at this onset, or None until its last sample has come. Raises InvalidEpoch."""
+        if self._ambiguous_s[0] <= onset_s < self._ambiguous_s[1]:
+            raise InvalidEpoch("the EEG's clock stepped back")
         chunks = self._chunks
         first = last = bisect_right(self._reached_s, onset_s)
         if first == len(chunks):
@@ -61,4 +73,5 @@ class EpochCutter:
             first -= 1
         raw = np.hstack([chunk.data_uv for chunk in chunks[first : last + 1]])
         n_samples = max(0, onset + self.filter.stop - chunks[first].first_sample)
-        return self.filter(self._stream.eeg(raw[:, :n_samples]))
+        raw = raw[:, :n_samples][:, self.filter.start - self.filter.stop :]
+        return self.filter(self._stream.eeg(raw))

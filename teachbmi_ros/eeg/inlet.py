@@ -1,5 +1,9 @@
 """One LSL stream: its description, and its samples as they come."""
 
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 import pylsl
 from pylsl.util import LostError
@@ -8,9 +12,11 @@ from pylsl.util import TimeoutError as LslTimeout
 from teachbmi_ros.arrays import Floats
 from teachbmi_ros.eeg.montage import Channel
 
-_CONNECT_S = 5.0
+_CONNECT_S = 3.0
 _BUFFER_S = 120
-_MOST_VALUES_A_PULL = 2**18
+_MOST_VALUES_A_PULL = 2**19
+_REST_OF_BURST_S = 0.0002
+_SAME_CLOCK_S = 0.05
 
 
 class StreamLost(Exception):
@@ -18,42 +24,58 @@ class StreamLost(Exception):
 
 
 class Inlet:
+    """Every call has a deadline, and raises StreamLost once the outlet is gone."""
+
     def __init__(self, stream: pylsl.StreamInfo) -> None:
         self.name: str = stream.name()
         self.sfreq: float = stream.nominal_srate()
+        self._is_local = stream.hostname() == socket.gethostname()
         # LSL's own recovery would hide the break, and accept an outlet with another rate.
         self._inlet = pylsl.StreamInlet(stream, _BUFFER_S, recover=False, as_numpy=True)
         self._most_samples = max(2, _MOST_VALUES_A_PULL // stream.channel_count())
-        try:
-            self.channels = _read_channels(self._inlet.info(_CONNECT_S))
-            self._inlet.time_correction(_CONNECT_S)
+        with self._watched():
+            self._description = self._inlet.info(_CONNECT_S)
             self._inlet.open_stream(_CONNECT_S)
-        except (LostError, LslTimeout):
-            raise StreamLost(f'Stream "{self.name}" does not answer') from None
+
+    @property
+    def channels(self) -> tuple[Channel, ...]:
+        """A description may list too few channels, too many, or none."""
+        channels = []
+        entry = self._description.desc().child("channels").child("channel")
+        for _ in range(self._description.channel_count()):
+            fields = (entry.child_value(key).strip() for key in ("label", "type", "unit"))
+            channels.append(Channel(*fields))
+            entry = entry.next_sibling("channel")
+        return tuple(channels)
+
+    def described(self, key: str) -> str:
+        return str(self._description.desc().child_value(key))
 
     def pull(self, timeout_s: float) -> tuple[Floats, Floats]:
         """Samples (n_samples, n_channels) and the sender's stamps, as soon as there are any."""
-        try:
-            values, stamps = self._inlet.pull_chunk(timeout_s, self._most_samples, min_samples=1)
-        except LostError:
-            raise StreamLost(f'Stream "{self.name}" has closed') from None
-        return np.asarray(values), np.asarray(stamps)
+        with self._watched():
+            first, first_stamp = self._inlet.pull_chunk(timeout_s, 1)
+            if not len(first_stamp):
+                return first, first_stamp
+            # LSL wakes us for a burst's first sample, while it is still unpacking the others.
+            rest, stamps = self._inlet.pull_chunk(_REST_OF_BURST_S, self._most_samples)
+        return np.concatenate([first, rest]), np.concatenate([first_stamp, stamps])
 
     def correction_s(self) -> float:
-        """This host's LSL clock minus the sender's, which LSL measures every few seconds."""
+        """This host's LSL clock minus the sender's. Only the first call waits for it."""
+        with self._watched():
+            correction_s = float(self._inlet.time_correction(_CONNECT_S))
+        # On one machine the true value is 0, and a fast simulation would magnify the noise.
+        return 0.0 if self._is_local and abs(correction_s) < _SAME_CLOCK_S else correction_s
+
+    @contextmanager
+    def _watched(self) -> Iterator[None]:
         try:
-            return float(self._inlet.time_correction(_CONNECT_S))
-        except (LostError, LslTimeout):
-            raise StreamLost(f'Stream "{self.name}" has closed') from None
-
-
-def _read_channels(stream: pylsl.StreamInfo) -> tuple[Channel, ...]:
-    """A description may list too few channels, too many, or none."""
-    channels = []
-    entry = stream.desc().child("channels").child("channel")
-    for _ in range(stream.channel_count()):
-        channels.append(
-            Channel(*(entry.child_value(key).strip() for key in ("label", "type", "unit")))
-        )
-        entry = entry.next_sibling("channel")
-    return tuple(channels)
+            yield
+        except LostError:
+            raise StreamLost(f'Stream "{self.name}" has closed.') from None
+        except LslTimeout:
+            raise StreamLost(
+                f'Stream "{self.name}" is listed, but does not answer. '
+                "A firewall must let TCP and UDP ports 16572 to 16603 through."
+            ) from None

@@ -1,18 +1,27 @@
-"""Keeps LSL on this machine until the user opens it."""
+"""Keeps LSL on this machine until the user opens it; finds streams and reads the clocks."""
 
 import time
 
 import pylsl
 
+# On loopback only the newest outlet hears a query. The others are asked port by port, but not
+# before MulticastMinRTT has passed: half a second by default.
 _LOOPBACK = """
 [ports]
 IPv6 = disable
 [multicast]
 ResolveScope = machine
 ListenAddress = 127.0.0.1
+[tuning]
+MulticastMinRTT = 0.01
+UnicastMinRTT = 0.2
+TimeProbeInterval = 0.016
 [log]
-level = -2
+level = -3
 """
+_LOOPBACK_SEARCH_S, _NETWORK_SEARCH_S = 0.4, 1.5
+
+_search_s = _NETWORK_SEARCH_S
 
 
 def configure_lsl(*, open_network: bool = False) -> None:
@@ -20,8 +29,15 @@ def configure_lsl(*, open_network: bool = False) -> None:
 
     When open, the user's own `lsl_api.cfg` applies, or else LSL's site-wide default.
     """
+    global _search_s
     if not open_network:
         pylsl.set_config_content(_LOOPBACK)
+        _search_s = _LOOPBACK_SEARCH_S
+
+
+def visible_streams() -> list[pylsl.StreamInfo]:
+    """Every stream, after waiting long enough for all of them to answer."""
+    return list(pylsl.resolve_streams(_search_s))
 
 
 def system_minus_lsl_s() -> float:

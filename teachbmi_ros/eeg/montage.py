@@ -4,8 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
-from teachbmi_ros.eeg.channels import find_channels, standard_name
+import numpy as np
+
+from teachbmi_ros.arrays import Floats, Ints
+from teachbmi_ros.eeg.channels import find_channels, is_ten_ten, standard_name
 from teachbmi_ros.eeg.settings import EegSettings
 from teachbmi_ros.errors import InputError
 
@@ -50,15 +54,34 @@ class Montage:
     units: tuple[str, ...]
     """Of each column: a key of `MICROVOLTS_PER`, or empty when the stream does not say."""
 
-    @property
-    def microvolts_per_unit(self) -> tuple[float, ...]:
-        return tuple(MICROVOLTS_PER.get(unit, 1.0) for unit in self.units)
+    def in_microvolts(self, values: Floats) -> Floats:
+        """These channels of a stream's (n_samples, n_stream_channels) values."""
+        columns, scale = self._conversion
+        return np.multiply(values.take(columns, axis=1), scale, dtype=np.float32)
+
+    @cached_property
+    def _conversion(self) -> tuple[Ints, Floats]:
+        scale = [MICROVOLTS_PER.get(unit, 1.0) for unit in self.units]
+        return np.array(self.columns), np.array(scale, dtype=np.float32)
+
+    def changes_from(self, eeg: Sequence[str], eog: Sequence[str]) -> list[str]:
+        """Clauses that say which of these earlier channels are gone. New ones do no harm."""
+        gone = [name for name in eeg if name not in self.eeg]
+        gone += [name for name in eog if name not in self.eog]
+        found = ", ".join(self.eeg + self.eog)
+        return [f"has no channel {', '.join(gone)} (found: {found})"] if gone else []
+
+    def ordered(self, eeg: tuple[str, ...], eog: tuple[str, ...]) -> "Montage":
+        """Just these channels, in this order."""
+        rows = [(self.eeg + self.eog).index(name) for name in eeg + eog]
+        columns, units = (self.columns[row] for row in rows), (self.units[row] for row in rows)
+        return Montage(eeg, eog, tuple(columns), tuple(units))
 
 
 def name_channels(channels: Sequence[Channel], settings: EegSettings, source: str) -> list[str]:
-    """The name of every channel of the stream, from `eeg.montage` or else its label."""
+    """The name of every channel of the stream: from `eeg.montage`, if its labels lack those."""
     names = [standard_name(one.label) or str(number) for number, one in enumerate(channels, 1)]
-    if not settings.montage:
+    if {standard_name(name) for name in settings.montage} <= set(names):
         return names
     electrodes = [column for column, channel in enumerate(channels) if channel.is_electrode]
     unlabelled = [column for column in electrodes if not _OTHER_LABEL.fullmatch(names[column])]
@@ -97,7 +120,7 @@ def map_channels(channels: Sequence[Channel], settings: EegSettings, source: str
     if repeated := [names[column] for column in eeg + eog if counts[names[column].casefold()] > 1]:
         raise InputError(
             f"{source} has more than one channel called {', '.join(dict.fromkeys(repeated))}. "
-            "Name its channels with eeg.montage in your config; config/gusbamp32.yaml is an example."
+            "Name its channels with eeg.montage; config/gusbamp32.yaml is an example."
         )
     return Montage(
         tuple(names[column] for column in eeg),
@@ -105,6 +128,28 @@ def map_channels(channels: Sequence[Channel], settings: EegSettings, source: str
         (*eeg, *eog),
         tuple(_unit(channels[column], settings) for column in eeg + eog),
     )
+
+
+def naming_doubt(channels: Sequence[Channel], settings: EegSettings, source: str) -> str:
+    """Why the channels' names may not be their places on the scalp, or nothing."""
+    names = name_channels(channels, settings, source)
+    if not any(map(is_ten_ten, names)):
+        return (
+            f"{source} has no 10-10 channel names (found: {', '.join(names)}). Name its channels "
+            "with eeg.montage in your config; config/gusbamp16.yaml is an example."
+        )
+    labels = (standard_name(channel.label) for channel in channels)
+    renamed = [
+        f"{label} as {name}"
+        for label, name in zip(labels, names, strict=True)
+        if is_ten_ten(label) and label != name
+    ]
+    if renamed:
+        return (
+            f"{source} has labels that eeg.montage overrules, reading {', '.join(renamed)}. "
+            "Correct the labels in its app, or remove eeg.montage if they are right."
+        )
+    return ""
 
 
 def _unit(channel: Channel, settings: EegSettings) -> str:

@@ -2,7 +2,14 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from teachbmi_ros.arrays import Floats
+from teachbmi_ros.eeg.quality import fraction_at_rail
+
+_STUCK_S = 0.1
+_STUCK_UV = 1e-3
+_STUCK_FRACTION = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,9 +22,22 @@ class StreamInfo:
     """Shape (n_channels, n_eog_channels): the share of each EOG channel in each EEG channel."""
 
     def eeg(self, raw_uv: Floats) -> Floats:
-        """The EEG rows of a chunk's data, with the EOG regressed out."""
+        """The EEG rows of an epoch's raw samples, with the EOG regressed out.
+
+        A flat or railed row stays as it is: the correction would make it look alive. So does
+        every row when an eye channel that is in use has missing values.
+        """
         eeg, eog = raw_uv[: len(self.channels)], raw_uv[len(self.channels) :]
-        return eeg if self.eog_weights is None else eeg - self.eog_weights @ eog
+        if self.eog_weights is None or not eeg.size:
+            return eeg
+        used = self.eog_weights.any(axis=0)
+        if not np.isfinite(eog[used]).all():
+            return eeg
+        latest = eeg[:, -max(2, round(_STUCK_S * self.sfreq)) :]
+        is_flat = np.isclose(latest, latest[:, :1], rtol=0, atol=_STUCK_UV).all(axis=1)
+        is_railed = fraction_at_rail(eeg) > max(_STUCK_FRACTION, 3 / eeg.shape[1])
+        weights = self.eog_weights[:, used] * ~(is_flat | is_railed)[:, np.newaxis]
+        return np.asarray(eeg - weights @ eog[used])
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,72 +1,98 @@
-"""Forwards an LSL EEG stream to the graph, on the graph's clock."""
+"""Forwards an LSL EEG stream to the graph, and the graph's onsets to LSL."""
 
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-import numpy as np
-import pylsl
+from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
+from teachbmi_msgs import msg
 
-from teachbmi_ros.eeg.channels import find_channels
-from teachbmi_ros.eeg.discovery import StreamMissing, choose_streams
-from teachbmi_ros.eeg.inlet import Inlet, StreamLost
-from teachbmi_ros.eeg.lsl import configure_lsl, system_minus_lsl_s
-from teachbmi_ros.eeg.montage import map_channels
-from teachbmi_ros.eeg.stream import Chunk, StreamInfo
+from teachbmi_ros.eeg.acquisition import Acquisition
+from teachbmi_ros.eeg.lsl import configure_lsl
+from teachbmi_ros.eeg.markers import OnsetMarkers
+from teachbmi_ros.eeg.quality import WINDOW_S, ChannelQuality, describe_faults
 from teachbmi_ros.nodes import topics
-from teachbmi_ros.nodes.base import ERROR, OK, GraphNode, run_node
+from teachbmi_ros.nodes.base import ERROR, OK, STARTING, WARN, GraphNode, run_node
 from teachbmi_ros.nodes.messages import chunk_message, info_message
+from teachbmi_ros.recording.messages import seconds
+
+_LEVELS = {"starting": STARTING, "streaming": OK, "doubtful": WARN, "lost": ERROR}
+_MESSAGE_PERIOD_S = 0.01
+# So many messages may follow each other at once: the end of a split burst need not wait.
+_MESSAGES_IN_HAND = 3
 
 
 class EegAcquisition(GraphNode):
+    """A thread of its own waits on LSL, so that samples leave without a polling delay."""
+
     config_keys = ("eeg", "preprocessing", "network.open")
 
     def __init__(self) -> None:
         super().__init__("eeg_acquisition")
         configure_lsl(open_network=self.config.network.open)
+        self._acquisition = Acquisition(self.config.eeg, self.config.preprocessing, self.clock)
         self._info = topics.EEG_INFO.publisher(self)
         self._samples = topics.EEG.publisher(self)
+        self._markers: OnsetMarkers | None = None
+        self._channels: list[DiagnosticStatus] = []
+        self._bad_channels = ""
         self._closing = False
+        topics.ONSET.subscribe(self, self._mark)
+        self.every(WINDOW_S / 2, self._assess_channels)
 
     def run(self) -> None:
         with ThreadPoolExecutor(1) as pool:
             forwarding = pool.submit(self._forward)
             try:
-                self.spin_until(forwarding.done)
+                while not self.spin_until(forwarding.done, 0.1):
+                    self._report()
             finally:
                 self._closing = True
             forwarding.result()
 
+    def details(self) -> list[DiagnosticStatus]:
+        return self._channels
+
     def _forward(self) -> None:
-        deadline = time.monotonic() + 30
-        count = segment = 0
+        due = 0.0
         while not self._closing:
-            try:
-                inlet = Inlet(choose_streams(pylsl.resolve_streams(0.5), self.config.eeg.stream)[0])
-                source = f'Stream "{inlet.name}"'
-                montage = map_channels(inlet.channels, self.config.eeg, source)
-                find_channels(self.config.preprocessing.channels, montage.eeg, source)
-                if not count:
-                    info = StreamInfo(inlet.name, inlet.sfreq, montage.eeg, montage.eog)
-                    self._info.publish(info_message(info))
-                scale = np.array(montage.microvolts_per_unit, dtype=np.float32)
-                while not self._closing:
-                    values, stamps = inlet.pull(0.1)
-                    if len(stamps):
-                        due = time.monotonic() + 0.01
-                        system_s = stamps[0] + inlet.correction_s() + system_minus_lsl_s()
-                        data_uv = (values[:, montage.columns] * scale).T
-                        start_s = self.clock.from_system(system_s)
-                        chunk = Chunk(data_uv, count, segment, start_s, 1 / inlet.sfreq)
-                        self._samples.publish(chunk_message(chunk))
-                        count = chunk.stop_sample
-                        self.report(OK, "streaming")
-                        time.sleep(max(0, due - time.monotonic()))
-            except StreamMissing:
-                if not count and time.monotonic() > deadline:
-                    raise
-            except StreamLost as loss:
-                segment += 1
-                self.report(ERROR, str(loss))
+            chunks = self._acquisition.poll()
+            if self._markers is None and (info := self._acquisition.info):
+                self._info.publish(info_message(info))
+                self._markers = OnsetMarkers(info.name, self.config.eeg.onset_offset_s)
+            for chunk in chunks:
+                self._samples.publish(chunk_message(chunk))
+            now = time.monotonic()
+            due = max(due, now - _MESSAGES_IN_HAND * _MESSAGE_PERIOD_S)
+            due += len(chunks) * _MESSAGE_PERIOD_S
+            if due > now:
+                time.sleep(min(due - now, 2 * _MESSAGE_PERIOD_S))
+
+    def _report(self) -> None:
+        state, message = self._acquisition.state
+        if state == "streaming" and self._bad_channels:
+            state, message = "doubtful", f"Poor signal ({self._bad_channels})."
+        self.report(_LEVELS[state], message, **self._acquisition.figures())
+
+    def _assess_channels(self) -> None:
+        channels = self._acquisition.quality()
+        self._channels = [self._channel_status(channel) for channel in channels]
+        self._bad_channels = describe_faults(channels)
+
+    def _channel_status(self, channel: ChannelQuality) -> DiagnosticStatus:
+        return DiagnosticStatus(
+            level=OK if channel.verdict == "good" else WARN,
+            name=f"{self.get_name()}/{channel.name}",
+            message=channel.verdict,
+            values=[
+                KeyValue(key="amplitude_uv", value=f"{channel.amplitude_uv:.1f}"),
+                KeyValue(key="mains_uv", value=f"{channel.mains_uv:.1f}"),
+            ],
+        )
+
+    def _mark(self, onset: msg.Onset) -> None:
+        if self._markers:
+            onset_s = seconds(onset.header.stamp) + self.config.eeg.onset_offset_s
+            self._markers.push(onset.trial, self._acquisition.to_lsl(onset_s))
 
 
 def main() -> None:
