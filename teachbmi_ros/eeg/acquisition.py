@@ -25,8 +25,10 @@ State = Literal["starting", "streaming", "doubtful", "lost"]
 
 _LOG = logging.getLogger(__name__)
 _PULL_S = 0.1
-# Real seconds without a sample. A fast simulation waits for the slowest of its nodes.
-_SILENCE_S, _SIMULATED_SILENCE_S = 1.0, 3.0
+_WAIT_FOR_STREAM_S = 30.0
+_SILENCE_S = 1.0
+# Both are longer in a fast simulation, whose stream waits for the slowest node of a busy machine.
+_SIMULATION_SLACK = 3
 _SILENCES_BEFORE_RECONNECTING = 5
 _SHOW_BREAK_S = 5.0
 _SYSTEM_CLOCK_NOISE_S = 0.0005
@@ -44,11 +46,13 @@ class Acquisition:
         preprocessing: Preprocessing,
         clock: GraphClock,
         *,
-        patience_s: float = 30.0,
+        patience_s: float | None = None,
     ) -> None:
         self._settings, self._preprocessing, self._clock = settings, preprocessing, clock
-        self._deadline = time.monotonic() + patience_s
-        self._silence_s = _SILENCE_S if clock.speed == 1 else _SIMULATED_SILENCE_S
+        slack = 1 if clock.speed == 1 else _SIMULATION_SLACK
+        wait_s = _WAIT_FOR_STREAM_S * slack if patience_s is None else patience_s
+        self._deadline = time.monotonic() + wait_s
+        self._silence_s = _SILENCE_S * slack
         self.info: StreamInfo | None = None
         """Set once: when samples flow, and the EOG regression has been learned."""
         self.state: tuple[State, str] = ("starting", "Looking for the EEG stream.")

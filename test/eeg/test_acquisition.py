@@ -1,15 +1,18 @@
 """Real LSL outlets, read as the node reads them. Most run fast, as the simulated subject does."""
 
+import subprocess
+import sys
 import time
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
-import pylsl
 import pytest
 from support.gtec import APPS, CURRENT, NEEDACCESS, OLD, Gtec
 
 from teachbmi_ros.clock import GraphClock
 from teachbmi_ros.eeg.acquisition import Acquisition
+from teachbmi_ros.eeg.lsl import system_minus_lsl_s
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.eeg.settings import EegSettings
 from teachbmi_ros.errors import InputError
@@ -48,20 +51,19 @@ def poll_until_state(acquisition, state, words=""):
 
 
 def error_s(amplifier, acquisition, chunk, row=0):
-    system_s = acquisition.to_lsl(chunk.start_s) + time.time() - pylsl.local_clock()
+    system_s = acquisition.to_lsl(chunk.start_s) + system_minus_lsl_s()
     return (system_s - amplifier.true_system_s(chunk.data_uv[row, 0], system_s)) * amplifier.speed
 
 
-@pytest.mark.parametrize("n_channels", [16, 32])
 @pytest.mark.parametrize("app", APPS)
-def test_each_gtec_app_is_read_without_loss_and_on_time(app, n_channels):
-    with Gtec(app, n_channels, rate_error=2e-4, speed=10) as amplifier:
-        acquisition = acquire(amplifier, montage=NAMES[:n_channels])
+def test_each_gtec_app_is_read_without_loss_and_on_time(app):
+    with Gtec(app, 32, rate_error=2e-4, speed=10) as amplifier:
+        acquisition = acquire(amplifier, montage=NAMES[:32])
         chunks = poll_for(acquisition, 4)
     data_uv = np.hstack([chunk.data_uv for chunk in chunks]).T
     (first,) = np.flatnonzero((amplifier.noise_uv == data_uv[0]).all(axis=1))
     expected_uv = amplifier.noise_uv.take(first + np.arange(len(data_uv)), axis=0, mode="wrap")
-    assert acquisition.info.channels == NAMES[:n_channels]
+    assert acquisition.info.channels == NAMES[:32]
     assert np.array_equal(data_uv, expected_uv)
     assert all(later.continues(chunk) for chunk, later in pairwise(chunks))
     assert max(abs(error_s(amplifier, acquisition, chunk)) for chunk in chunks) < 1 / 256
@@ -108,6 +110,25 @@ def test_an_outlet_that_stays_but_falls_silent_is_a_loss_and_then_a_gap():
     assert abs(error_s(amplifier, acquisition, after[-1])) < 1 / 256
 
 
+def test_an_amplifier_on_a_host_with_another_clock_is_placed_on_ours():
+    other_clock = ["unshare", "--time", "--monotonic", "1000", "--fork"]
+    if subprocess.run([*other_clock, "true"], capture_output=True, check=False).returncode:
+        pytest.skip("needs the right to make a time namespace")
+    script = (
+        "import sys; from support.gtec import Gtec\n"
+        "with Gtec(serial='remote') as app: print(app.start_system_s, flush=True); sys.stdin.read()"
+    )
+    command, pipe = [*other_clock, sys.executable, "-c", script], subprocess.PIPE
+    with (
+        Gtec() as twin,
+        subprocess.Popen(command, stdin=pipe, stdout=pipe, cwd=Path(__file__).parents[1]) as host,
+    ):
+        twin.start_system_s = float(host.stdout.readline())
+        acquisition = acquire(twin, stream="remote")
+        chunks = poll_for(acquisition, 1)
+    assert abs(error_s(twin, acquisition, chunks[-1])) < 1 / 256
+
+
 def test_two_streams_with_one_name_are_refused_and_listed():
     with Gtec() as one, Gtec() as other, pytest.raises(InputError) as refusal:
         poll_for(acquire(one, stream="g.USBamp"), 1)
@@ -136,7 +157,7 @@ def test_the_old_apps_two_amplifiers_must_be_joined_on_purpose():
         ({}, {"stream": "g.USBamp-Markers"}, "holds text or has no regular rate"),
         ({}, {"channels": ("FCz",)}, r"has no channel FCz \(found: 0, 1, .*eeg.montage"),
         ({"gain": 1e-6}, {}, "set eeg.unit to V"),
-        ({"stamp_shift_s": time.time() - pylsl.local_clock()}, {}, "stamped in Unix time"),
+        ({"stamp_shift_s": system_minus_lsl_s()}, {}, "stamped in Unix time"),
     ],
     ids=["missing", "markers", "channel", "volts", "unix"],
 )

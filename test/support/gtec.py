@@ -4,14 +4,13 @@ Names, metadata, chunk sizes and triggers follow the apps' source. The signal is
 """
 
 import threading
-import time
 import uuid
 from dataclasses import dataclass, field
 
 import numpy as np
 import pylsl
 
-from teachbmi_ros.eeg.lsl import configure_lsl
+from teachbmi_ros.eeg.lsl import configure_lsl, system_minus_lsl_s
 
 OLD, CURRENT, NEEDACCESS = APPS = ("g.USBamp_old", "g.USBamp", "g.NEEDaccess")
 CHUNK_SAMPLES = {128: 4, 256: 8, 512: 16, 600: 32, 1200: 64, 2400: 128, 4800: 256}
@@ -71,6 +70,7 @@ class Gtec:
         self._flashes, self._code = [], 0
         self._period_s = 1 / (self.sfreq * (1 + self.rate_error) * self.speed)
         self._start_s = pylsl.local_clock()
+        self.start_system_s = self._start_s + system_minus_lsl_s()
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._acquire, daemon=True)
         self._thread.start()
@@ -87,10 +87,9 @@ class Gtec:
 
     def true_system_s(self, value_uv, near_system_s):
         """When channel 1 really had this value, the nearest time round."""
-        offset_s = time.time() - pylsl.local_clock()
         cycle_s = _NOISE_SAMPLES * self._period_s
         samples = np.flatnonzero(self.noise_uv[:, 0] == value_uv)
-        errors_s = self._start_s + offset_s + samples * self._period_s - near_system_s
+        errors_s = self.start_system_s + samples * self._period_s - near_system_s
         return near_system_s + min((errors_s + cycle_s / 2) % cycle_s - cycle_s / 2, key=abs)
 
     def _streams(self):
