@@ -71,7 +71,9 @@ class Simulation:
 
     def run(self, index: int) -> Outcome:
         seed = derive_seed(self.seed, "policy", index)
-        policy = make_policy(self.policy, self.task, seed=seed, files=self.files)
+        policy = make_policy(
+            self.policy, self.task, seed=seed, files=self.files, preprocessing=self.preprocessing
+        )
         judge = self._judge(policy, derive_seed(self.seed, "subject", index))
         decoder = None
         if policy.needs_decoder and isinstance(judge, RecordedJudge | SyntheticJudge):

@@ -9,6 +9,7 @@ import numpy as np
 
 from teachbmi_ros.arrays import Floats
 from teachbmi_ros.assessment import Assessment
+from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.teaching.settings import PolicySettings
 from teachbmi_ros.teaching.tasks import GOAL_REACHED, Task
 
@@ -34,6 +35,8 @@ class Policy(ABC):
         self.rng = np.random.default_rng(seed)
         self.offered_goals: tuple[int, ...] | None = None
         """The only goals that a person can ask of it, if it cannot reach all the task's."""
+        self.preprocessing: Preprocessing | None = None
+        """How its epochs are made, for a decoder that it exports."""
         self._notices: list[str] = []
 
     @classmethod

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 
+from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.errors import InputError, suggest
 from teachbmi_ros.storage import read_bytes
 from teachbmi_ros.teaching import repertoire
@@ -71,11 +72,18 @@ def policy_files(settings: PolicySettings) -> dict[str, bytes]:
 
 
 def make_policy(
-    settings: PolicySettings, task: Task, *, seed: int, files: Mapping[str, bytes]
+    settings: PolicySettings,
+    task: Task,
+    *,
+    seed: int,
+    files: Mapping[str, bytes],
+    preprocessing: Preprocessing | None = None,
 ) -> Policy:
     """One run's policy. It depends on nothing but these arguments and what it then observes."""
     _check_options(settings)
-    return policy_class(settings.name).from_settings(task, settings, seed=seed, files=files)
+    policy = policy_class(settings.name).from_settings(task, settings, seed=seed, files=files)
+    policy.preprocessing = preprocessing
+    return policy
 
 
 def keep_learned(policy: Policy, settings: PolicySettings) -> None:

@@ -26,6 +26,6 @@ def symmetry_notice(task: Task) -> str:
     one, other = (list(task.cells[state]) for state in pairs[0])
     return (
         f"The task {task.name} is too symmetric to solve without calibration: every action that is "
-        f"right for the goal {one} is wrong for {other}, so the choice between them is a guess. "
+        f"right for the goal {one} is wrong for {other}, so the labels cannot tell them apart. "
         "Use bayes, a warm start, or a task with a goal-reached action."
     )

@@ -6,6 +6,7 @@ trials drawn from a recording.
 
 import argparse
 import logging
+import sys
 from collections import Counter
 from dataclasses import asdict
 from pathlib import Path
@@ -86,7 +87,9 @@ def run(arguments: argparse.Namespace) -> None:
     default_runs = 1 if config.policy.save_as else _DEFAULT_RUNS
     count = config.runs if "runs" in config.given() else default_runs
     runs = simulation.runs(count, jobs=min(arguments.jobs, count))
-    outcomes = list(tqdm(runs, total=count, unit="run", delay=2, mininterval=1, leave=False))
+    # A log file gets a line now and then, and a terminal a moving bar.
+    pace = {} if sys.stderr.isatty() else {"delay": 10, "mininterval": 10}
+    outcomes = list(tqdm(runs, total=count, unit="run", leave=False, **pace))
     _report_doubts(outcomes, config)
     for outcome in outcomes:
         if outcome.policy:

@@ -73,14 +73,13 @@ class Bhattacharyya(GoalSeeker):
         if (features := self._read(assessment)) is None:
             return
         is_error = ~self.task.correct[state, action]
-        identified = self._belief.max() >= self.confidence
-        if self._filtering and not identified:
+        if self._filtering:
             correct, error = self._models.log_densities(features).T
             p_error = np.where(is_error, 1 - _ASSESSMENT_ERROR_RATE, _ASSESSMENT_ERROR_RATE)
             p_error = p_error[self._models.fitted]
             self._vote(np.logaddexp(np.log(p_error) + error, np.log1p(-p_error) + correct))
         self._models.add(features, is_error)
-        if not self._filtering and not identified:
+        if not self._filtering:
             self._vote(np.log(np.maximum(1 - self._models.overlaps(), math.ulp(1))))  # Eq. 8.
 
     def _vote(self, log_likelihoods: Floats) -> None:

@@ -10,7 +10,7 @@ _TEMPERATURE = 0.3
 
 
 class PolicyMatching(GoalSeeker):
-    """Follows the likeliest goal's policy, and stops listening once one has converged."""
+    """Follows the likeliest goal's policy."""
 
     default_confidence = 0.9
 
@@ -18,8 +18,7 @@ class PolicyMatching(GoalSeeker):
         return self._towards_likeliest_goal(state)
 
     def observe(self, state: int, action: int, assessment: Assessment) -> None:
-        converged = self.task.declares_goal and self._belief.max() >= self.confidence
-        if converged or not assessment.valid:
+        if not assessment.valid:
             return
         # With rewards of 1 and -1, an optimal Q-value is the reward plus one constant,
         # which the soft-max of eq. 5.1 cancels.

@@ -103,3 +103,7 @@ class Features:
         whole = np.zeros((len(self.layout.channels), self.layout.n_times))
         whole[self.rows] = weights.reshape(self.shape) @ self.bins.T
         return whole
+
+    def as_epoch(self, features: Floats) -> Epoch:
+        """An epoch with these features: level within each bin, and zero elsewhere."""
+        return Epoch(self.epoch_weights(features) / self.bins.max(), self.layout)

@@ -18,9 +18,11 @@ class LabelledGaussians:
         self._counts = np.zeros((n_goals, 2))
         self._sums = np.zeros((n_goals, 2, n_features))
         self._products = np.zeros((n_goals, 2, n_features, n_features))
+        self._latest: tuple[Floats, Floats] | None = None
 
     def add(self, features: Floats, is_error: Bools) -> None:
         """One trial, with the label that each goal gives it."""
+        self._latest = None
         self._window.append((features, is_error.copy()))
         self._count(features, is_error, 1)
         if len(self._window) > _WINDOW_TRIALS:
@@ -28,6 +30,7 @@ class LabelledGaussians:
 
     def transfer_labels(self, goal: int) -> None:
         """Give every goal the labels of the one that was identified."""
+        self._latest = None
         for _, is_error in self._window:
             is_error[:] = is_error[goal]
         for statistic in (self._counts, self._sums, self._products):
@@ -49,15 +52,18 @@ class LabelledGaussians:
         """The Bhattacharyya coefficient of each fitted goal's classes (eq. 6)."""
         means, covariances = self._fit()
         difference = means[:, 0] - means[:, 1]
-        pooled = covariances.mean(axis=1)
-        log_ratio = np.linalg.slogdet(pooled)[1] - np.linalg.slogdet(covariances)[1].mean(axis=1)
-        return np.asarray(np.exp(-_squared_distances(difference, pooled) / 8 - log_ratio / 2))
+        distance, pooled = _measure(difference, covariances.mean(axis=1))
+        log_ratio = pooled - _measure(means, covariances)[1].mean(axis=1)
+        return np.asarray(np.exp(-distance / 8 - log_ratio / 2))
 
     def log_densities(self, features: Floats) -> Floats:
         """Of each class of each fitted goal, up to a constant."""
-        means, covariances = self._fit()
-        distances = _squared_distances(features - means, covariances)
-        return np.asarray(-(distances + np.linalg.slogdet(covariances)[1]) / 2)
+        # A step asks twice: to report its verdict, and to learn from it.
+        if self._latest is None or not np.array_equal(self._latest[0], features):
+            means, covariances = self._fit()
+            distances, log_determinants = _measure(features - means, covariances)
+            self._latest = features, -(distances + log_determinants) / 2
+        return self._latest[1]
 
     def _fit(self) -> tuple[Floats, Floats]:
         fitted = self.fitted
@@ -78,6 +84,17 @@ class LabelledGaussians:
         self._products[cells] += sign * np.outer(features, features)
 
 
-def _squared_distances(vectors: Floats, covariances: Floats) -> Floats:
-    solved = np.linalg.solve(covariances, vectors[..., np.newaxis])[..., 0]
-    return np.asarray((vectors * solved).sum(axis=-1))
+def _measure(vectors: Floats, covariances: Floats) -> tuple[Floats, Floats]:
+    """Squared Mahalanobis lengths, and log-determinants.
+
+    NumPy has no stacked triangular solve, but the Cholesky factor of a covariance that is
+    bordered by a vector holds the whitened vector in its last row.
+    """
+    size = vectors.shape[-1]
+    bordered = np.zeros((*vectors.shape[:-1], size + 1, size + 1))
+    bordered[..., :size, :size] = covariances
+    bordered[..., size, :size] = vectors
+    bordered[..., size, size] = 1e100
+    factors = np.linalg.cholesky(bordered)
+    diagonals = np.einsum("...ii->...i", factors)[..., :size]
+    return (factors[..., size, :size] ** 2).sum(axis=-1), 2 * np.log(diagonals).sum(axis=-1)
