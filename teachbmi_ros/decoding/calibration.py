@@ -8,16 +8,19 @@ from teachbmi_ros.decoding.base import class_means, residuals
 from teachbmi_ros.decoding.performance import CROSS_VALIDATION_VARIANCE
 from teachbmi_ros.decoding.scorers import TINY
 
-LAPSE_RATE = 0.01
+# People overlook an error more often than they see one that is not there.
+MISS_RATE = 0.05
+FALSE_ALARM_RATE = 0.01
 _PRIOR_SEPARATION = 2.0
 
 
 def calibrate(scores: Floats, is_error: Bools) -> tuple[float, float]:
     """Gain and offset that make log-likelihood ratios of held-out scores."""
     correct, error = class_means(scores, is_error)
-    spread = residuals(scores, is_error).std() + TINY
+    # Errors are the rarer class and the more varied, so pooling by count would flatter.
+    spread = np.sqrt(class_means(residuals(scores, is_error) ** 2, is_error).mean()) + TINY
     variance = CROSS_VALIDATION_VARIANCE * (1 / np.bincount(is_error)).sum()
-    gain = _expected_separation((error - correct) / spread, variance) / spread
+    gain = _expected_separation(max((error - correct) / spread, -1.0), variance) / spread
     return float(gain), float(-gain * (error + correct) / 2)
 
 

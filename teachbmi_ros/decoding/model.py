@@ -72,8 +72,10 @@ class Decoder:
     """Mean error minus mean correct epoch of the training."""
     members: tuple[Member, ...]
     offset: float = 0.0
-    lapse_rate: float = 0.0
-    """Share of trials taken to look like the other class, which bounds the evidence."""
+    miss_rate: float = 0.0
+    """Share of errors taken to go unnoticed, which bounds the evidence for correct."""
+    false_alarm_rate: float = 0.0
+    """Share of correct actions taken to evoke an ErrP, which bounds the evidence for error."""
     estimate: Estimate | None = None
     latency_shift_s: float | None = None
     """How much later the response came than in the reused recordings, if there were any."""
@@ -93,7 +95,7 @@ class Decoder:
         total[finite] = self.offset
         for member in self.members:
             total[finite] += member.gain * member.scorer(member.view(epochs[finite]))
-        total[finite] = allow_for_lapses(total[finite], self.lapse_rate)
+        total[finite] = self._with_lapses(total[finite])
         return total
 
     def check_fits(self, layout: EpochLayout, source: str) -> None:
@@ -123,7 +125,8 @@ class Decoder:
             "preprocessing": self.preprocessing.model_dump(),
             "members": [{"kind": each.scorer.kind, "gain": each.gain} for each in self.members],
             "offset": self.offset,
-            "lapse_rate": self.lapse_rate,
+            "miss_rate": self.miss_rate,
+            "false_alarm_rate": self.false_alarm_rate,
             "estimate": self.estimate and asdict(self.estimate),
             "latency_shift_s": self.latency_shift_s,
         }
@@ -149,6 +152,14 @@ class Decoder:
     @classmethod
     def load(cls, path: Path | str) -> "Decoder":
         return cls.from_bytes(storage.read_bytes(Path(path), _KIND), str(path))
+
+    def _with_lapses(self, ratios: Floats) -> Floats:
+        def log_mixture(share_with_errp: float) -> Floats:
+            shares = np.log([share_with_errp, 1 - share_with_errp])
+            return np.asarray(np.logaddexp(shares[0] + ratios, shares[1]))
+
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return log_mixture(1 - self.miss_rate) - log_mixture(self.false_alarm_rate)
 
     def _rows_in(self, layout: EpochLayout, source: str) -> list[int] | slice:
         if layout == self.layout:
@@ -190,14 +201,6 @@ def for_channels(preprocessing: Preprocessing, layout: EpochLayout) -> Preproces
     return preprocessing.model_copy(update={"channels": layout.channels})
 
 
-def allow_for_lapses(ratios: Floats, lapse_rate: float) -> Floats:
-    """Log-likelihood ratios when each class looks like the other in this share of trials."""
-    if not lapse_rate:
-        return ratios
-    lapse = math.log(lapse_rate / (1 - lapse_rate))
-    return np.asarray(np.logaddexp(ratios, lapse) - np.logaddexp(0, ratios + lapse))
-
-
 def _read(header: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Decoder:
     def part(kind: type, index: int) -> Any:
         return kind(*(arrays[f"{index}.{key.name}"] for key in fields(kind)))
@@ -213,7 +216,8 @@ def _read(header: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Decode
             for index, member in enumerate(header["members"])
         ),
         header["offset"],
-        header["lapse_rate"],
+        header["miss_rate"],
+        header["false_alarm_rate"],
         header["estimate"] and Estimate(**header["estimate"]),
         header["latency_shift_s"],
     )

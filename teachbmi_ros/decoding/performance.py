@@ -35,10 +35,11 @@ def chance_p_value(area: float, is_error: Bools) -> float:
 def estimate_from(scores: Floats, decisions: Floats, is_error: Bools) -> Estimate:
     """From one held-out score for each trial; `decisions` are those less their threshold."""
     accuracies = np.array(class_accuracies(decisions, is_error))
-    # Two more hits and misses keep the bound honest when a small class has no miss yet.
+    # One more hit and one more miss keep the bound honest when a small class has no miss yet.
     counts = np.bincount(is_error)
     tempered = (accuracies * counts + 1) / (counts + 2)
-    spread = math.sqrt((tempered * (1 - tempered) / (counts + 2)).sum()) / 2
+    variance = (tempered * (1 - tempered) / (counts + 2)).sum() / 4
+    spread = math.sqrt(CROSS_VALIDATION_VARIANCE * variance)
     area = auc(scores, is_error)
     p_value = chance_p_value(area, is_error)
     return Estimate(

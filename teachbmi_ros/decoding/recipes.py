@@ -41,7 +41,8 @@ def recipe(
     if decoder == "auto":
         return _auto(layout, max(step, math.ceil(layout.n_times / _MOST_AUTO_TIMES)))
     is_usual = preprocessing.window_s == Preprocessing().window_s
-    first_s = _PAPER_START_S - 1e-6 if is_usual and layout.times_s[-1] > 0.4 else -math.inf
+    is_usual = is_usual and layout.times_s[-1] > 2 * _PAPER_START_S
+    first_s = _PAPER_START_S - 0.5 / layout.sfreq if is_usual else -math.inf
     late = samples[:, layout.times_s >= first_s]
     central = _fronto_central(layout, preprocessing)
     if decoder in ("pca-lda", "adaptive-lda"):

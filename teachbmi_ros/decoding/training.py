@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from teachbmi_ros.decoding.base import EpochClassifier, class_means, stratified_folds
-from teachbmi_ros.decoding.calibration import LAPSE_RATE, calibrate
+from teachbmi_ros.decoding.calibration import FALSE_ALARM_RATE, MISS_RATE, calibrate
 from teachbmi_ros.decoding.latency import latency_shift_s, shifted
 from teachbmi_ros.decoding.model import Decoder, Member, for_channels
 from teachbmi_ros.decoding.performance import estimate_from
@@ -54,7 +54,8 @@ def train_decoder(
         name=name if isinstance(name, str) else type(name).__name__,
         members=tuple(replace(member, gain=gain * member.gain) for member in decoder.members),
         offset=gain * decoder.offset + offset,
-        lapse_rate=LAPSE_RATE,
+        miss_rate=MISS_RATE,
+        false_alarm_rate=FALSE_ALARM_RATE,
         estimate=estimate_from(scores, decisions, labels),
     )
 

@@ -10,6 +10,8 @@ from teachbmi_ros.cli import trial_flags
 from teachbmi_ros.cli.output import print_result
 from teachbmi_ros.errors import InputError
 
+_log = logging.getLogger(__name__)
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     trial_flags.add_trial_flags(parser)
@@ -34,8 +36,12 @@ def run(arguments: argparse.Namespace) -> None:
     estimate = decoder.estimate
     assert estimate is not None
     if not estimate.above_chance:
-        logging.getLogger(__name__).warning(
-            "This model is not above chance. Check the events and electrodes, or record more."
+        _log.warning("This model is not above chance. Check the events, or record more trials.")
+    if trials.layout.sfreq != preprocessing.rate_hz:
+        _log.warning(
+            "These epochs were filtered elsewhere and stored at %g Hz, so the model fits files "
+            "like them and no live stream. For a run, train on a continuous recording.",
+            trials.layout.sfreq,
         )
     lines = [
         f"Saved {decoder.name} to {arguments.out}. Cross-validated on its {len(trials)} trials:",
