@@ -17,7 +17,7 @@ STALL_S = 0.25
 
 _POINT_S, _MOST_POINTS = 0.025, 60
 _RENEW_S, _AHEAD_S, _BRAKE_S = 0.05, 0.3, 0.1
-_LONGEST_STRIDE_S = 0.02
+_LONGEST_STRIDE_S = 0.012
 # Barrett's node ignores a stream after a hold, until the stream has paused for 0.5 s.
 _PAUSE_S = 0.7
 # Its first message only turns the mode on.

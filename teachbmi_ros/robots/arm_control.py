@@ -81,9 +81,8 @@ class ArmControl:
                 self._commander.rest(pose, now_s)
             return None
         self._check_timing(now_s)
-        # The commander may put the start off, so the arm is judged against what it was sent.
         progress.start_s = self._commander.follow(progress.motion, progress.start_s, now_s)
-        self._check_tracking(progress.errors_rad(self._feedback))
+        self._check_tracking(progress.errors_rad(self._feedback, now_s))
         onset_s = progress.find_onset(self._feedback) if self._needs_onset else None
         if now_s < progress.start_s + progress.motion.duration_s:
             self._settling.feed()

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from teachbmi_ros.arrays import Floats
 from teachbmi_ros.robots.joint_feedback import JointFeedback
 from teachbmi_ros.robots.kinematics import Chain
 from teachbmi_ros.robots.motion import Motion
@@ -22,7 +23,7 @@ class Progress:
         self._chain, self._settings, self._lag_s = chain, settings, lag_s
         self._times_s = np.arange(0, motion.duration_s + _PATH_STEP_S, _PATH_STEP_S)
         self._path = motion.poses(self._times_s)
-        self._resting_m: np.ndarray | None = None
+        self._resting_m: Floats | None = None
         self._searched_s = start_s
 
     def find_onset(self, feedback: JointFeedback) -> float | None:
@@ -40,11 +41,11 @@ class Progress:
             self.onset_s = float(np.interp(self._settings.onset_m, travel_m[pair], times_s[pair]))
         return self.onset_s
 
-    def errors_rad(self, feedback: JointFeedback) -> np.ndarray:
-        """Each joint's distance from the nearest pose that was commanded within `lag_s`."""
+    def errors_rad(self, feedback: JointFeedback, now_s: float) -> Floats:
+        """Each joint's distance from the nearest pose commanded since `lag_s` before its state."""
         time_s, pose = feedback.samples[-1]
-        elapsed_s = time_s - self.start_s
-        first, last = np.searchsorted(self._times_s[:-1], [elapsed_s - self._lag_s, elapsed_s])
+        span_s = np.array([time_s - self._lag_s, max(time_s, now_s)]) - self.start_s
+        first, last = np.searchsorted(self._times_s[:-1], span_s)
         errors = np.abs(self._path[first : last + 1] - pose)
         return np.asarray(errors[errors.max(axis=1).argmin()])
 

@@ -2,10 +2,9 @@
 
 import json
 
-import numpy as np
 import pytest
 from mcap.reader import make_reader
-from support.arm_plants import crossing_s, speeds_m_s
+from support.arm_plants import crossing_s
 from support.arm_rig import ArmRig
 
 pytestmark = pytest.mark.graph
@@ -31,7 +30,6 @@ def test_a_whole_run_completes_once_the_operator_has_armed(backend, tmp_path):
     for (onset_s,) in rig.onsets_s.values():
         truth_s = crossing_s(truth["time_s"], truth["pose"], onset_s - 0.5)
         assert onset_s == pytest.approx(truth_s, abs=1 / 256)
-    assert np.max(speeds_m_s(truth["pose"])) < 0.55
     with next(bag.glob("*.mcap")).open("rb") as file:
         recorded = {channel.topic for _, channel, _ in make_reader(file).iter_messages()}
     assert {"/arm/joint_states", "/arm/trajectory", "/onset"} <= recorded

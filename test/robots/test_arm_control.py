@@ -42,12 +42,12 @@ class Bench:
     def now(self):
         return self.plant.time_s
 
-    def run(self, duration_s, *, driver_runs=True):
+    def run(self, duration_s, *, driver_runs=True, states_come=True):
         for _ in range(round(duration_s / STEP_S)):
             self.plant.step()
             self.times_s.append(now_s := self.now())
             self.poses.append(self.plant.pose)
-            if len(self.poses) % self._state_steps == 0:
+            if states_come and len(self.poses) % self._state_steps == 0:
                 stamp_s = now_s + self.clock_offset_s
                 self.feedback.add(PLANNER.chain.names, self.plant.pose, stamp_s, now_s + 0.0003)
             if driver_runs and len(self.poses) % round(self.commander.period_s / STEP_S) == 0:
@@ -151,9 +151,11 @@ def test_an_arm_that_sags_at_rest_is_a_fault(bench):
         bench.run(0.05)
 
 
-def test_a_hiccup_of_the_driver_causes_no_jump(bench):
-    bench.act(RIGHT).run(0.2)
-    bench.run(0.2, driver_runs=False)
+@pytest.mark.parametrize("states_come", [True, False])
+def test_a_hiccup_of_the_driver_causes_no_jump_and_no_fault(bench, states_come):
+    bench.act(RIGHT).run(0.25)
+    bench.run(0.2, driver_runs=False, states_come=states_come)
+    bench.run(0.01, states_come=states_come)
     assert bench.finish().miss_m(MIDDLE + 1) < 0.001
     assert bench.speeds_m_s().max() <= 0.5
 

@@ -70,9 +70,9 @@ class Emulator:
     def encoders(self):
         return array.array("d", (self.plant.pose / _ENCODER_RAD).round() * _ENCODER_RAD)
 
-    def catch_up(self, publish=True):
+    def catch_up(self, until_s, publish=True):
         plant = self.plant
-        while plant.time_s + STEP_S <= time.time():
+        while plant.time_s + STEP_S <= until_s:
             plant.step()
             self.steps += 1
             self.truth.write(array.array("d", [plant.time_s, *plant.pose.tolist()]))
@@ -86,11 +86,14 @@ class Emulator:
         self.plant.time_s = served_s = time.time()
         while True:
             time.sleep(0.002)
-            self.catch_up()
+            now_s = time.time()
             for source in self.inputs:
                 while taken := source.handle.take_message(source.msg_type, False):
+                    # A command acts when it arrived, even if this process was kept waiting.
+                    self.catch_up(taken[1]["received_timestamp"] * 1e-9)
                     self.commands += 1
                     source.callback(taken[0])
+            self.catch_up(now_s)
             if self.plant.time_s - served_s > _SERVICE_PERIOD_S:
                 served_s = self.plant.time_s
                 executor.spin_once(0)
@@ -158,7 +161,7 @@ class BarrettEmulator(Emulator):
         self.plant.move_to(target)
         while blocking and self.plant.in_service_move:
             time.sleep(0.01)
-            self.catch_up(publish=False)
+            self.catch_up(time.time(), publish=False)
 
 
 class TrajectoryEmulator(Emulator):
