@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, field_validator
 
@@ -31,6 +31,8 @@ class Settings(BaseModel):
             raise ValueError("a yes/no value does not fit here; quote it if it is text")
         if annotation in (float, float | None) and _DECIMAL_COMMA.fullmatch(str(value)):
             return value.replace(",", ".")
+        if get_origin(annotation) is Literal and isinstance(value, str):
+            return value.strip().lower()
         return value
 
 

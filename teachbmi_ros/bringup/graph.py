@@ -94,6 +94,11 @@ def check_config(config: Config) -> Config:
     return config
 
 
+def drives_here(config: Config) -> bool:
+    driver = robot_of(config).nodes(config.changed({"hardware": "real"}))[0]
+    return runs_here(config, "robot") or runs_here(config, driver.name)
+
+
 def _paradigm(config: Config) -> ModuleType:
     """The module whose `check` and `nodes` describe this kind of experiment."""
     name = paradigm_of(config.task, config.imagery.enabled)
@@ -134,16 +139,15 @@ def _settle_hardware(config: Config) -> tuple[Config, list[str]]:
         return config, []
     if config.hardware == "auto" and config.network.nodes:
         raise InputError("Several hosts cannot agree on hardware auto. Set it to real or sim.")
-    real = config.changed({"hardware": "real"})
-    drives_here = runs_here(config, "robot") or runs_here(config, robot.nodes(real)[0].name)
-    problem = robot.find(config) if drives_here else None
+    problem = robot.find(config) if drives_here(config) else None
     if problem and config.hardware == "real":
         raise InputError(f"{problem} Set hardware to sim or auto to use the simulator.")
     if problem:
         notice = f"THE ROBOT IS SIMULATED, because no real one was found. {problem}"
         return check_config(config.changed({"hardware": "sim"})), [notice]
     notice = "THE EEG IS SIMULATED, and the robot is real. No person's EEG is teaching it."
-    return check_config(real), [] if config.subject.source == "person" else [notice]
+    real = check_config(config.changed({"hardware": "real"}))
+    return real, [] if config.subject.source == "person" else [notice]
 
 
 def _claim_namespace(config: Config) -> tuple[Config, socket.socket | None]:
@@ -163,7 +167,7 @@ def _claim_namespace(config: Config) -> tuple[Config, socket.socket | None]:
             if asked or config.hardware != "sim":
                 claim.close()
                 raise InputError(
-                    f"Another run is using the namespace /{asked}. End it, or set network.namespace."
+                    f"Another run uses the namespace /{asked}. End it, or set network.namespace."
                 ) from None
     if namespace != asked:
         _log.warning("Another run is under way, so this one is in the namespace /%s.", namespace)

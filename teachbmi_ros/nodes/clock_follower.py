@@ -37,7 +37,7 @@ class ClockFollower:
         while not (offset.settled and offset.uncertainty_s <= _LARGEST_ERROR_S):
             if time.monotonic() > deadline:
                 raise InputError(
-                    f"{node.get_name()} cannot measure its clock against the experiment's to within "
+                    f"{node.get_name()} cannot match its clock to the experiment's within "
                     f"{_LARGEST_ERROR_S * 1e3:g} ms. Join the hosts by cable, or use one host."
                 )
             node.spin_until(self._probe().done, 1.0)

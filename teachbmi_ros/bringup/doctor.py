@@ -1,0 +1,114 @@
+"""Checks everything that a run needs, and moves nothing."""
+
+import os
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from teachbmi_ros.bringup.config import Config
+from teachbmi_ros.bringup.graph import Graph, check_config, drives_here
+from teachbmi_ros.bringup.node_spec import NodeSpec
+from teachbmi_ros.bringup.preflight import check_output, runs_here
+from teachbmi_ros.bringup.provenance import versions
+from teachbmi_ros.bringup.robots import robot_of
+from teachbmi_ros.decoding.model import Decoder
+from teachbmi_ros.decoding.online import preprocessing_for
+from teachbmi_ros.eeg.inspection import Finding
+from teachbmi_ros.errors import InputError
+
+CONFIGURATION = "Configuration"
+_LIBRARIES = ("pylsl", "pybullet", "sklearn", "mne", "cv2", "serial")
+_PROBE_S = 120
+_REINSTALL = "Run make install again, or source the workspace."
+
+
+def examine(load_config: Callable[[], Config]) -> Iterator[Finding]:
+    """Findings as they come. What cannot be judged after a failure is left out."""
+    libraries = _libraries()
+    yield libraries
+    ros = _ros()
+    yield ros
+    try:
+        config = check_config(load_config())
+    except InputError as error:
+        yield Finding(CONFIGURATION, False, str(error))
+        return
+    summary = f"{config.policy.name} on {config.task}, {config.robot}, {config.subject.source}"
+    yield Finding(CONFIGURATION, True, summary)
+    yield _network(config)
+    if runs_here(config, "recorder"):
+        yield _output(config)
+    if libraries.ok and runs_here(config, "eeg_acquisition"):
+        yield from _amplifier(config)
+    if ros.ok and drives_here(config):
+        yield _robot(config)
+
+
+def _failure_of(command: list[str]) -> str:
+    """The last line of a failed command. A broken library may crash, so it runs apart."""
+    try:
+        done = subprocess.run(command, capture_output=True, text=True, timeout=_PROBE_S)
+    except subprocess.TimeoutExpired:
+        return f"no answer within {_PROBE_S} s"
+    lines = done.stderr.strip().splitlines() or [f"exit status {done.returncode}"]
+    return lines[-1].removeprefix("teachbmi: ").rstrip(".") if done.returncode else ""
+
+
+def _libraries() -> Finding:
+    if failure := _failure_of([sys.executable, "-c", f"import {', '.join(_LIBRARIES)}"]):
+        return Finding("Libraries", False, f"{failure}. {_REINSTALL}")
+    return Finding("Libraries", True, ", ".join(" ".join(pair) for pair in versions().items()))
+
+
+def _ros() -> Finding:
+    # A namespace of its own keeps its health report out of any run.
+    graph = Graph(Config().changed({"network.namespace": "doctor"}), ())
+    if failure := _failure_of(graph.command(NodeSpec("echo_probe"))):
+        return Finding("ROS 2", False, f"{failure}. {_REINSTALL}")
+    return Finding("ROS 2", True, "a node starts, and our messages pass through DDS")
+
+
+def _network(config: Config) -> Finding:
+    if not config.network.open:
+        return Finding("Network", True, "DDS and LSL look no further than this machine")
+    if os.environ.get("ROS_AUTOMATIC_DISCOVERY_RANGE", "").upper() in ("LOCALHOST", "OFF"):
+        return Finding(
+            "Network",
+            bool(os.environ.get("ROS_STATIC_PEERS")),
+            "network.open is set, but ROS_AUTOMATIC_DISCOVERY_RANGE keeps ROS on this machine. "
+            "Unset it, or list the other hosts in ROS_STATIC_PEERS.",
+        )
+    return Finding("Network", True, "open: DDS and LSL trust everyone on it")
+
+
+def _output(config: Config) -> Finding:
+    try:
+        check_output(config.changed({"out": config.out or "runs/next"}))
+    except InputError as error:
+        return Finding("Output", False, str(error))
+    return Finding("Output", True, f"{config.out or 'runs/'} can be recorded into")
+
+
+def _amplifier(config: Config) -> list[Finding]:
+    if config.subject.source != "person":
+        return [Finding("EEG stream", True, "simulated; add --subject person to check a real one")]
+    from teachbmi_ros.eeg.inspection import inspect_amplifier  # Needs a working pylsl.
+    from teachbmi_ros.eeg.lsl import configure_lsl
+
+    preprocessing = config.preprocessing
+    if config.decoder.model and runs_here(config, "errp_decoder"):
+        model = Decoder.load(Path(config.decoder.model).expanduser())
+        preprocessing = preprocessing_for(model, preprocessing)
+    configure_lsl(open_network=config.network.open)
+    return inspect_amplifier(config.eeg, preprocessing)
+
+
+def _robot(config: Config) -> Finding:
+    find = robot_of(config).find
+    if config.hardware == "sim" or find is None:
+        return Finding("Robot", True, "simulated; add --hardware real to check a real one")
+    problem = find(config)
+    if problem and config.hardware == "auto":
+        problem += " A run would fall back to the simulator."
+    return Finding("Robot", not problem, problem or f"the {config.robot} answers, and is usable")

@@ -1,0 +1,30 @@
+"""Sends itself one of our messages through DDS, to show that the install works."""
+
+from teachbmi_msgs.msg import Onset
+
+from teachbmi_ros.errors import RunFault
+from teachbmi_ros.nodes.base import GraphNode, run_node
+from teachbmi_ros.nodes.topics import Topic
+
+_ECHO = Topic("~/echo", Onset)
+_ANSWER_S = 10.0
+
+
+class EchoProbe(GraphNode):
+    def __init__(self) -> None:
+        super().__init__("echo_probe")
+
+    def run(self) -> None:
+        heard: list[Onset] = []
+        _ECHO.subscribe(self, lambda message: heard.append(message))
+        _ECHO.publisher(self).publish(Onset())
+        if not self.spin_until(lambda: heard, _ANSWER_S):
+            raise RunFault("DDS delivers no messages")
+
+
+def main() -> None:
+    run_node(EchoProbe)
+
+
+if __name__ == "__main__":
+    main()
