@@ -91,21 +91,24 @@ class Task:
         n_states = len(self.cells)
         distances = np.full((n_states, len(self.goals)), n_states, dtype=np.int32)
         states, columns = np.array(self.goals), np.arange(len(self.goals))
-        steps = 0
+        distances[states, columns] = steps = 0
         while len(states):
-            distances[states, columns] = steps
             steps += 1
-            neighbours = self.transitions[states]
-            new = (neighbours != NOT_ALLOWED) & (distances[neighbours, columns[:, None]] > steps)
-            pairs = np.unique((neighbours * len(self.goals) + columns[:, None])[new])
-            states, columns = np.divmod(pairs, len(self.goals))
+            found = []
+            for successors in self.transitions.T:
+                neighbours = successors[states]
+                new = (neighbours != NOT_ALLOWED) & (distances[neighbours, columns] > steps)
+                distances[neighbours[new], columns[new]] = steps
+                found.append((neighbours[new], columns[new]))
+            states, columns = np.concatenate(found, axis=1)
         return distances
 
     @cached_property
     def correct(self) -> Bools:
         """Shape (n_states, n_actions, n_goals): the action nears the goal, or marks it."""
         allowed = (self.transitions != NOT_ALLOWED)[:, :, np.newaxis]
-        correct = allowed & (self.distances[self.transitions] < self.distances[:, np.newaxis])
+        nearer = [self.distances[successors] < self.distances for successors in self.transitions.T]
+        correct = allowed & np.stack(nearer, axis=1)
         if self.declares_goal:
             correct[:, self.actions.index(GOAL_REACHED)] = self.distances == 0
         return correct

@@ -4,19 +4,20 @@ import math
 
 import numpy as np
 
-_CHANGE_RATE = 0.0003
-_DOUBT_ODDS, _ALARM_ODDS = 0.1, 100.0
+_CHANGE_RATE = 0.001
+_DOUBT_ODDS, _ALARM_ODDS = 0.05, 100.0
 # A cumulative-sum test on the logarithm of the power: doubling it alarms in about 20 trials.
 _POWER_SLACK, _POWER_ALARM = 0.35, 7.0
-_LAPSE_RATE = 0.05
+_LAPSE_RATE = 0.02
+_BLIND_SHARES = np.array([0.0, 0.25, 0.5, 0.75, 1.0])
 
 
 class ChangeDetector:
     """Two tests: the background's power has jumped, or errors no longer differ as they did."""
 
     def __init__(self) -> None:
-        self._odds = np.zeros(2)
-        """Shiryaev's odds that by now all trials look correct, or all look like errors."""
+        self._odds = np.zeros(len(_BLIND_SHARES))
+        """Shiryaev's odds that by now each share of trials looks wrong, whatever the action."""
         self._excess = np.zeros(2)
         """Of power, and of its lack."""
 
@@ -28,7 +29,7 @@ class ChangeDetector:
     @property
     def tested_by_errors(self) -> bool:
         """Whether wrong actions would settle the doubt, or else right ones."""
-        return bool(self._odds[0] > self._odds[1])
+        return bool(self._odds @ (_BLIND_SHARES - 0.5) < 0)
 
     @property
     def alarm(self) -> str:
@@ -47,6 +48,6 @@ class ChangeDetector:
     def watch_verdict(self, p_error: float, expected_error: float) -> None:
         """`p_error` is what the EEG alone says, and `expected_error` what the goals predicted."""
         p_error = _LAPSE_RATE + (1 - 2 * _LAPSE_RATE) * p_error
-        likelihoods = np.array([1 - p_error, p_error])
-        unchanged = likelihoods @ [1 - expected_error, expected_error]
-        self._odds = (self._odds + _CHANGE_RATE / 2) * likelihoods / unchanged
+        changed = _BLIND_SHARES * p_error + (1 - _BLIND_SHARES) * (1 - p_error)
+        unchanged = expected_error * p_error + (1 - expected_error) * (1 - p_error)
+        self._odds = (self._odds + _CHANGE_RATE / len(self._odds)) * changed / unchanged
