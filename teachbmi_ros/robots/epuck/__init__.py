@@ -1,0 +1,1 @@
+"""The e-puck: its serial protocol, its wheels, its limits and its steps."""

@@ -1,0 +1,34 @@
+"""Where a task's cells lie on the floor."""
+
+import numpy as np
+
+from teachbmi_ros.errors import InputError
+from teachbmi_ros.planar import Pose
+from teachbmi_ros.teaching.tasks import Task
+
+EDGE_MARGIN_M = 0.1
+"""Room for the robot's body, its stopping distance and the corner markers."""
+_CLOSEST_M = 0.05
+
+
+def lay_out(task: Task, arena_m: tuple[float, float]) -> list[Pose]:
+    """Around the arena's middle at the task's spacing, or closer together if that does not fit.
+
+    On the floor, both up and away are along y.
+    """
+    right, up, away = task.positions_m.T
+    if up.any() and away.any():
+        raise InputError(
+            f"The task {task.name} has cells both up and away, and an e-puck stays on the floor. "
+            "Choose a flat task."
+        )
+    cells_m = np.column_stack([right, up + away])
+    room_m = np.array(arena_m) / 2 - EDGE_MARGIN_M
+    scale = min(1.0, *(room_m / np.maximum(np.abs(cells_m).max(axis=0), 1e-9)))
+    if task.spacing_m * scale < _CLOSEST_M:
+        raise InputError(
+            f"In an arena of {arena_m[0]:g} x {arena_m[1]:g} m, the cells of the task {task.name} "
+            f"would be less than {_CLOSEST_M:g} m apart. Enlarge arena.size_m or the task's "
+            "spacing_m, or choose fewer cells."
+        )
+    return [Pose(x_m, y_m) for x_m, y_m in (cells_m * scale).tolist()]
