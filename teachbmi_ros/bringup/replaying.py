@@ -14,6 +14,7 @@ REPLAY_ARGUMENTS = {
     "model": "A saved model to decode with instead.",
     "speed": "How many times faster than real time to publish; 10 when empty.",
     "namespace": "ROS namespace of the topics; replay when empty, apart from any live run.",
+    "console": "true to watch it on the operator's console, which stays up until Ctrl-C.",
 }
 
 
@@ -25,6 +26,10 @@ def plan_replay(values: Mapping[str, str]) -> Graph:
         "decoder.model": values.get("model") or None,
         "speed": values.get("speed") or 10,
         "network.namespace": values.get("namespace") or "replay",
+        "console.enabled": values.get("console") or None,
     }
-    parameters = {"bag": str(bag), "retrains": bool(values.get("decoder"))}
-    return Graph(load_config(None, overrides), (NodeSpec("replay", parameters=parameters),))
+    config = load_config(None, overrides)
+    watched = config.console.enabled
+    parameters = {"bag": str(bag), "retrains": bool(values.get("decoder")), "watched": watched}
+    console = [NodeSpec("console", parameters={"live": False})] * watched
+    return Graph(config, (NodeSpec("replay", parameters=parameters), *console))

@@ -10,9 +10,10 @@ from rclpy.serialization import deserialize_message
 from teachbmi_msgs import msg
 
 from teachbmi_ros.analysis.stepwise_summary import summarise_replay
+from teachbmi_ros.errors import InputError
 from teachbmi_ros.nodes import topics
 from teachbmi_ros.nodes.base import OK, GraphNode, run_node
-from teachbmi_ros.nodes.messages import assessment_message, decision_message
+from teachbmi_ros.nodes.messages import assessment_message, attachment_message, decision_message
 from teachbmi_ros.recording.bag_reader import RawMessage
 from teachbmi_ros.recording.replay import Replay
 from teachbmi_ros.recording.session import TrialRecord, read_session
@@ -26,6 +27,7 @@ _STATE_TYPES = (
     "diagnostic_msgs/",
     "geometry_msgs/msg/Pose",
 )
+_AFRESH = (topics.ASSESSMENT, topics.DECISION, topics.OUTCOME)
 _DISCOVERY_S = 1.0
 
 
@@ -36,18 +38,21 @@ class ReplayNode(GraphNode):
         super().__init__("replay")
         bag = self.declare("bag", "", "The folder that a run recorded.")
         retrains = self.declare("retrains", False, "Train decoder.name on the bag's calibration.")
-        settings = self.config.decoder
+        self._watched = self.declare("watched", False, "Wait for a console's page, and stay on.")
+        decoder, model = self.config.decoder.name * retrains, self.config.decoder.model
         self._session = read_session(Path(bag))
-        self._replay = Replay(
-            self._session,
-            decoder=settings.name if retrains else "",
-            model=settings.model,
-        )
-        self._replayed = iter(self._replay)
+        self._replay: Replay | None = None
+        if self._session.paradigm == "stepwise":
+            self._replay = Replay(self._session, decoder=decoder, model=model)
+        elif decoder or model:
+            raise InputError(
+                f"The {self._session.paradigm} bag {bag} can only be published as it was recorded. "
+                "To score another decoder on it, use `teachbmi replay` without --console."
+            )
+        self._replayed = iter(self._replay or ())
         self._records: list[TrialRecord] = []
         self._outlets: dict[str, Publisher] = {
-            topic.name: topic.publisher(self)
-            for topic in (topics.ASSESSMENT, topics.DECISION, topics.OUTCOME)
+            topic.name: topic.publisher(self) for topic in _AFRESH
         }
         self._recorded_namespace = f"/{self._session.config['network']['namespace'].strip('/')}"
         self.report(OK, f"replaying {bag}")
@@ -55,6 +60,11 @@ class ReplayNode(GraphNode):
     def run(self) -> None:
         for topic, type_name in self._session.reader.topics.items():
             self._advertise(self._relative(topic), type_name)
+        if self._watched:
+            for name, content in self._session.files.items():
+                self._outlets[topics.ATTACHMENT.name].publish(attachment_message(name, content))
+            # The console listens to the EEG only while a page is open.
+            self.spin_until(self._outlets[topics.EEG.name].get_subscription_count)
         self.spin_until(lambda: False, _DISCOVERY_S)
         started, first_s = time.monotonic(), 0.0
         for raw in self._session.reader.raw_messages():
@@ -63,7 +73,11 @@ class ReplayNode(GraphNode):
             self.spin_until(lambda: False, due - time.monotonic())
             self._publish(self._relative(raw.topic), raw)
         self._records += [replayed.record for replayed in self._replayed]
-        print(summarise_replay(self._session, self._records, self._replay.differs_at).text)
+        if self._watched:
+            print("The replay is over. Its page stays up until Ctrl-C.", flush=True)
+            super().run()
+        elif self._replay:
+            print(summarise_replay(self._session, self._records, self._replay.differs_at).text)
 
     def close(self) -> None:
         self.deliver(self._outlets[topics.OUTCOME.name])
@@ -80,12 +94,13 @@ class ReplayNode(GraphNode):
             self._outlets[name] = topic.publisher(self)
 
     def _publish(self, name: str, raw: RawMessage) -> None:
-        if name == topics.OUTCOME.name:
-            self._publish_afresh(deserialize_message(raw.serialized, msg.Outcome))
-        elif name in self._outlets and name not in (topics.ASSESSMENT.name, topics.DECISION.name):
+        if self._replay and any(name == topic.name for topic in _AFRESH):
+            if name == topics.OUTCOME.name:
+                self._publish_afresh(self._replay, deserialize_message(raw.serialized, msg.Outcome))
+        elif name in self._outlets:
             self._outlets[name].publish(raw.serialized)
 
-    def _publish_afresh(self, outcome: Any) -> None:
+    def _publish_afresh(self, replay: Replay, outcome: Any) -> None:
         replayed = next(self._replayed, None)
         if replayed is None:
             return
@@ -94,7 +109,7 @@ class ReplayNode(GraphNode):
         assessment = assessment_message(record.trial, record.onset_s, replayed.assessment)
         self._outlets[topics.ASSESSMENT.name].publish(assessment)
         if replayed.decision:
-            policy = self._replay.learner.policy
+            policy = replay.learner.policy
             decision = decision_message(outcome.header, record.trial, replayed.decision, policy)
             self._outlets[topics.DECISION.name].publish(decision)
         outcome.reason, outcome.decoded = record.assessment.reason, record.decoded

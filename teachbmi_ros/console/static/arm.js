@@ -1,0 +1,129 @@
+// Draws the scene of console/arm_shapes.py, and only when something in it has changed.
+
+import { OrbitControls, THREE } from "/three/index.js";
+
+const UP = new THREE.Vector3(0, 0, 1);
+const GOAL = 0x5fd4a2;
+const CELL = 0x66758f;
+
+function place(object, { xyz, rpy }) {
+  object.position.fromArray(xyz);
+  object.rotation.set(...rpy, "ZYX");
+  return object;
+}
+
+function solid({ kind, size, colour }) {
+  const geometry = {
+    box: () => new THREE.BoxGeometry(...size),
+    cylinder: () => new THREE.CylinderGeometry(size[0], size[0], size[1], 32).rotateX(Math.PI / 2),
+    sphere: () => new THREE.SphereGeometry(size[0], 24, 12),
+  }[kind]();
+  const color = new THREE.Color().setRGB(...(colour ?? [0.8, 0.8, 0.8]).slice(0, 3), "srgb");
+  return new THREE.Mesh(geometry, new THREE.MeshLambertMaterial({ color }));
+}
+
+// Stands in for a link that has only meshes.
+function rodTo(xyz) {
+  const end = new THREE.Vector3(...xyz);
+  const rod = solid({ kind: "cylinder", size: [0.03, end.length()] });
+  rod.position.copy(end).multiplyScalar(0.5);
+  rod.quaternion.setFromUnitVectors(UP, end.clone().normalize());
+  return new THREE.Group().add(rod, solid({ kind: "sphere", size: [0.042] }));
+}
+
+export class ArmView {
+  constructor(element, description, { turnable = false } = {}) {
+    this.renderer = new THREE.WebGLRenderer({ antialias: true, alpha: true });
+    this.scene = new THREE.Scene();
+    this.camera = new THREE.PerspectiveCamera(30, 1, 0.05, 50);
+    this.camera.up.copy(UP);
+    this.addArm(description);
+    this.addCells(description);
+    this.aim(description, turnable);
+    element.append(this.renderer.domElement);
+    new ResizeObserver(() => this.fit(element)).observe(element);
+    this.show({ joints: description.home, goal: -1 });
+  }
+
+  addArm({ links, joints }) {
+    const groups = new Map();
+    for (const [name, shapes] of Object.entries(links)) {
+      groups.set(name, new THREE.Group());
+      for (const shape of shapes) groups.get(name).add(place(solid(shape), shape));
+      this.scene.add(groups.get(name));
+    }
+    this.joints = new Map();
+    for (const joint of joints) {
+      const [parent, child] = [groups.get(joint.parent), groups.get(joint.child)];
+      if (!parent || !child) continue;
+      parent.add(place(new THREE.Group(), joint).add(child));
+      if (!links[joint.parent].length) parent.add(rodTo(joint.xyz));
+      const axis = new THREE.Vector3(...joint.axis).normalize();
+      this.joints.set(joint.name, { child, axis, slides: joint.type === "prismatic" });
+    }
+    const floor = new THREE.PolarGridHelper(1, 12, 4, 64, 0x2c374b, 0x2c374b);
+    this.scene.add(floor.rotateX(Math.PI / 2));
+  }
+
+  addCells({ cells, spacing, facing }) {
+    const radius = 0.4 * spacing;
+    const ring = (inner) =>
+      new THREE.RingGeometry(inner * radius, radius, 40).rotateY(Math.PI / 2).rotateZ(facing);
+    const paint = (color) => new THREE.MeshBasicMaterial({ color, side: THREE.DoubleSide });
+    const [shape, grey] = [ring(0.92), paint(CELL)];
+    this.cells = cells.map((xyz) => new THREE.Mesh(shape, grey));
+    this.cells.forEach((cell, state) => cell.position.fromArray(cells[state]));
+    this.goal = new THREE.Mesh(ring(0.7), paint(GOAL));
+    this.scene.add(...this.cells, this.goal);
+  }
+
+  // The participant faces the cells squarely; the operator sees the whole arm from one side.
+  aim({ cells, spacing, facing }, turnable) {
+    const box = new THREE.Box3().setFromArray(cells.flat()).expandByScalar(spacing / 2);
+    if (turnable) box.expandByPoint(new THREE.Vector3(-0.2, 0, 0));
+    const middle = box.getCenter(new THREE.Vector3());
+    const distance = Math.max(1, box.getSize(new THREE.Vector3()).length()) * (turnable ? 1.7 : 2.2);
+    const side = facing + (turnable ? -0.75 : 0);
+    const towards = new THREE.Vector3(Math.cos(side), Math.sin(side), turnable ? 0.25 : 0.08);
+    this.camera.position.copy(middle).addScaledVector(towards.normalize(), distance);
+    this.camera.lookAt(middle);
+    const lamp = new THREE.DirectionalLight(0xffffff, turnable ? 2 : 0.7);
+    lamp.position.set(Math.cos(facing - 0.5), Math.sin(facing - 0.5), 1.2);
+    this.scene.add(lamp, new THREE.HemisphereLight(0xdfe8ff, 0x39404d, turnable ? 1.2 : 0.5));
+    if (turnable) {
+      const controls = new OrbitControls(this.camera, this.renderer.domElement);
+      controls.target.copy(middle);
+      controls.update();
+      controls.addEventListener("change", () => this.draw());
+    }
+  }
+
+  fit({ clientWidth, clientHeight }) {
+    if (!clientWidth || !clientHeight) return;
+    this.renderer.setPixelRatio(devicePixelRatio);
+    this.renderer.setSize(clientWidth, clientHeight);
+    this.camera.aspect = clientWidth / clientHeight;
+    this.camera.zoom = Math.min(1, this.camera.aspect / 1.1);
+    this.camera.updateProjectionMatrix();
+    this.draw();
+  }
+
+  show({ joints, goal }) {
+    const shown = JSON.stringify([joints, goal]);
+    if (shown === this.shown) return;
+    this.shown = shown;
+    for (const [name, value] of Object.entries(joints ?? {})) {
+      const joint = this.joints.get(name);
+      if (joint?.slides) joint.child.position.copy(joint.axis).multiplyScalar(value);
+      else joint?.child.quaternion.setFromAxisAngle(joint.axis, value);
+    }
+    this.goal.visible = goal >= 0;
+    this.cells.forEach((cell, state) => (cell.visible = state !== goal));
+    if (goal >= 0) this.goal.position.copy(this.cells[goal].position);
+    this.draw();
+  }
+
+  draw() {
+    this.renderer.render(this.scene, this.camera);
+  }
+}

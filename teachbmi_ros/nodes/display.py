@@ -1,0 +1,85 @@
+"""Serves the participant's display. For a device that is only on screen, it times the onsets."""
+
+import sys
+from dataclasses import replace
+
+from std_msgs.msg import Header
+from teachbmi_msgs.msg import Onset
+
+from teachbmi_ros.bringup.console import DRIVER_ONSET_TOPIC, KEY_TOPIC
+from teachbmi_ros.console.display import ParticipantDisplay
+from teachbmi_ros.console.display_app import display_app
+from teachbmi_ros.console.rig import describe_rig
+from teachbmi_ros.console.server import PageServer
+from teachbmi_ros.nodes import epuck_topics, topics
+from teachbmi_ros.nodes.base import ERROR, OK, GraphNode, run_node
+from teachbmi_ros.nodes.wam_driver import JOINT_STATES
+
+_HEALTH_PERIOD_S = 0.1
+_FAREWELL_S = 0.4
+
+
+class Display(GraphNode):
+    config_keys = (
+        *("console", "robot", "hardware", "task", "arm", "epuck", "arena"),
+        *("subject.source", "experiment.free_goal"),
+    )
+
+    def __init__(self) -> None:
+        super().__init__("display")
+        times_onsets = self.declare("times_onsets", False, "Publish onset in the driver's place.")
+        rig, settings = describe_rig(self.config), self.config.console
+        self._onsets = topics.ONSET.publisher(self) if times_onsets else None
+        self._keys = topics.Topic(KEY_TOPIC, Header).publisher(self)
+        self._display = display = ParticipantDisplay(
+            rig, times_onsets=times_onsets, on_onset=self._publish_onset, on_key=self._publish_key
+        )
+        port = settings.port and settings.port + 1
+        self._server = PageServer(display_app(display), settings.host, port)
+        inputs = {topics.STATUS: display.on_status, topics.CUE: display.on_cue}
+        if not rig.robot_is_real:
+            inputs |= {
+                topics.CURSOR: display.on_cursor,
+                JOINT_STATES: display.on_joints,
+                epuck_topics.POSE: lambda each: display.on_pose(
+                    each, epuck_topics.pose_of(each.pose)
+                ),
+            }
+        if self.config.robot != "cursor":
+            inputs[replace(topics.ONSET, name=DRIVER_ONSET_TOPIC)] = display.on_driver_onset
+        for topic, take in inputs.items():
+            topic.subscribe(self, self._server.relay(take))
+        self.every(_HEALTH_PERIOD_S, self._report)
+        print(f"\nParticipant's display: {self._server.entrance}\n", file=sys.stderr, flush=True)
+
+    def close(self) -> None:
+        if self._display.has_page:
+            self.spin_until(lambda: False, _FAREWELL_S)
+        self._server.close()
+
+    def _publish_onset(self, trial: int, system_s: float) -> None:
+        assert self._onsets
+        self._onsets.publish(
+            Onset(header=self.header(self.clock.from_system(system_s)), trial=trial)
+        )
+
+    def _publish_key(self, system_s: float) -> None:
+        self._keys.publish(self.header(self.clock.from_system(system_s)))
+
+    def _report(self) -> None:
+        display, clock = self._display, self._display.page_clock
+        figures: dict[str, object] = {"shown": display.shown, "missed": display.missed}
+        if clock.settled:
+            figures["clock_uncertainty_ms"] = f"{clock.uncertainty_s * 1e3:.1f}"
+        if problem := display.problem:
+            self.report(ERROR, f"{problem} ({self._server.address})", **figures)
+        else:
+            self.report(OK, "showing", **figures)
+
+
+def main() -> None:
+    run_node(Display)
+
+
+if __name__ == "__main__":
+    main()
