@@ -24,7 +24,9 @@ def console_app(state: RunState, call: Call | None, *, has_robot: bool) -> FastA
 
     @app.get("/camera")
     async def camera() -> Response:
-        return Response(state.picture, media_type="image/jpeg")
+        return Response(
+            state.picture, headers={"Cache-Control": "no-store"}, media_type="image/jpeg"
+        )
 
     if call:
 

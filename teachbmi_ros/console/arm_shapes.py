@@ -40,6 +40,7 @@ def arm_scene(settings: ArmSettings, task: Task) -> dict[str, Any]:
     return {
         "links": links,
         "joints": joints,
+        "tool": arm.chain.tool_link,
         "home": dict(zip(arm.chain.names, arm.home.tolist(), strict=True)),
         "cells": ArmPlanner(arm, settings, task).cells_m.round(4).tolist(),
         "spacing": task.spacing_m,

@@ -1,9 +1,12 @@
-"""A task laid flat, as both pages draw it: one unit a cell, x to the right and y down."""
+"""A task laid flat, as both pages draw it."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from teachbmi_ros.robots.epuck import cells
+from teachbmi_ros.teaching.arena.layout import GOAL_RADIUS_M, build_arena
+from teachbmi_ros.teaching.arena_settings import ArenaSettings
 from teachbmi_ros.teaching.tasks import MOVES, NOT_ALLOWED, Task
 
 Point = tuple[float, float]
@@ -11,10 +14,31 @@ Point = tuple[float, float]
 
 @dataclass(frozen=True)
 class Board:
+    """One unit is a cell, x runs to the right and y down."""
+
     places: list[Point]
     """The middle of each state's cell."""
     walls: list[tuple[Point, Point]]
     size: Point
+
+
+@dataclass(frozen=True)
+class Floor:
+    """The arena, in the frame of the topic `pose`."""
+
+    size_m: Point
+    places_m: list[Point]
+    """Of the arena's goals, or of a task's cells."""
+    names: tuple[str, ...]
+    radius_m: float
+
+
+def lay_out_floor(settings: ArenaSettings, task: Task | None) -> Floor:
+    if task:
+        places_m = [(cell.x_m, cell.y_m) for cell in cells.lay_out(task, settings.size_m)]
+        return Floor(settings.size_m, places_m, (), min(GOAL_RADIUS_M, 0.4 * task.spacing_m))
+    arena = build_arena(settings)
+    return Floor(arena.size_m, arena.places_m.tolist(), arena.names, GOAL_RADIUS_M)
 
 
 def lay_out(task: Task) -> Board:

@@ -4,16 +4,19 @@ Nothing here knows a belief or a verdict, so none can reach the page.
 """
 
 import asyncio
+import math
 import time
 from collections.abc import Callable
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from teachbmi_ros.bringup.host_clock import HostOffset
 from teachbmi_ros.console.rig import Rig
 from teachbmi_ros.console.state import Phase
 from teachbmi_ros.planar import Pose
 from teachbmi_ros.recording.messages import seconds
+
+if TYPE_CHECKING:
+    from teachbmi_ros.bringup.host_clock import HostOffset
 
 CONFIRM_S = 1.0
 """Real time in which the page must have shown a step. One that it misses has no onset."""
@@ -39,6 +42,7 @@ class ParticipantDisplay:
         rig: Rig,
         *,
         times_onsets: bool,
+        new_clock: Callable[[], "HostOffset"],
         on_onset: Callable[[int, float], object],
         on_key: Callable[[float], object],
     ) -> None:
@@ -48,7 +52,9 @@ class ParticipantDisplay:
         self.changed = asyncio.Event()
         self.has_page = False
         self.shown = self.missed = 0
-        self.page_clock = HostOffset()
+        self.uncertainty_s = math.inf
+        """Of the offset between the page's clock and this host's."""
+        self._new_clock, self.page_clock = new_clock, new_clock()
         self._visible, self._heard_s = False, 0.0
         self._phase, self._holding, self._resting, self._goal = Phase.WAITING, False, False, -1
         self._device: dict[str, Any] = {}
@@ -58,6 +64,7 @@ class ParticipantDisplay:
         self._due: tuple[int, float] | None = None
         """A trial that the page has yet to show, and the deadline."""
         self._has_moved = False
+        self._last_trial, self._tap_trial = 0, -1
         first = _FIRST_GOAL if rig.config.experiment.free_goal else _CUED_GOAL
         self._question: tuple[str, str] | None = first if self._by_keyboard else None
 
@@ -77,6 +84,7 @@ class ParticipantDisplay:
         rig = self._rig
         return {
             "board": rig.board and asdict(rig.board),
+            "floor": rig.floor and asdict(rig.floor),
             "arm": None if rig.robot_is_real else rig.arm,
             "photodiode": rig.config.console.photodiode,
             "keyboard": self._by_keyboard,
@@ -88,6 +96,7 @@ class ParticipantDisplay:
         return self._device | {
             "goal": self._goal,
             "trial": self._due[0] if self._due else 0,
+            "tap": self._last_trial == self._tap_trial,
             "title": title,
             "hint": hint,
             "resting": self._resting or self._phase >= Phase.FINISHED,
@@ -95,7 +104,7 @@ class ParticipantDisplay:
         }
 
     def open_page(self) -> None:
-        self.page_clock, self._visible, self._heard_s = HostOffset(), False, time.monotonic()
+        self.page_clock, self._visible, self._heard_s = self._new_clock(), False, time.monotonic()
         self.has_page = True
         self.changed.set()
 
@@ -111,6 +120,8 @@ class ParticipantDisplay:
             self._give_up()
         if "ping" in report:
             self.page_clock.add(float(report["ping"]), page_s, time.time())
+            if self.page_clock.settled:
+                self.uncertainty_s = self.page_clock.uncertainty_s
         elif self._due and report.get("shown") == self._due[0]:
             self._on_onset(self._due[0], page_s - self.page_clock.offset_s)
             self._due, self.shown = None, self.shown + 1
@@ -133,9 +144,17 @@ class ParticipantDisplay:
         self.changed.set()
 
     def on_cursor(self, cursor: Any) -> None:
-        self._move(cursor, cell=cursor.state, tap=cursor.tap)
+        self._move(cursor, cell=cursor.state)
+        if cursor.tap:
+            self._tap_trial = cursor.trial
         if cursor.trial:
             self._announce(cursor.trial)
+
+    def on_trial(self, trial: Any) -> None:
+        """Only the kind of step is taken from it."""
+        task = self._rig.task
+        if task and task.next_state(trial.state, trial.action) == trial.state:
+            self._tap_trial = trial.trial
 
     def on_joints(self, joints: Any) -> None:
         self._move(joints, joints=dict(zip(joints.name, joints.position, strict=False)))
@@ -160,7 +179,7 @@ class ParticipantDisplay:
             self._moving = None
 
     def _announce(self, trial: int) -> None:
-        self._has_moved = True
+        self._has_moved, self._last_trial = True, trial
         if self._times_onsets:
             self._give_up()
             self._due = (trial, time.monotonic() + CONFIRM_S)

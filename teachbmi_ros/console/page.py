@@ -10,7 +10,7 @@ from nicegui import Client, ui
 from teachbmi_ros.console import signal_views, status_views, task_views, trial_views
 from teachbmi_ros.console.controls import Call, Controls
 from teachbmi_ros.console.rig import Rig
-from teachbmi_ros.console.state import TRACE_S, Phase, RunState
+from teachbmi_ros.console.state import TRACE_S, RunState
 
 _FRAME_S = 1 / 15
 _TRACES_S, _TRIALS_S, _HEALTH_S = 0.12, 0.25, 1.0
@@ -52,7 +52,7 @@ class ConsolePage:
             with ui.element("div").classes("controls"):
                 self._controls = Controls(state, call, has_robot=has_robot) if call else None
         self._banner = _markup("banner")
-        self._body = ui.element("main")
+        self._body = ui.element("div").classes("panels")
         self._draw_status()
 
     async def keep_drawn(self, client: Client) -> None:
@@ -105,10 +105,20 @@ class ConsolePage:
         if rig.arm:
             with _panel("robot", "Arm", "drag to turn, scroll to zoom")[0]:
                 _markup("fill", '<div id="arm"></div>')
-        panel, self._task_title, self._task_note = _panel("task", "Task")
-        with panel:
-            self._board = _markup("fill board")
-            _legend(device="device", goal="wanted goal, hidden from the policy")
+        if rig.config.robot == "epuck":
+            # A bag keeps no preview.
+            with _panel("camera", "Camera", "" if self._state.live else "not recorded")[0]:
+                _markup("fill", '<img id="camera" alt="">')
+        if rig.floor:
+            with _panel("arena", "Arena", "{:g} by {:g} m".format(*rig.floor.size_m))[0]:
+                self._floor = _markup("fill floor")
+                if not rig.board:
+                    _legend(device="device", belief="belief", goal="wanted goal")
+        if rig.board:
+            panel, self._task_title, _ = _panel("task", "Task")
+            with panel:
+                self._board = _markup("fill board")
+                _legend(device="device", goal="wanted goal, hidden from the policy")
 
     def _is_due(self, part: str, period_s: float) -> bool:
         now_s = time.monotonic()
@@ -127,6 +137,9 @@ class ConsolePage:
             self._revision = state.revision
             self._draw_trials()
             self._draw_task(state.rig)
+        if (floor := state.rig.floor) and self._is_due("floor", _TRACES_S):
+            belief = () if state.rig.board else state.learned[0]
+            self._floor.content = task_views.floor_view(floor, state.path, belief, state.goal)
         if state.stream and self._is_due("traces", _TRACES_S):
             names = state.stream.channels + state.stream.eog_channels
             rows = signal_views.shown_rows(names, state.rig.config.preprocessing.channels)
@@ -162,12 +175,11 @@ class ConsolePage:
 
     def _draw_task(self, rig: Rig) -> None:
         state = self._state
-        decision = state.decision if state.phase > Phase.CALIBRATION else None
-        belief, values = (decision.belief, decision.action_values) if decision else ((), ())
-        self._task_title.text = (
-            "Belief over goals" if len(belief) else "Learned actions" if len(values) else "Task"
-        )
+        belief, values = state.learned
         if rig.task and rig.board:
+            self._task_title.text = (
+                "Belief over goals" if len(belief) else "Learned actions" if len(values) else "Task"
+            )
             self._board.content = task_views.board_view(
                 *(rig.task, rig.board),
                 belief=belief,
@@ -180,4 +192,4 @@ class ConsolePage:
         """What console.js draws itself."""
         state = self._state
         arm = {"joints": state.joints, "goal": state.goal} if self._rig and self._rig.arm else None
-        return json.dumps({"arm": arm, "over": state.closing})
+        return json.dumps({"arm": arm, "picture": state.pictures, "over": state.closing})

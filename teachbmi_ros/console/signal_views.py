@@ -94,14 +94,18 @@ def scalp_place(name: str) -> tuple[float, float] | None:
 
 def head_map(electrodes: Mapping[str, Health]) -> str:
     """Electrodes whose names give no place are listed under the head."""
-    radius = 8.4 if len(electrodes) <= _CROWDED else 5.6
+    places = {name: place for name in electrodes if (place := scalp_place(name))}
+    # A montage that keeps to the middle is spread out, so that its names can be read.
+    spread = max(1, _RING / max([48, *(math.hypot(*place) for place in places.values())]))
+    radius = round(spread * (8.2 if len(electrodes) <= _CROWDED else 5.6), 1)
     placed, others = [], []
     for name, health in electrodes.items():
         figures = (health.values.get(key, "?") for key in ("amplitude_uv", "mains_uv"))
         tip = escape("{}: {}, {} µV, mains {} µV".format(name, health.message, *figures))
-        if place := scalp_place(name):
+        if name in places:
+            x, y = (spread * degrees for degrees in places[name])
             placed.append(
-                f'<g class="{health.level}" transform="translate({place[0]:.1f} {-place[1]:.1f})">'
+                f'<g class="{health.level}" transform="translate({x:.1f} {-y:.1f})">'
                 f'<title>{tip}</title><circle r="{radius}"/>'
                 f'<text font-size="{radius * 0.72:.1f}">{escape(name)}</text></g>'
             )

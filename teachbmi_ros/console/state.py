@@ -3,6 +3,7 @@
 import math
 import time
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any
@@ -71,6 +72,13 @@ class RunState:
     @property
     def phase(self) -> Phase:
         return Phase(self.status.phase) if self.status else Phase.WAITING
+
+    @property
+    def learned(self) -> tuple[Sequence[float], Sequence[float]]:
+        """The policy's belief and action values. Either may be empty."""
+        if self.decision is None or self.phase <= Phase.CALIBRATION:
+            return (), ()
+        return self.decision.belief, self.decision.action_values
 
     @property
     def watched(self) -> bool:

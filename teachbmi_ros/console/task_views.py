@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from html import escape
 
 import numpy as np
 
-from teachbmi_ros.console.board import Board
+from teachbmi_ros.console.board import Board, Floor
+from teachbmi_ros.planar import Pose
 from teachbmi_ros.teaching.tasks import MOVES, NOT_ALLOWED, Task
 
 _MOST_LABELLED_CELLS = 150
@@ -63,3 +65,28 @@ def _arrows(task: Task, board: Board, action_values: Sequence[float]) -> list[st
             place = f"translate({x} {y}) rotate({angle:.0f})"
             arrows.append(f'<path class="arrow" d="{shape}" transform="{place}"/>')
     return arrows
+
+
+def floor_view(floor: Floor, path: Sequence[Pose], belief: Sequence[float], goal: int) -> str:
+    """The arena from above. A goal's disc grows with the belief in it."""
+    scale = 1000 / max(floor.size_m)
+    width, depth = (side_m * scale for side_m in floor.size_m)
+    radius, frame = floor.radius_m * scale, (-width / 2, -depth / 2, width, depth)
+    parts = ['<rect class="cell" x="{}" y="{}" width="{}" height="{}" rx="20"/>'.format(*frame)]
+    for index, (x_m, y_m) in enumerate(floor.places_m):
+        x, y = round(x_m * scale), round(-y_m * scale)
+        if index < len(belief):
+            disc = 2.4 * radius * math.sqrt(belief[index])
+            parts.append(f'<circle class="belief" cx="{x}" cy="{y}" r="{disc:.0f}"/>')
+        kind = "goal" if index == goal else "place"
+        parts.append(f'<circle class="{kind}" cx="{x}" cy="{y}" r="{radius:.0f}"/>')
+        if floor.names:
+            parts.append(
+                f'<text x="{x}" y="{y + radius + 28:.0f}">{escape(floor.names[index])}</text>'
+            )
+    if path:
+        points = [f"{pose.x_m * scale:.0f} {-pose.y_m * scale:.0f}" for pose in path]
+        place = f"translate({points[-1]}) rotate({-math.degrees(path[-1].heading_rad):.0f})"
+        parts.append(f'<path class="trail" d="M{" ".join(points)}"/>')
+        parts.append(f'<path class="device" d="M30 0L-20 21L-9 0L-20 -21z" transform="{place}"/>')
+    return f'<svg viewBox="{" ".join(map(str, frame))}">{"".join(parts)}</svg>'

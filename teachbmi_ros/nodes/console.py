@@ -10,15 +10,18 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
 from std_srvs.srv import Trigger
 
+from teachbmi_ros.bringup.config import parse_config
 from teachbmi_ros.console.app import console_app
 from teachbmi_ros.console.controls import SERVICES, STOP_SERVICE
-from teachbmi_ros.console.rig import rig_from_attachments
+from teachbmi_ros.console.rig import describe_rig
 from teachbmi_ros.console.server import PageServer
 from teachbmi_ros.console.state import RunState
 from teachbmi_ros.nodes import epuck_topics, topics
 from teachbmi_ros.nodes.base import OK, GraphNode, run_node
 from teachbmi_ros.nodes.wam_driver import JOINT_STATES
 from teachbmi_ros.recording.contents import ABOUT_FILE, CONFIG_FILE, TASK_FILE
+from teachbmi_ros.teaching.task_files import BUILT_IN_TASKS
+from teachbmi_ros.textfiles import parse_yaml
 
 _VIEWERS_PERIOD_S = 0.25
 _ANSWER_S = 3.0
@@ -61,11 +64,19 @@ class Console(GraphNode):
         self._server.close()
 
     def _on_attachment(self, attachment: Any) -> None:
-        if attachment.name in {CONFIG_FILE, ABOUT_FILE, TASK_FILE} - self._files.keys():
-            self._files[attachment.name] = bytes(attachment.content)
-            if rig := rig_from_attachments(self._files):
-                self._server.post(self._state.on_rig, rig)
-                self._follow_trials()
+        """A run describes itself by these files, and so does its replay."""
+        files = self._files
+        if attachment.name not in {CONFIG_FILE, ABOUT_FILE, TASK_FILE} - files.keys():
+            return
+        files[attachment.name] = bytes(attachment.content)
+        if not {CONFIG_FILE, ABOUT_FILE} <= files.keys():
+            return
+        config = parse_config(parse_yaml(files[CONFIG_FILE], CONFIG_FILE), "The run")
+        if config.task in (*BUILT_IN_TASKS, "arena") or TASK_FILE in files:
+            notices = parse_yaml(files[ABOUT_FILE], ABOUT_FILE)["notices"]
+            rig = describe_rig(config, files.get(TASK_FILE, b""), notices)
+            self._server.post(self._state.on_rig, rig)
+            self._follow_trials()
 
     def _follow_trials(self) -> None:
         """These are latched, and mean something only now that the task is known."""

@@ -7,6 +7,7 @@ from std_msgs.msg import Header
 from teachbmi_msgs.msg import Onset
 
 from teachbmi_ros.bringup.console import DRIVER_ONSET_TOPIC, KEY_TOPIC
+from teachbmi_ros.bringup.host_clock import HostOffset
 from teachbmi_ros.console.display import ParticipantDisplay
 from teachbmi_ros.console.display_app import display_app
 from teachbmi_ros.console.rig import describe_rig
@@ -32,7 +33,11 @@ class Display(GraphNode):
         self._onsets = topics.ONSET.publisher(self) if times_onsets else None
         self._keys = topics.Topic(KEY_TOPIC, Header).publisher(self)
         self._display = display = ParticipantDisplay(
-            rig, times_onsets=times_onsets, on_onset=self._publish_onset, on_key=self._publish_key
+            rig,
+            times_onsets=times_onsets,
+            new_clock=HostOffset,
+            on_onset=self._publish_onset,
+            on_key=self._publish_key,
         )
         port = settings.port and settings.port + 1
         self._server = PageServer(display_app(display), settings.host, port)
@@ -47,6 +52,7 @@ class Display(GraphNode):
             }
         if self.config.robot != "cursor":
             inputs[replace(topics.ONSET, name=DRIVER_ONSET_TOPIC)] = display.on_driver_onset
+            inputs[replace(topics.TRIAL, depth=1)] = display.on_trial
         for topic, take in inputs.items():
             topic.subscribe(self, self._server.relay(take))
         self.every(_HEALTH_PERIOD_S, self._report)
@@ -67,14 +73,14 @@ class Display(GraphNode):
         self._keys.publish(self.header(self.clock.from_system(system_s)))
 
     def _report(self) -> None:
-        display, clock = self._display, self._display.page_clock
-        figures: dict[str, object] = {"shown": display.shown, "missed": display.missed}
-        if clock.settled:
-            figures["clock_uncertainty_ms"] = f"{clock.uncertainty_s * 1e3:.1f}"
+        display = self._display
+        figures = {"shown": display.shown, "missed": display.missed}
         if problem := display.problem:
             self.report(ERROR, f"{problem} ({self._server.address})", **figures)
         else:
-            self.report(OK, "showing", **figures)
+            self.report(
+                OK, "showing", clock_uncertainty_ms=f"{display.uncertainty_s * 1e3:.1f}", **figures
+            )
 
 
 def main() -> None:

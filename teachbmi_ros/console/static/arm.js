@@ -4,6 +4,7 @@ import { OrbitControls, THREE } from "/three/index.js";
 
 const UP = new THREE.Vector3(0, 0, 1);
 const GOAL = 0x5fd4a2;
+const TIP = 0xf5a04a;
 const CELL = 0x66758f;
 
 function place(object, { xyz, rpy }) {
@@ -37,7 +38,7 @@ export class ArmView {
     this.scene = new THREE.Scene();
     this.camera = new THREE.PerspectiveCamera(30, 1, 0.05, 50);
     this.camera.up.copy(UP);
-    this.addArm(description);
+    this.addArm(description, turnable);
     this.addCells(description);
     this.aim(description, turnable);
     element.append(this.renderer.domElement);
@@ -45,7 +46,7 @@ export class ArmView {
     this.show({ joints: description.home, goal: -1 });
   }
 
-  addArm({ links, joints }) {
+  addArm({ links, joints, tool, spacing }, withFloor) {
     const groups = new Map();
     for (const [name, shapes] of Object.entries(links)) {
       groups.set(name, new THREE.Group());
@@ -61,8 +62,11 @@ export class ArmView {
       const axis = new THREE.Vector3(...joint.axis).normalize();
       this.joints.set(joint.name, { child, axis, slides: joint.type === "prismatic" });
     }
+    const tip = new THREE.SphereGeometry(0.24 * spacing, 24, 12);
+    this.tip = new THREE.Mesh(tip, new THREE.MeshBasicMaterial({ color: TIP }));
+    groups.get(tool)?.add(this.tip);
     const floor = new THREE.PolarGridHelper(1, 12, 4, 64, 0x2c374b, 0x2c374b);
-    this.scene.add(floor.rotateX(Math.PI / 2));
+    if (withFloor) this.scene.add(floor.rotateX(Math.PI / 2));
   }
 
   addCells({ cells, spacing, facing }) {
@@ -82,14 +86,14 @@ export class ArmView {
     const box = new THREE.Box3().setFromArray(cells.flat()).expandByScalar(spacing / 2);
     if (turnable) box.expandByPoint(new THREE.Vector3(-0.2, 0, 0));
     const middle = box.getCenter(new THREE.Vector3());
-    const distance = Math.max(1, box.getSize(new THREE.Vector3()).length()) * (turnable ? 1.7 : 2.2);
-    const side = facing + (turnable ? -0.75 : 0);
+    const distance = Math.max(1, box.getSize(new THREE.Vector3()).length()) * (turnable ? 1.55 : 1.6);
+    const side = facing + (turnable ? -0.95 : 0);
     const towards = new THREE.Vector3(Math.cos(side), Math.sin(side), turnable ? 0.25 : 0.08);
     this.camera.position.copy(middle).addScaledVector(towards.normalize(), distance);
     this.camera.lookAt(middle);
-    const lamp = new THREE.DirectionalLight(0xffffff, turnable ? 2 : 0.7);
+    const lamp = new THREE.DirectionalLight(0xffffff, turnable ? 2 : 1);
     lamp.position.set(Math.cos(facing - 0.5), Math.sin(facing - 0.5), 1.2);
-    this.scene.add(lamp, new THREE.HemisphereLight(0xdfe8ff, 0x39404d, turnable ? 1.2 : 0.5));
+    this.scene.add(lamp, new THREE.HemisphereLight(0xdfe8ff, 0x39404d, turnable ? 1.5 : 0.8));
     if (turnable) {
       const controls = new OrbitControls(this.camera, this.renderer.domElement);
       controls.target.copy(middle);
@@ -108,8 +112,8 @@ export class ArmView {
     this.draw();
   }
 
-  show({ joints, goal }) {
-    const shown = JSON.stringify([joints, goal]);
+  show({ joints, goal, tapping }) {
+    const shown = JSON.stringify([joints, goal, tapping]);
     if (shown === this.shown) return;
     this.shown = shown;
     for (const [name, value] of Object.entries(joints ?? {})) {
@@ -117,6 +121,8 @@ export class ArmView {
       if (joint?.slides) joint.child.position.copy(joint.axis).multiplyScalar(value);
       else joint?.child.quaternion.setFromAxisAngle(joint.axis, value);
     }
+    // From the front, a tap towards the viewer could hardly be seen.
+    this.tip.scale.setScalar(tapping ? 1.8 : 1);
     this.goal.visible = goal >= 0;
     this.cells.forEach((cell, state) => (cell.visible = state !== goal));
     if (goal >= 0) this.goal.position.copy(this.cells[goal].position);

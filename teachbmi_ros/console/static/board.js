@@ -1,11 +1,16 @@
-// Draws a task's cells and the cursor on them for the participant.
+// The participant's flat views: a task's cells with the cursor, and the arena from above.
 
 const [CELL, WALL, GOAL, CURSOR] = ["#232a36", "#8791a1", "#5fd4a2", "#56b4e9"];
 const LARGEST_CELL = 0.22; // Of the height: a small task should not make the eyes travel.
 
-export class BoardView {
-  constructor(element, board) {
-    this.board = board;
+function circle(pen, x, y, radius) {
+  pen.beginPath();
+  pen.arc(x, y, radius, 0, 2 * Math.PI);
+}
+
+class FlatView {
+  constructor(element, layout) {
+    this.layout = layout;
     this.canvas = element.appendChild(document.createElement("canvas"));
     this.canvas.style.cssText = "width:100%;height:100%";
     new ResizeObserver(() => {
@@ -17,11 +22,17 @@ export class BoardView {
 
   show(scene) {
     this.scene = scene;
-    const { places, walls, size } = this.board;
-    const { width, height } = this.canvas;
-    const unit = Math.min(width / size[0], height / size[1], LARGEST_CELL * height);
     const pen = this.canvas.getContext("2d");
-    pen.reset();
+    pen.resetTransform();
+    pen.clearRect(0, 0, this.canvas.width, this.canvas.height);
+    this.paint(pen, scene, this.canvas);
+  }
+}
+
+export class BoardView extends FlatView {
+  paint(pen, scene, { width, height }) {
+    const { places, walls, size } = this.layout;
+    const unit = Math.min(width / size[0], height / size[1], LARGEST_CELL * height);
     pen.setTransform(unit, 0, 0, unit, (width - unit * size[0]) / 2, (height - unit * size[1]) / 2);
     pen.lineWidth = 0.06;
     const square = (state, side) => {
@@ -30,15 +41,50 @@ export class BoardView {
       pen.roundRect(x - side / 2, y - side / 2, side, side, 0.1);
     };
     pen.fillStyle = CELL;
-    places.forEach((_, state) => (square(state, 0.92), pen.fill()));
+    for (const state of places.keys()) {
+      square(state, 0.92);
+      pen.fill();
+    }
     pen.strokeStyle = WALL;
     for (const [from, to] of walls) pen.stroke(new Path2D(`M${from}L${to}`));
     pen.strokeStyle = GOAL;
-    if (scene.goal >= 0) square(scene.goal, 0.86), pen.stroke();
+    if (scene.goal >= 0) {
+      square(scene.goal, 0.86);
+      pen.stroke();
+    }
     if (scene.cell === undefined) return;
     pen.fillStyle = CURSOR;
     if (scene.tapping) square(scene.cell, 0.74);
-    else pen.beginPath(), pen.arc(...places[scene.cell], 0.24, 0, 2 * Math.PI);
+    else circle(pen, ...places[scene.cell], 0.24);
     pen.fill();
+  }
+}
+
+export class FloorView extends FlatView {
+  paint(pen, scene, { width, height }) {
+    const { size_m, places_m, names, radius_m } = this.layout;
+    const unit = Math.min(width / size_m[0], height / size_m[1]);
+    const [across, deep, radius] = [size_m[0] * unit, size_m[1] * unit, radius_m * unit];
+    pen.translate(width / 2, height / 2);
+    pen.fillStyle = CELL;
+    pen.fillRect(-across / 2, -deep / 2, across, deep);
+    pen.font = `${0.026 * height}px ${getComputedStyle(this.canvas).fontFamily}`;
+    pen.textAlign = "center";
+    pen.fillStyle = WALL;
+    places_m.forEach(([x, y], index) => {
+      pen.strokeStyle = index === scene.goal ? GOAL : WALL;
+      pen.lineWidth = (index === scene.goal ? 0.25 : 0.05) * radius;
+      circle(pen, x * unit, -y * unit, radius);
+      pen.stroke();
+      pen.fillText(names[index] ?? "", x * unit, -y * unit + radius + 0.034 * height);
+    });
+    if (!scene.pose) return;
+    const [x, y, heading] = scene.pose;
+    const size = Math.max(0.8 * radius, 0.02 * height) * (scene.tapping ? 1.7 : 1);
+    pen.translate(x * unit, -y * unit);
+    pen.rotate(-heading);
+    pen.scale(size, size);
+    pen.fillStyle = CURSOR;
+    pen.fill(new Path2D("M1.1 0L-.7 .75L-.3 0L-.7 -.75z"));
   }
 }

@@ -1,6 +1,6 @@
-// The parts of the console that the browser does itself: the stop, and the arm.
+// The parts of the console that the browser does itself: the stop, the arm and the camera.
 
-let arm, loadingArm;
+let arm, loadingArm, picture;
 
 async function stop() {
   if (!document.getElementById("stop")) return;
@@ -37,6 +37,11 @@ window.showFrame = async (frame) => {
   const element = document.getElementById("arm");
   if (frame.arm && element) loadingArm ??= loadArm(element);
   if (frame.arm) arm?.show(frame.arm);
+  const camera = document.getElementById("camera");
+  if (camera?.complete && frame.picture && frame.picture !== picture) {
+    picture = frame.picture;
+    camera.src = `/camera?${picture}`;
+  }
   document.body.classList.toggle("over", frame.over);
   await new Promise(requestAnimationFrame);
   return true;

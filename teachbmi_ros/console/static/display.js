@@ -1,6 +1,6 @@
 // The participant's page: draws each scene, and reports the frame on which a step appeared.
 
-import { BoardView } from "./board.js";
+import { BoardView, FloorView } from "./board.js";
 
 const PATCH_MS = 100;
 const TAP_MS = 500;
@@ -56,9 +56,9 @@ async function prepare(described) {
   setup = described;
   patch.hidden = !setup.photodiode;
   try {
-    view = setup.arm
-      ? new (await import("./arm.js")).ArmView(stage, setup.arm)
-      : new BoardView(stage, setup.board);
+    if (setup.arm) view = new (await import("./arm.js")).ArmView(stage, setup.arm);
+    else if (setup.floor) view = new FloorView(stage, setup.floor);
+    else view = new BoardView(stage, setup.board);
   } catch {
     say("This browser cannot draw in 3D.", "Turn on WebGL, or run with the robot cursor.", true);
   }
@@ -69,10 +69,17 @@ function connect() {
   socket = new WebSocket(`${location.origin.replace("http", "ws")}/link`);
   socket.onmessage = ({ data }) => {
     const message = JSON.parse(data);
-    if (message.ping) report({ ping: message.ping });
-    if (message.setup) (lastTrial = 0), prepare(message.setup);
-    if (message.scene) (scene = message.scene), wantFrame();
-    if (message.taken) say("The display is open in another window.", "Close it to use this one.", true);
+    if (message.ping) {
+      report({ ping: message.ping });
+    } else if (message.setup) {
+      lastTrial = 0;
+      prepare(message.setup);
+    } else if (message.scene) {
+      scene = message.scene;
+      wantFrame();
+    } else {
+      say("The display is open in another window.", "Close it to use this one.", true);
+    }
   };
   socket.onclose = () => {
     if (scene && !scene.over) say("One moment, please.", "", true);
@@ -90,7 +97,10 @@ function press(key, event) {
 }
 
 const fillScreen = () => document.documentElement.requestFullscreen();
-document.getElementById("full").onclick = ({ target }) => (target.blur(), fillScreen());
+document.getElementById("full").onclick = ({ target }) => {
+  target.blur();
+  fillScreen();
+};
 document.addEventListener("visibilitychange", () => report({}));
 addEventListener("keydown", (event) => {
   if (event.repeat || event.ctrlKey || event.metaKey) return;
