@@ -2,13 +2,13 @@
 
 import time
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from teachbmi_ros.eeg.amplifier import Amplifier
 from teachbmi_ros.eeg.channels import find_channels
 from teachbmi_ros.eeg.discovery import choose_streams, describe_stream
+from teachbmi_ros.eeg.finding import Finding
 from teachbmi_ros.eeg.inlet import StreamLost
 from teachbmi_ros.eeg.lsl import visible_streams
 from teachbmi_ros.eeg.montage import Montage, map_channels, naming_doubt
@@ -21,14 +21,6 @@ from teachbmi_ros.errors import InputError
 _OLDEST_S = 0.5
 _OTHER_MAINS_HZ = {50.0: 60.0, 60.0: 50.0}
 _CLEAR_HUM_UV = 2.0
-
-
-@dataclass(frozen=True)
-class Finding:
-    what: str
-    ok: bool
-    message: str
-    """What was found; for a failure, the cause and the mend."""
 
 
 def inspect_amplifier(

@@ -11,17 +11,9 @@ import numpy as np
 from teachbmi_ros.arrays import Floats, Ints
 from teachbmi_ros.eeg.channels import find_channels, is_ten_ten, standard_name
 from teachbmi_ros.eeg.settings import EegSettings
+from teachbmi_ros.eeg.units import MICROVOLTS_PER, standard_unit
 from teachbmi_ros.errors import InputError
 
-MICROVOLTS_PER = {"uV": 1.0, "mV": 1e3, "V": 1e6, "nV": 1e-3}
-
-_UNIT_SPELLINGS = {
-    "uV": ("uv", "\N{GREEK SMALL LETTER MU}v", "microvolt", "-6"),
-    "mV": ("mv", "millivolt", "-3"),
-    "V": ("v", "volt"),
-    "nV": ("nv", "nanovolt", "-9"),
-}
-_UNITS = {spelling: unit for unit, known in _UNIT_SPELLINGS.items() for spelling in known}
 # Many apps give every channel the type EEG, or none, so the label has a say too.
 _EYE_LABEL = re.compile(r"[HVLR]?[ _-]?EOG.*", re.I)
 _OTHER_LABEL = re.compile(
@@ -153,6 +145,4 @@ def naming_doubt(channels: Sequence[Channel], settings: EegSettings, source: str
 
 
 def _unit(channel: Channel, settings: EegSettings) -> str:
-    if settings.unit != "auto":
-        return settings.unit
-    return _UNITS.get(channel.unit.strip().casefold().removesuffix("s"), "")
+    return standard_unit(channel.unit) if settings.unit == "auto" else settings.unit

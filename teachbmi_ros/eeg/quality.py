@@ -3,17 +3,19 @@
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from teachbmi_ros.arrays import Floats
-from teachbmi_ros.eeg.montage import MICROVOLTS_PER
+from teachbmi_ros.eeg.units import MICROVOLTS_PER
 
 Verdict = Literal["good", "missing", "flat", "railed", "mains", "noisy"]
 
 WINDOW_S = 2.0
 
+# Faster signals are averaged down to about this rate, which costs a 60 Hz hum 2% of its size.
+_ENOUGH_HZ = 600
 _EEG_BAND_HZ = (2.0, 40.0)
 _FLAT_UV = 0.1
 _RAILED_FRACTION = 0.1
@@ -62,6 +64,9 @@ class RecentSamples:
 
 def spectrum(data_uv: Floats, sfreq: float) -> tuple[Floats, np.ndarray]:
     """Frequencies, and coefficients whose squares sum to each row's variance, less its trend."""
+    if (factor := _thinning(sfreq)) > 1:
+        runs = data_uv.T[: data_uv.shape[1] // factor * factor].reshape(-1, factor, len(data_uv))
+        data_uv, sfreq = runs.mean(axis=1, dtype=float).T, sfreq / factor
     n_samples = data_uv.shape[1]
     ramp = np.linspace(-1, 1, n_samples)
     signal = np.where(np.isfinite(data_uv).all(axis=1, keepdims=True), data_uv, 0).astype(float)
@@ -70,6 +75,10 @@ def spectrum(data_uv: Floats, sfreq: float) -> tuple[Floats, np.ndarray]:
     taper = np.hanning(n_samples)
     signal *= taper * np.sqrt(2 / (n_samples * (taper @ taper)))
     return np.fft.rfftfreq(n_samples, 1 / sfreq), np.fft.rfft(signal)
+
+
+def _thinning(sfreq: float) -> int:
+    return max(1, int(sfreq // _ENOUGH_HZ))
 
 
 def assess_channels(
@@ -81,10 +90,10 @@ def assess_channels(
     is_eeg = (frequencies_hz >= _EEG_BAND_HZ[0]) & (frequencies_hz <= _EEG_BAND_HZ[1]) & ~is_mains
     amplitude_uv = np.linalg.norm(coefficients[:, is_eeg], axis=1)
     mains_uv = np.linalg.norm(coefficients[:, is_mains], axis=1)
-    faults: dict[Verdict, np.ndarray] = {
-        "missing": ~np.isfinite(data_uv).all(axis=1),
+    faults: dict[Verdict, Any] = {
+        "missing": np.any(~np.isfinite(data_uv), axis=1),
         "flat": amplitude_uv + mains_uv < _FLAT_UV,
-        "railed": fraction_at_rail(data_uv) > _RAILED_FRACTION,
+        "railed": fraction_at_rail(data_uv[:, :: _thinning(sfreq)]) > _RAILED_FRACTION,
         "mains": mains_uv > np.maximum(amplitude_uv, _MAINS_UV),
         "noisy": amplitude_uv > _NOISY_UV,
     }

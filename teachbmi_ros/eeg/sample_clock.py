@@ -12,6 +12,7 @@ _BLOCK_S = 0.5
 _BLOCKS_FOR_RATE = 64
 _BLOCKS_FOR_OFFSET = 8
 _LARGEST_RATE_ERROR = 0.03
+_PAIRS_FOR_A_VERDICT = 6
 # How far stamps may stray before a break is suspected: from the stream's own jitter, within these.
 _TOLERANCE_S = (0.003, 0.05)
 _FIRST_TOLERANCE_S = 0.025
@@ -69,12 +70,13 @@ class SampleClock:
         self._blocks: deque[tuple[int, int, float, float]] = deque(maxlen=_BLOCKS_FOR_RATE)
         self._breaks: deque[tuple[int, float]] = deque(maxlen=_MOST_BREAKS)
         self._runaway_sfreq: float | None = None
+        self._wrong_sfreq: float | None = None
 
     @property
     def erratic_sfreq(self) -> float | None:
-        """The rate by the stamps, while they break too often to be followed; else None."""
+        """The rate by the stamps, while they cannot be followed; else None."""
         if len(self._breaks) < _MOST_BREAKS or self._count - self._breaks[0][0] > self._n_patience:
-            return self._runaway_sfreq
+            return self._runaway_sfreq or self._wrong_sfreq
         (first, first_s), (last, last_s) = self._breaks[0], self._breaks[-1]
         return _rate(last - first, last_s - first_s)
 
@@ -175,6 +177,10 @@ class SampleClock:
             slope_s = np.median((stamps[:, np.newaxis] - stamps)[pairs] / apart[pairs])
             limit_s = _LARGEST_RATE_ERROR * self._nominal_s
             self.period_s = self._nominal_s + min(max(slope_s - self._nominal_s, -limit_s), limit_s)
+            is_wrong = (
+                abs(slope_s - self._nominal_s) > limit_s and pairs.sum() >= _PAIRS_FOR_A_VERDICT
+            )
+            self._wrong_sfreq = _rate(1, slope_s) if is_wrong else None
         next_s = (stamps + (self._count - samples) * self.period_s)[segments == self._segment]
         self._next_s = float(next_s[-_BLOCKS_FOR_OFFSET:].min())
         self.jitter_s = float(np.median(jitters_s[-2 * _BLOCKS_FOR_OFFSET :]))

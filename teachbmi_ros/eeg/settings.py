@@ -1,9 +1,10 @@
 """Settings of the EEG stream."""
 
-from typing import Any, Literal
+from typing import Any
 
 from pydantic import Field, field_validator
 
+from teachbmi_ros.eeg.units import standard_unit
 from teachbmi_ros.settings import Settings
 
 
@@ -22,8 +23,8 @@ class EegSettings(Settings):
         (), description="Eye channels, besides those whose type or name says EOG."
     )
     exclude: tuple[str, ...] = Field((), description="Channels to leave out, such as bad ones.")
-    unit: Literal["auto", "uV", "mV", "V", "nV"] = Field(
-        "auto", description="Unit of the samples; auto believes the stream, and checks it."
+    unit: str = Field(
+        "auto", description="uV, mV, V or nV; auto believes the stream, and checks it."
     )
     eog_learning_s: float = Field(
         30.0, ge=0, le=600, description="Time to learn the EOG regression in; 0 turns it off."
@@ -31,6 +32,13 @@ class EegSettings(Settings):
     onset_offset_s: float = Field(
         0.0, ge=-1, le=1, description="Added to every onset: the rig's measured latency."
     )
+
+    @field_validator("unit")
+    @classmethod
+    def _read_unit(cls, text: str) -> str:
+        if unit := "auto" if text.strip().lower() == "auto" else standard_unit(text):
+            return unit
+        raise ValueError("that is no unit of voltage")
 
     @field_validator("montage", "eog", "exclude", mode="before")
     @classmethod

@@ -22,16 +22,16 @@ class StreamInfo:
     """Shape (n_channels, n_eog_channels): the share of each EOG channel in each EEG channel."""
 
     def eeg(self, raw_uv: Floats) -> Floats:
-        """The EEG rows of an epoch's raw samples, with the EOG regressed out.
+        """The EEG rows of raw samples, with the EOG regressed out.
 
         A flat or railed row stays as it is: the correction would make it look alive. So does
-        every row when an eye channel that is in use has missing values.
+        every row when an eye channel that is in use is mostly missing, and the EEG is not.
         """
         eeg, eog = raw_uv[: len(self.channels)], raw_uv[len(self.channels) :]
         if self.eog_weights is None or not eeg.size:
             return eeg
         used = self.eog_weights.any(axis=0)
-        if not np.isfinite(eog[used]).all():
+        if np.isfinite(eog[used]).all(axis=0).sum() < np.isfinite(eeg).any(axis=0).sum() / 2:
             return eeg
         latest = eeg[:, -max(2, round(_STUCK_S * self.sfreq)) :]
         is_flat = np.isclose(latest, latest[:, :1], rtol=0, atol=_STUCK_UV).all(axis=1)

@@ -22,10 +22,10 @@ pytestmark = pytest.mark.graph
 NAMES = tuple(f"{row}{column}" for row in ("F", "FC", "C", "CP", "P") for column in range(1, 9))
 
 
-def acquire(amplifier, *, channels=(), patience_s=30, **settings):
+def acquire(amplifier, *, patience_s=30, **settings):
     return Acquisition(
         EegSettings(**{"stream": amplifier.stream} | settings),
-        Preprocessing(channels=channels),
+        Preprocessing(),
         GraphClock(amplifier.speed, time.time()),
         patience_s=patience_s,
     )
@@ -110,6 +110,16 @@ def test_an_outlet_that_stays_but_falls_silent_is_a_loss_and_then_a_gap():
     assert abs(error_s(amplifier, acquisition, after[-1])) < 1 / 256
 
 
+def test_setting_the_system_clock_is_a_break_that_names_it(monkeypatch):
+    with Gtec() as amplifier:
+        acquisition = acquire(amplifier)
+        before = poll_until_state(acquisition, "streaming")[-1]
+        monkeypatch.setattr(time, "time", lambda true=time.time: true() - 2)
+        after = poll_until_state(acquisition, "doubtful", "system clock stepped by -2.000 s")[0]
+    assert after.segment == before.segment + 1
+    assert after.start_s == pytest.approx(before.stop_s - 2, abs=1 / 256)
+
+
 def test_an_amplifier_on_a_host_with_another_clock_is_placed_on_ours():
     other_clock = ["unshare", "--time", "--monotonic", "1000", "--fork"]
     if subprocess.run([*other_clock, "true"], capture_output=True, check=False).returncode:
@@ -155,11 +165,10 @@ def test_the_old_apps_two_amplifiers_must_be_joined_on_purpose():
     [
         ({}, {"stream": "absent", "patience_s": 0}, 'no LSL stream "absent" .*g.USBamp'),
         ({}, {"stream": "g.USBamp-Markers"}, "holds text or has no regular rate"),
-        ({}, {"channels": ("FCz",)}, r"has no channel FCz \(found: 0, 1, .*eeg.montage"),
         ({"gain": 1e-6}, {}, "set eeg.unit to V"),
         ({"stamp_shift_s": system_minus_lsl_s()}, {}, "stamped in Unix time"),
     ],
-    ids=["missing", "markers", "channel", "volts", "unix"],
+    ids=["missing", "markers", "volts", "unix"],
 )
 def test_a_stream_that_cannot_be_used_is_refused_before_any_sample(quirks, settings, words):
     with Gtec(speed=20, **quirks) as amplifier, pytest.raises(InputError, match=words):

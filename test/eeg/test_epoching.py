@@ -145,10 +145,17 @@ def test_the_filter_recovers_from_a_start_up_transient_on_a_large_offset():
 def test_a_blink_is_removed_by_the_eog_and_a_missing_eye_channel_only_ends_the_removal():
     data_uv = np.vstack([noise(), np.zeros(len(TRUE_S))])
     data_uv[:, 2600:2677] += np.outer([0.5, 0.3, 0.2, 1], 600 * np.hanning(77))
-    data_uv[3, 5200] = np.nan
+    data_uv[3, 4000:] = np.nan
     for onset_s in (START_S + 10, START_S + 20):
         epoch = whole(data_uv, WITH_EOG).cut(onset_s)
         assert np.allclose(epoch.data_uv, whole(noise()).cut(onset_s).data_uv)
+
+
+def test_a_few_missing_eye_samples_do_not_end_the_removal_in_a_whole_recording():
+    data_uv = noise(4)
+    data_uv[3, 100:200] = np.nan
+    expected_uv = data_uv[:3] - WITH_EOG.eog_weights * data_uv[3]
+    assert np.allclose(WITH_EOG.eeg(data_uv), expected_uv, equal_nan=True)
 
 
 @pytest.mark.parametrize("mains_hz", [50, 60])

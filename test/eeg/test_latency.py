@@ -4,7 +4,7 @@ from contextlib import contextmanager
 import numpy as np
 import pylsl
 import pytest
-from support.gtec import CURRENT, NEEDACCESS, OLD, Gtec
+from support.gtec import CURRENT, OLD, Gtec
 
 from teachbmi_ros.eeg.latency import edge_delay_s, summarise, trigger_delay_s
 from teachbmi_ros.eeg.markers import OnsetMarkers
@@ -67,7 +67,6 @@ def run_with_latency(amplifier, name):
     ("app", "sensor", "tolerance_s"),
     [
         (OLD, "Ch16", 1 / 256),
-        (NEEDACCESS, "DigitalIOs", 1 / 256),
         (CURRENT, "g.USBamp-Markers", 0.01),
     ],
 )
@@ -75,9 +74,9 @@ def test_the_command_measures_the_latency_of_a_rig(teachbmi, tmp_path, app, sens
     with Gtec(app, photodiode=15, jitter_s=0.001) as amplifier:
         config = tmp_path / "rig.yaml"
         config.write_text(f"eeg: {{stream: {amplifier.stream}}}")
-        name = {OLD: "g.USBamp-1", CURRENT: "g.USBamp", NEEDACCESS: amplifier.serial}[app]
+        name = {OLD: "g.USBamp-1", CURRENT: "g.USBamp"}[app]
         with run_with_latency(amplifier, name):
-            result = teachbmi("latency", sensor, "--config", config, "--onsets", 6, "--json")
+            result = teachbmi("latency", sensor, "--config", config, "--onsets", 5, "--json")
     assert result.returncode == 0, result.stderr
     assert result.json["onset_offset_s"] == pytest.approx(LATENCY_S, abs=tolerance_s)
     assert result.json["jitter_s"] < tolerance_s

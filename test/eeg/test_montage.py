@@ -84,6 +84,8 @@ def test_samples_are_scaled_to_microvolts_by_their_declared_unit_or_the_setting(
     ones = np.ones((1, 6), dtype=np.int16)
     assert mapped(channels).in_microvolts(ones).tolist() == [[1e6, 1e3, 1, 1, 1, 1]]
     assert mapped(channels, unit="mV").in_microvolts(ones).tolist() == [[1e3] * 6]
+    with pytest.raises(InputError, match="no unit of voltage"):
+        load_config(None, {"eeg.unit": "counts"})
 
 
 @pytest.mark.parametrize(

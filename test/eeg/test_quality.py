@@ -30,6 +30,14 @@ def test_each_fault_is_told_apart_from_a_good_channel_on_a_drifting_offset(mains
     assert channels[2].mains_uv == pytest.approx(200, rel=0.05)
 
 
+@pytest.mark.parametrize("sfreq", [128, 1200, 4800])
+def test_amplitudes_do_not_depend_on_the_rate(sfreq):
+    times_s = np.arange(2 * sfreq + 3) / sfreq
+    data_uv = np.sqrt(2) * np.array([[10, 30]]) @ np.sin(2 * np.pi * np.outer([11, 60], times_s))
+    (channel,) = assess_channels(data_uv, ["Cz"], sfreq, 60)
+    assert (channel.amplitude_uv, channel.mains_uv) == pytest.approx((10, 30), rel=0.02)
+
+
 @pytest.mark.parametrize(
     ("gain", "unit", "words"),
     [

@@ -70,7 +70,7 @@ def test_a_true_rate_of_256_05_hz_stays_within_a_sample_for_50_minutes():
     assert clock.doubt == ""
 
 
-@pytest.mark.parametrize("rate_error", [-0.01, 0.01])
+@pytest.mark.parametrize("rate_error", [-0.015, 0.024])
 def test_a_cheap_oscillator_is_followed(rate_error):
     true_s = times_s(30, 250 * (1 + rate_error))
     stretches = date_times(true_s, burst_stamps(true_s, 5, 250), 5, 250)
@@ -162,7 +162,7 @@ def test_stamps_on_another_clock_are_refused_by_its_name(stamp_s, words):
         StreamClock("amp", 256).add(np.zeros((1, 1)), np.array([stamp_s]), START_S)
 
 
-@pytest.mark.parametrize("true_sfreq", [128, 512])
+@pytest.mark.parametrize("true_sfreq", [128, 244, 270, 512])
 def test_a_wrongly_declared_rate_is_named(true_sfreq):
     true_s = times_s(12, true_sfreq)
     clock = StreamClock("amp", 256)

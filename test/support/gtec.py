@@ -136,12 +136,12 @@ class Gtec:
             samples = samples + len(samples)
 
     def _push(self, samples, times_s, arrival_s):
-        lit = np.zeros(len(samples), dtype=int)
+        lit = np.zeros(len(samples), dtype=np.int8)
         for flash_s in self._flashes[-5:]:
             lit |= (times_s >= flash_s) & (times_s < flash_s + _PULSE_S)
         values = np.column_stack([self.noise_uv[samples % _NOISE_SAMPLES] * self.gain, lit])
         if self.photodiode is not None:
-            values[:, self.photodiode] += 5000 * lit
+            values[:, self.photodiode] += 5000.0 * lit
         if self.counter:
             values[:, 15] = samples % 1_000_000
         # A chunk gets one stamp, its arrival, and LSL dates the rest back at the nominal rate.

@@ -1,0 +1,11 @@
+"""The result of one check of a rig. It stands alone, so that a broken LSL can be reported too."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Finding:
+    what: str
+    ok: bool
+    message: str
+    """What was found; for a failure, the cause and the mend."""
