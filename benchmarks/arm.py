@@ -112,8 +112,10 @@ def rest_after_kill_s(backend: str, node: str) -> float:
         run = psutil.Process(rig.start_run({}, "--task", "grid", "--out", rig.folder / "bag").pid)
         rig.wait(lambda: rig.health and "not armed" in rig.health.message, 120)
         family = [run, *run.children()]
-        rig.arm()
-        rig.wait_for_speed(0.12)
+        # On a busy machine the nodes' start may cause a hold, which the operator clears.
+        while rig.speed_m_s() <= 0.12:
+            rig.arm()
+            rig.wait(lambda: rig.speed_m_s() > 0.12 or rig.health.message != "armed", 120)
         (victim,) = [p for p in family if p.cmdline()[2].rpartition(".")[2] == node]
         rest_s = rig.time_to_rest_s(rig.kill(victim, signal.SIGKILL), 1.5)
         assert tool_m(rig.truth()["pose"][-1])[0] < 0.5, "the arm went all the way"

@@ -55,29 +55,15 @@ class WamDriver(DriverNode):
         return "the arm is braking" if self._control.braking else self._link.problem()
 
     def begin(self, step: Step.Goal) -> None:
-        is_action = step.action != Step.Goal.PLACE
-        if is_action and step.state != self._control.state:
-            self.steps.finish(f"the arm is not at state {step.state}; place it there first")
-            return
-        motion: Motion | None
         try:
-            if is_action:
-                target = self._task.next_state(step.state, step.action)
-                motion = self._planner.action(step.state, step.action)
-            else:
-                target, motion = step.state, self._control.plan_placement(step.state)
+            self._start(step)
         except PathRefused as refusal:
             self.hold(f"the path was refused, as {refusal}. Move the arm, or mend the settings")
-            return
         except ArmFault as fault:
             self.hold(str(fault))
-            return
-        if motion is None:
-            self.steps.finish()
-            return
-        self._control.start(motion, target, self.clock.now_s(), needs_onset=is_action)
-        self._set_period(self._link.commander.period_s)
-        self._record(motion)
+        if progress := self._control.progress:
+            self._set_period(self._link.commander.period_s)
+            self._record(progress.motion, progress.start_s)
 
     def halt(self) -> None:
         self._link.receive()
@@ -86,6 +72,20 @@ class WamDriver(DriverNode):
     def close(self) -> None:
         super().close()
         self._link.flush(_FLUSH_S)
+
+    def _start(self, step: Step.Goal) -> None:
+        control = self._control
+        if step.action == Step.Goal.PLACE:
+            if motion := control.plan_placement(step.state):
+                control.start(motion, step.state, self.clock.now_s(), needs_onset=False)
+            else:
+                self.steps.finish()
+        elif step.state == control.state:
+            motion = self._planner.action(step.state, step.action)
+            target = self._task.next_state(step.state, step.action)
+            control.start(motion, target, self.clock.now_s(), needs_onset=True)
+        else:
+            self.steps.finish(f"the arm is not at state {step.state}; place it there first")
 
     def _tick(self) -> None:
         self._link.receive()
@@ -118,11 +118,10 @@ class WamDriver(DriverNode):
         )
         self._last_view.feed()
 
-    def _record(self, motion: Motion) -> None:
-        assert self._control.progress is not None
+    def _record(self, motion: Motion, start_s: float) -> None:
         times_s = np.linspace(0, motion.duration_s, _RECORDED_POINTS * len(motion.legs))
         message = trajectory_message(self._joints, times_s, *motion.waypoints(times_s))
-        message.header = self.header(self._control.progress.start_s)
+        message.header = self.header(start_s)
         self._trajectories.publish(message)
 
 

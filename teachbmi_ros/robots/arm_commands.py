@@ -21,20 +21,19 @@ _LONGEST_STRIDE_S = 0.012
 # Barrett's node ignores a stream after a hold, until the stream has paused for 0.5 s.
 _PAUSE_S = 0.7
 # Its first message only turns the mode on.
-_LEAD_IN_S = 0.05
+_LEAD_IN_S = 0.02
 
 
 class Commander(Protocol):
     period_s: float
     """Real time between two calls of `follow`."""
+    keeps_target: bool
+    """Whether the controller goes on aiming at the end of the last motion."""
 
     def earliest_start_s(self, now_s: float) -> float: ...
 
     def follow(self, motion: Motion, start_s: float, now_s: float) -> float:
         """Keep the motion going. Returns its start, which may have been put off."""
-
-    def rest(self, pose: Floats, now_s: float) -> None:
-        """Called between two motions."""
 
     def halt(self, measured: Floats | None, now_s: float) -> None:
         """Stop at `measured`, or else where the arm was last told to be."""
@@ -48,6 +47,7 @@ class TrajectoryCommander:
     """
 
     period_s = 0.01
+    keeps_target = True
 
     def __init__(
         self, send: Callable[[float | None, Floats, Floats, Floats], None], *, whole: bool = False
@@ -74,9 +74,6 @@ class TrajectoryCommander:
         self._renew_s = math.inf if is_last else now_s + _RENEW_S
         return start_s
 
-    def rest(self, pose: Floats, now_s: float) -> None:
-        """The controller holds the last point by itself."""
-
     def halt(self, measured: Floats | None, now_s: float) -> None:
         if self._sent is None:
             return
@@ -91,41 +88,39 @@ class TrajectoryCommander:
 
 
 class StreamCommander:
-    """For Barrett's node, which jumps to each position that it is sent and stays there."""
+    """For Barrett's node, which jumps to each position that it is sent and stays there.
+
+    Nothing is sent at rest. If someone then called its blocking moveHome, the positions would
+    queue up, and the node would jump back to them from home.
+    """
 
     period_s = 0.004
+    keeps_target = False
 
     def __init__(self, send: Callable[[Floats], None], hold: Callable[[], None]) -> None:
         self._send, self._hold = send, hold
-        self._sent: tuple[float, Floats] | None = None
-        self._quiet_until_s = -math.inf
+        self._in_command = False
+        self._sent_s = self._quiet_until_s = -math.inf
 
     def earliest_start_s(self, now_s: float) -> float:
-        if self._sent is not None:
-            self._sent = (now_s, self._sent[1])
-            return now_s
         # Should the clock have stepped back, the pause still ends.
         self._quiet_until_s = min(self._quiet_until_s, now_s + _PAUSE_S)
+        self._sent_s = now_s
         return max(now_s, self._quiet_until_s) + _LEAD_IN_S
 
     def follow(self, motion: Motion, start_s: float, now_s: float) -> float:
         if now_s < self._quiet_until_s:
             return start_s
         # After a hiccup the motion goes on from where it was: catching up would be a jump.
-        sent_s = start_s - _LONGEST_STRIDE_S if self._sent is None else self._sent[0]
-        start_s += max(0.0, now_s - max(sent_s, start_s) - _LONGEST_STRIDE_S)
-        self.rest(motion.pose(now_s - start_s), now_s)
+        start_s += max(0.0, now_s - max(self._sent_s, start_s) - _LONGEST_STRIDE_S)
+        self._send(motion.pose(now_s - start_s))
+        self._in_command, self._sent_s = True, now_s
         return start_s
 
-    def rest(self, pose: Floats, now_s: float) -> None:
-        """The stream goes on, as a restarted one would begin with a small jump."""
-        self._send(pose)
-        self._sent = (now_s, pose)
-
     def halt(self, measured: Floats | None, now_s: float) -> None:
-        if self._sent is None:
+        if not self._in_command:
             return
         if measured is not None:
             self._send(measured)
         self._hold()
-        self._sent, self._quiet_until_s = None, now_s + _PAUSE_S
+        self._in_command, self._quiet_until_s = False, now_s + _PAUSE_S

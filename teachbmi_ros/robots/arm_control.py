@@ -20,6 +20,8 @@ _SETTLE_S = 1.5
 _FRESH_S = 0.05
 _STILL_S, _STILL_RAD = 0.1, 0.01
 _BRAKING_S = 0.5
+# Following another host's clock sets ours back a little now and then.
+_CLOCK_TRIM_S = 0.01
 
 
 class ArmFault(Exception):
@@ -62,6 +64,11 @@ class ArmControl:
         return self._planner.approach(recent[-1].pose, state)
 
     def start(self, motion: Motion, target: int, now_s: float, *, needs_onset: bool) -> None:
+        """It may raise `PathRefused` or `ArmFault`, and then nothing has been sent."""
+        if self.state is not None:
+            self._check_resting(self.state)
+            if not self._commander.keeps_target:
+                motion = self._planner.starting_at(self._feedback.samples[-1].pose, motion)
         # A busy machine delays the simulator at will, so there only the path counts.
         lag_s = math.inf if self._simulated else _SERVO_LAG_S
         start_s = self._commander.earliest_start_s(now_s)
@@ -76,9 +83,7 @@ class ArmControl:
         progress = self.progress
         if progress is None:
             if self.state is not None:
-                pose = self._planner.poses[self.state]
-                self._check_tracking(np.abs(self._feedback.samples[-1].pose - pose))
-                self._commander.rest(pose, now_s)
+                self._check_resting(self.state)
             return None
         self._check_timing(now_s)
         progress.start_s = self._commander.follow(progress.motion, progress.start_s, now_s)
@@ -104,10 +109,13 @@ class ArmControl:
 
     def _check_timing(self, now_s: float) -> None:
         gap_s, self._updated_s = now_s - self._updated_s, now_s
-        if not self._simulated and not 0 <= gap_s <= STALL_S:
+        if not self._simulated and not -_CLOCK_TRIM_S <= gap_s <= STALL_S:
             raise ArmFault(f"this computer stalled, or its clock stepped, by {gap_s:.2f} s")
         if self._feedback.clock_steps != self._clock_steps:
             raise ArmFault("the controller's clock stepped")
+
+    def _check_resting(self, state: int) -> None:
+        self._check_tracking(np.abs(self._feedback.samples[-1].pose - self._planner.poses[state]))
 
     def _check_tracking(self, errors_rad: Floats) -> None:
         if errors_rad.max() > self._settings.tracking_error_rad:

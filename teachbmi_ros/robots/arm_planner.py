@@ -85,6 +85,14 @@ class ArmPlanner:
         speed_m_s = self._settings.slow_speed_m_s
         return self._checked([self._paced(knots, speed_m_s, _SLOW_JOINT_SHARE) for knots in paths])
 
+    def starting_at(self, pose: Floats, motion: Motion) -> Motion:
+        """The motion from a pose near its start, with the difference fading along its first leg."""
+        first, *others = motion.legs
+        fading = np.linspace(pose - first.knots[0], 0, len(first.knots))
+        knots = first.knots + fading
+        needed_s = float(self.limits.shortest_s(knots[None], self._settings.max_speed_m_s)[0])
+        return self._checked([Leg(knots, max(first.duration_s, needed_s * _TIME_MARGIN)), *others])
+
     def check_resets(self) -> None:
         """The lines between all cells; in a large task, between its outermost ones."""
         states = np.arange(len(self.poses))

@@ -178,6 +178,19 @@ def test_a_step_of_the_controllers_clock_in_motion_is_a_fault(bench, step_s):
         bench.run(0.03)
 
 
+def test_barretts_node_gets_nothing_at_rest_and_then_a_start_without_a_jump():
+    bench = Bench("barrett").place(MIDDLE).finish()
+    bench.plant.pose = bench.plant.pose + 0.02
+    bench.plant.blocked = True
+    bench.run(0.6)
+    assert bench.plant.reference == pytest.approx(bench.plant.pose)
+    bench.plant.blocked, bench.poses = False, []
+    bench.act(RIGHT).run(0.04)
+    assert bench.speeds_m_s().max() < 0.005
+    assert bench.finish().miss_m(MIDDLE + 1) < 0.001
+    assert bench.speeds_m_s().max() <= 0.5
+
+
 def test_it_does_not_take_over_an_arm_that_something_else_moves():
     bench = Bench("barrett")
     bench.plant.move_to(HOME)

@@ -161,8 +161,11 @@ class ArmRig:
         rows = np.fromfile(self.folder / "truth", TRUTH, count=self._n_rows())
         return rows[(since_s <= rows["time_s"]) & (rows["time_s"] <= until_s)]
 
+    def speed_m_s(self):
+        return speeds_m_s(self._latest()["pose"])[-1]
+
     def wait_for_speed(self, speed_m_s=0.1):
-        self.wait(lambda: speeds_m_s(self._latest()["pose"])[-1] > speed_m_s)
+        self.wait(lambda: self.speed_m_s() > speed_m_s)
 
     def time_to_rest_s(self, since_s, watch_s=1.0):
         rows = self.truth(since_s, since_s + watch_s)
