@@ -15,7 +15,7 @@ from teachbmi_ros.nodes.step_client import StepClient
 from teachbmi_ros.recording.messages import seconds
 from teachbmi_ros.teaching.calibration import Calibration
 from teachbmi_ros.teaching.labels import implied_errors
-from teachbmi_ros.teaching.protocol import Run, derive_seed
+from teachbmi_ros.teaching.protocol import Reach, Run, derive_seed
 from teachbmi_ros.teaching.task_files import load_task
 
 # Real time between announcing an action and its start, for the messages to arrive.
@@ -43,8 +43,7 @@ class Experiment(Conductor):
         self._labels = topics.LABELS.publisher(self)
         self._latest: dict[topics.Topic, Any] = {}
         for topic in (topics.ONSET, topics.ASSESSMENT, topics.DECISION, topics.MODEL):
-            self._latest[topic] = topic.message_type()
-            topic.subscribe(self, lambda message, key=topic: self._latest.update({key: message}))
+            self._follow(topic)
 
     def conduct(self) -> None:
         if self._calibrates:
@@ -63,15 +62,21 @@ class Experiment(Conductor):
         self.deliver(self._outcomes)
         super().close()
 
+    def _follow(self, topic: topics.Topic) -> None:
+        self._latest[topic] = topic.message_type()
+        topic.subscribe(self, lambda message: self._latest.update({topic: message}))
+
     def _calibrate(self) -> None:
-        script = Calibration(self._task, self.config.calibration, self.config.seed)
+        self._calibrate_on(Calibration(self._task, self.config.calibration, self.config.seed))
+
+    def _calibrate_on(self, script: Calibration) -> None:
         self.begin_phase(msg.Status.CALIBRATION, "Calibration", run=0, total=script.total)
         labels: dict[int, bool] = {}
         model, note = msg.Model(problem="There were no trials."), ""
         while script.done < script.total:
             self.status.run = script.block
             self._get_ready(script.run)
-            trial = self._perform(script.run, script.next_action(), calibration=True)
+            trial = self._calibration_trial(script)
             if trial is None:
                 continue
             script.advance(trial.action)
@@ -98,19 +103,21 @@ class Experiment(Conductor):
                 "and that the person is watching, or allow more calibration.max_blocks."
             )
 
+    def _calibration_trial(self, script: Calibration) -> msg.Trial | None:
+        return self._perform(script.run, script.next_action(), calibration=True)
+
     def _control(self, index: int) -> None:
-        run = Run(self._task, derive_seed(self.config.seed, "run", index))
+        run = self._new_run(derive_seed(self.config.seed, "run", index))
         title = f"Run {index + 1} of {self.config.runs}"
         self.begin_phase(msg.Status.CONTROL, title, run=index, total=self.config.actions)
         this_reach: list[msg.Trial] = []
         while run.actions < self.config.actions and not self.take_skip():
             self._get_ready(run)
-            request = ChooseAction.Request(run=index, trial=self._trial + 1, state=run.state)
-            trial = self._perform(run, self.call(self._choices, request).action, calibration=False)
+            trial = self._control_trial(run)
             if trial is None:
                 continue
             decision = self._answer(topics.DECISION, trial)
-            reach = run.advance(trial.action, decision.declared)
+            reach = self._advance(run, trial, decision)
             right = bool(reach and reach.right) and trial.goal >= 0
             self._score(trial, decision, reached=bool(reach), right=right)
             self.count_action(f"{len(run.reached)} goals reached")
@@ -121,6 +128,19 @@ class Experiment(Conductor):
                 if reach:
                     self._adapt(this_reach, declared=run.state)
                     this_reach = []
+        self._finish_run(run)
+
+    def _new_run(self, seed: int) -> Run:
+        return Run(self._task, seed)
+
+    def _control_trial(self, run: Run) -> msg.Trial | None:
+        request = ChooseAction.Request(run=self.status.run, trial=self._trial + 1, state=run.state)
+        return self._perform(run, self.call(self._choices, request).action, calibration=False)
+
+    def _advance(self, run: Run, trial: msg.Trial, decision: msg.Decision) -> Reach | None:
+        return run.advance(trial.action, decision.declared)
+
+    def _finish_run(self, run: Run) -> None:
         self.call(self._run_ends, Trigger.Request())
 
     def _get_ready(self, run: Run) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from teachbmi_ros.assessment import Assessment
 from teachbmi_ros.decoding.model import Decoder
@@ -30,6 +30,14 @@ class Replayed:
     """The policy's, in control."""
 
 
+class Chooser(Protocol):
+    """What chose the control actions: a `Learner`, or the command decoder."""
+
+    def choose(self, run: int, trial: int, state: int, *, taken: int | None = None) -> int: ...
+
+    def digest(self, trial: int, assessment: Assessment) -> Decision | None: ...
+
+
 class Replay:
     """The device's path is the recorded one, so the policy learns from the recorded actions.
 
@@ -37,7 +45,14 @@ class Replay:
     is trained on the bag's calibration trials instead; with `model`, that saved one decodes.
     """
 
-    def __init__(self, session: Session, *, decoder: str = "", model: str = "") -> None:
+    def __init__(
+        self,
+        session: Session,
+        *,
+        decoder: str = "",
+        model: str = "",
+        chooser: Chooser | None = None,
+    ) -> None:
         if decoder:
             check_decoder_name(decoder)
         saved = Decoder.load(Path(model).expanduser()) if model else None
@@ -70,6 +85,7 @@ class Replay:
         }
         settings = session.settings(PolicySettings, "policy")
         self.learner = Learner(settings, session.task, session.config["seed"], files)
+        self._chooser = chooser or self.learner
         self.differs_at: int | None = None
         """The first trial whose evidence, action or reach is not the recorded one."""
 
@@ -82,7 +98,7 @@ class Replay:
             number, record = trial.trial, self._recorded.get(trial.trial)
             chosen = trial.action
             if not trial.calibration:
-                chosen = self.learner.choose(trial.run, number, trial.state, taken=trial.action)
+                chosen = self._chooser.choose(trial.run, number, trial.state, taken=trial.action)
             if record is None and not (number in decided and number in onsets_s):
                 continue
             self._update_model(before=number)
@@ -95,7 +111,7 @@ class Replay:
                     self._assessor.cutter.add(chunk)
                 else:
                     assessment = Assessment(reason=NO_EEG)
-            decision = self.learner.digest(number, assessment)
+            decision = self._chooser.digest(number, assessment)
             if record:
                 again = self._rescore(record, assessment, decision)
                 if self.differs_at is None and (chosen != trial.action or _differ(record, again)):

@@ -75,6 +75,10 @@ class PmeanGcov(_CovarianceLearner):
         correction = np.outer(v, v) * (rate / (1 - rate + rate * centred @ v))
         self._set_precision((self.precision_ - correction) / (1 - rate))
 
+    def _scores(self, features: Floats) -> Floats:
+        """With the global covariance these are least-squares scores, which have no offset."""
+        return np.asarray((features - self.means_.mean(axis=0)) @ self.weights_)
+
     def _set_precision(self, precision: Floats) -> None:
         self.precision_: Floats = precision
         self.weights_ = precision @ (self.means_ - self.means_.mean(axis=0)).T

@@ -2,6 +2,7 @@
 
 from pydantic import Field, field_validator, model_validator
 
+from teachbmi_ros.assessment import Assessment
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.errors import suggest
 from teachbmi_ros.settings import Settings
@@ -11,6 +12,7 @@ METHODS = (
     *("pmean", "pmean-gcov", "sem", "csem", "em", "cmac"),
 )
 FEATURES = ("tangent", "csp")
+FEWEST_PRACTICE_TRIALS = 5
 _RATE_HZ = 128.0
 
 
@@ -31,7 +33,10 @@ class ImagerySettings(Settings):
         200.0, gt=0, description="A period whose filtered amplitude exceeds this is invalid."
     )
     practice_trials: int = Field(
-        20, ge=5, le=500, description="The fewest calibration trials of each command."
+        20,
+        ge=FEWEST_PRACTICE_TRIALS,
+        le=500,
+        description="The fewest calibration trials of each command.",
     )
     undo_above: float = Field(
         0.5, ge=0, le=1, description="A move is undone when its p_error exceeds this; 1 for never."
@@ -57,6 +62,9 @@ class ImagerySettings(Settings):
         if not 0 <= self.window_s[0] <= self.window_s[1] - 0.5 <= 4.5:
             raise ValueError("window_s must span half a second or more, between 0 and 5 s")
         return self
+
+    def undoes(self, assessment: Assessment) -> bool:
+        return assessment.valid and assessment.p_error > self.undo_above
 
     def preprocessing(self, channels: tuple[str, ...], mains_hz: float = 50.0) -> Preprocessing:
         """No reference: the average one makes covariances singular, and both features undo it."""

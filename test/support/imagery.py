@@ -1,0 +1,23 @@
+"""Made-up imagery: the synthetic subject's periods, and the thesis's Gaussian toys."""
+
+import numpy as np
+
+from teachbmi_ros.decoding.imagery.features import covariance_of
+from teachbmi_ros.decoding.imagery.settings import ImagerySettings
+from teachbmi_ros.decoding.imagery.trials import ImageryTrials
+from teachbmi_ros.eeg.preprocessing import EpochFilter
+from teachbmi_ros.sim.rhythms import ImaginingSubject
+from teachbmi_ros.sim.settings import SubjectSettings
+from teachbmi_ros.sim.synthetic import CHANNELS, SFREQ
+
+
+def synthetic_imagery(actions, n_calibration, *, seed, drift=1.0):
+    """A period for each action, filtered as the live decoder would; calibration is session 0."""
+    subject = ImaginingSubject(SubjectSettings(), seed=seed, drift=drift)
+    settings = ImagerySettings().preprocessing(CHANNELS)
+    cut = EpochFilter(settings, CHANNELS, SFREQ, "The synthetic subject")
+    sessions, covariances = (np.arange(len(actions)) >= n_calibration).astype(int), []
+    for action, session in zip(actions, sessions, strict=True):
+        subject.imagine(subject.timeline.position, cut.stop, action, calibration=not session)
+        covariances.append(covariance_of(cut(subject.timeline.read(cut.stop)).data_uv))
+    return ImageryTrials(np.array(covariances), np.array(actions), sessions)
