@@ -17,6 +17,7 @@ from teachbmi_ros.robots.epuck.body import Velocity, Wheels
 from teachbmi_ros.robots.epuck.cells import lay_out
 from teachbmi_ros.robots.epuck.limits import hazard
 from teachbmi_ros.robots.epuck.link import AT_REST, EpuckLink, Reading
+from teachbmi_ros.robots.epuck.sercom import Battery
 from teachbmi_ros.robots.epuck.steps import ARRIVAL_M, Drive, StepFailed, StepMotion
 from teachbmi_ros.robots.interlock import SIMULATED_TIMEOUT_S, Watchdog
 from teachbmi_ros.teaching.task_files import load_task
@@ -30,6 +31,7 @@ _STILL = Drive(Velocity())
 
 class EpuckDriver(DriverNode):
     config_keys = ("hardware", "task", "epuck", "arena.size_m")
+    _battery: Battery | None = None
 
     def __init__(self) -> None:
         super().__init__("epuck_driver")
@@ -68,8 +70,9 @@ class EpuckDriver(DriverNode):
         return self._motion is not None or (any(self._velocity) and not self._commanded.expired)
 
     def device_problem(self) -> str | None:
-        no_pose = "no pose from the localizer. See its health" if self._located.expired else None
-        return self._link.problem or no_pose
+        if problem := self._link.problem:
+            return "waiting for the simulator" if self.simulated else problem
+        return "no pose from the localizer. See its health" if self._located.expired else None
 
     def begin(self, step: Step.Goal) -> None:
         pose, cell = self._pose(), self._cells[step.state]
@@ -88,9 +91,9 @@ class EpuckDriver(DriverNode):
         self._link.halt()
 
     def details(self) -> list[DiagnosticStatus]:
-        if (battery := self._link.battery) is None:
+        if self._battery is None:
             return []
-        level, message = (WARN, "low. Change it") if battery.is_low else (OK, "not low")
+        level, message = (WARN, "low. Change it") if self._battery.is_low else (OK, "not low")
         return [DiagnosticStatus(level=level, name=f"{self.get_name()}/battery", message=message)]
 
     def close(self) -> None:
@@ -132,11 +135,11 @@ class EpuckDriver(DriverNode):
         before_s, before = (self._odometry.samples or [(reading.time_s, Pose())])[-1]
         pose = before.then(self._wheels.motion(reading.steps))
         self._odometry.add(reading.time_s, pose)
-        self._reading = reading
+        self._reading, self._battery = reading, self._link.battery
         if self._motion and (onset_s := self._motion.onset_s(reading, before_s)) is not None:
             self.steps.report_onset(onset_s)
         velocity = self._wheels.velocity(reading.rates)
-        self._reports.publish(reading, pose, velocity, self._link.battery)
+        self._reports.publish(reading, pose, velocity, self._battery)
 
     def _steer(self) -> None:
         assert self._reading is not None

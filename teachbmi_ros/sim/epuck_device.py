@@ -29,7 +29,7 @@ class SimulatedEpuck:
         self.world = EpuckWorld(start)
         self.firmware = Firmware(variant, self.world.proximity)
         self._clock = clock
-        self._time_s = self._heard_s = clock.now_s()
+        self.time_s = self._heard_s = clock.now_s()
         self._lock, self._closing = threading.Lock(), threading.Event()
         # Our own hold on the driver's end keeps the terminal alive between drivers.
         self._wire, self._terminal = os.openpty()
@@ -43,14 +43,14 @@ class SimulatedEpuck:
     def now(self) -> Iterator[float]:
         """Brings `world` and `firmware` up to the time that it gives, and holds them there."""
         with self._lock:
-            now_s = end_s = max(self._time_s, self._clock.now_s())
+            start_s, self.time_s = self.time_s, max(self.time_s, self._clock.now_s())
+            end_s = self.time_s
             if self._clock.speed > 1:
-                end_s = min(now_s, self._heard_s + _LONGEST_UNATTENDED_S)
-            if end_s > self._time_s:
-                self.world.run(self.firmware.steps_per_s, end_s - self._time_s)
-                self.firmware.run(end_s - self._time_s)
-            self._time_s = now_s
-            yield now_s
+                end_s = min(end_s, self._heard_s + _LONGEST_UNATTENDED_S)
+            if end_s > start_s:
+                self.world.run(self.firmware.steps_per_s, end_s - start_s)
+                self.firmware.run(end_s - start_s)
+            yield self.time_s
 
     def close(self) -> None:
         self._closing.set()

@@ -16,9 +16,8 @@ RESYNCHRONISE = b"\0" * 5 + b"\r"
 """Ends whatever binary frame or line another program left half sent."""
 
 _LONGEST_LINE = 256
-_INTEGER = r",-?\d{1,10}"
 _REPLY = re.compile(
-    rf"[dlsb]|q(?:{_INTEGER}){{2}}|n(?:,-?\d{{1,4}}){{8}}|b,[01]|b,\d{{1,5}} \(\d{{1,3}}%\)|v,[ -~]+"
+    r"[dlsb]|q(,-?\d{1,10}){2}|n(,-?\d{1,4}){8}|b,[01]|b,\d{1,5} \(\d{1,3}%\)|v,[ -~]+"
 )
 
 

@@ -1,0 +1,60 @@
+import cv2
+import numpy as np
+import pytest
+from support.epuck_radio import radio
+
+from teachbmi_ros.bringup.config import load_config
+from teachbmi_ros.bringup.epuck import epuck_nodes, find_epuck
+from teachbmi_ros.resources import share_path
+from teachbmi_ros.sim.overhead_camera import simulated_lens
+from teachbmi_ros.vision.lens import write_lens
+
+
+def example(**keys):
+    overrides = {key.replace("__", "."): value for key, value in keys.items()}
+    return load_config(share_path("config/epuck.yaml"), overrides)
+
+
+def test_the_driver_comes_first_and_frames_are_recorded_only_on_request():
+    driver, camera, localizer = epuck_nodes(example())
+    assert (driver.name, driver.respawn, camera.records) == ("epuck_driver", True, ())
+    assert "pose" in localizer.records
+    assert epuck_nodes(example(camera__record=True))[1].records == ("camera/frames/compressed",)
+    assert len(epuck_nodes(example(camera__topic="image_raw"))) == 2
+
+
+def test_the_search_names_what_is_missing_and_moves_nothing(tmp_path):
+    video, lens = str(tmp_path / "video.avi"), tmp_path / "lens.yaml"
+    writer = cv2.VideoWriter(video, cv2.VideoWriter.fourcc(*"MJPG"), 10, (320, 240))
+    writer.write(np.zeros((240, 320, 3), np.uint8))
+    writer.release()
+    write_lens(lens, simulated_lens((1280, 720)))
+    with radio() as air:
+        keys = {}
+        for words, key, value in [
+            ("set epuck.port", "epuck__port", str(tmp_path / "rfcomm0")),
+            ("set camera.source", "camera__source", str(tmp_path / "video0")),
+            ("calibrate-lens", "camera__calibration", str(lens)),
+            ("cannot open", "epuck__port", air.address),
+            ("no camera or video", "camera__source", video),
+            ("another shape", "epuck__timeout_s", 2),
+        ]:
+            assert words in find_epuck(example(**keys))
+            keys[key] = value
+        write_lens(lens, simulated_lens((1280, 960)))
+        assert find_epuck(example(**keys)) is None
+        assert air.robot.firmware.counters == [0, 0]
+
+
+@pytest.mark.parametrize(
+    ("setting", "words"),
+    [
+        ("camera.size_px=[640, 480]", "Enlarge camera.size_px"),
+        ("arena.size_m=[0.3, 0.3]", "less than 0.05 m apart"),
+        ("epuck.port=loop://", "socket://HOST:PORT"),
+    ],
+)
+def test_what_cannot_work_is_refused_before_any_node_starts(teachbmi, tmp_path, setting, words):
+    flags = ["--robot", "epuck", "--task", "grid", "--out", tmp_path / "bag"]
+    result = teachbmi("run", *flags, "--set", setting)
+    assert (result.returncode, words in result.stderr) == (2, True)
