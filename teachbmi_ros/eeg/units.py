@@ -6,7 +6,7 @@ MICROVOLTS_PER = {"uV": 1.0, "mV": 1e3, "V": 1e6, "nV": 1e-3}
 _SPELLINGS = {
     "uV": ("uv", "\N{GREEK SMALL LETTER MU}v", "microvolt", "-6"),
     "mV": ("mv", "millivolt", "-3"),
-    "V": ("v", "volt"),
+    "V": ("v", "volt", "0"),
     "nV": ("nv", "nanovolt", "-9"),
 }
 _UNITS = {spelling: unit for unit, known in _SPELLINGS.items() for spelling in known}
