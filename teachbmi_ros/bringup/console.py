@@ -15,7 +15,7 @@ KEY_TOPIC = "display/key"
 # Somebody is there to mend whatever holds the run.
 _ATTENDED_PATIENCE_S = 86400.0
 # A visitor makes slips enough, so the brain that they borrow has a clear ErrP and no lapses.
-_VISITOR = {"subject.errp_uv": 16.0, "subject.lapse_rate": 0.0, "console.display": True}
+_VISITOR = {"subject.errp_uv": 20.0, "subject.lapse_rate": 0.0, "console.display": True}
 
 
 def settle_console(config: Config) -> Config:
@@ -45,18 +45,14 @@ def _implying(config: Config, implied: dict[str, Any]) -> Config:
     return config.changed(implied | config.given())
 
 
-def _is_stepwise(config: Config) -> bool:
-    return paradigm_of(config.task, config.imagery.enabled) == "stepwise"
-
-
 def _times_onsets(config: Config) -> bool:
     """A real robot is watched in the flesh, and its driver measures the onset."""
-    return _is_stepwise(config) and (config.robot == "cursor" or config.hardware == "sim")
+    return config.task != "arena" and (config.robot == "cursor" or config.hardware == "sim")
 
 
 def _settle_keyboard(config: Config) -> Config:
     config = _implying(config, _VISITOR | {"task": "grid"})
-    if not _is_stepwise(config):
+    if paradigm_of(config.task, config.imagery.enabled) != "stepwise":
         raise InputError(
             "A key judges steps, so the subject keyboard works neither in the arena nor with "
             "imagery. Choose a task such as grid, without imagery."
@@ -85,6 +81,6 @@ def _with_display(config: Config, nodes: list[NodeSpec]) -> list[NodeSpec]:
         if "onset" in node.records:
             node = replace(node, remaps={**node.remaps, "onset": DRIVER_ONSET_TOPIC})
         elif node.name == "experiment":
-            node = replace(node, module="displayed_experiment")
+            node = replace(node, module=f"displayed_{node.module or node.name}")
         changed.append(node)
     return [*changed, NodeSpec("display", (KEY_TOPIC,), {"times_onsets": True})]

@@ -63,7 +63,7 @@ class ParticipantDisplay:
         """A trial that the driver has begun, and its onset, until a pose shows the motion."""
         self._due: tuple[int, float] | None = None
         """A trial that the page has yet to show, and the deadline."""
-        self._has_moved = False
+        self._has_moved, self._imagined = False, ""
         self._last_trial, self._tap_trial = 0, -1
         first = _FIRST_GOAL if rig.config.experiment.free_goal else _CUED_GOAL
         self._question: tuple[str, str] | None = first if self._by_keyboard else None
@@ -97,6 +97,7 @@ class ParticipantDisplay:
             "goal": self._goal,
             "trial": self._due[0] if self._due else 0,
             "tap": self._last_trial == self._tap_trial,
+            "imagine": self._imagined,
             "title": title,
             "hint": hint,
             "resting": self._resting or self._phase >= Phase.FINISHED,
@@ -156,6 +157,12 @@ class ParticipantDisplay:
         if task and task.next_state(trial.state, trial.action) == trial.state:
             self._tap_trial = trial.trial
 
+    def on_imagery(self, period: Any) -> None:
+        if task := self._rig.task:
+            self._imagine(task.actions[period.action] if period.action >= 0 else "your move")
+            lasts_s = period.duration_s / self._rig.config.speed
+            asyncio.get_running_loop().call_later(lasts_s, self._imagine, "")
+
     def on_joints(self, joints: Any) -> None:
         self._move(joints, joints=dict(zip(joints.name, joints.position, strict=False)))
 
@@ -165,6 +172,10 @@ class ParticipantDisplay:
     def on_driver_onset(self, onset: Any) -> None:
         self._moving = (onset.trial, seconds(onset.header.stamp))
         self._announce_motion()
+
+    def _imagine(self, move: str) -> None:
+        self._imagined = move
+        self.changed.set()
 
     def _move(self, message: Any, **device: Any) -> None:
         self._device_s = seconds(message.header.stamp)
@@ -196,6 +207,8 @@ class ParticipantDisplay:
             return "That is all. Thank you.", ""
         if self._question:
             return self._question
+        if self._imagined:
+            return f"Imagine {self._imagined}", ""
         if self._holding:
             return "Paused", ""
         if self._resting:

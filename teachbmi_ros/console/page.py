@@ -115,7 +115,7 @@ class ConsolePage:
                 if not rig.board:
                     _legend(device="device", belief="belief", goal="wanted goal")
         if rig.board:
-            panel, self._task_title, _ = _panel("task", "Task")
+            panel, self._task_title, self._task_note = _panel("task", "Task")
             with panel:
                 self._board = _markup("fill board")
                 _legend(device="device", goal="wanted goal, hidden from the policy")
@@ -180,6 +180,8 @@ class ConsolePage:
             self._task_title.text = (
                 "Belief over goals" if len(belief) else "Learned actions" if len(values) else "Task"
             )
+            if state.command:
+                self._task_note.text = trial_views.describe_command(rig.task, state.command)
             self._board.content = task_views.board_view(
                 *(rig.task, rig.board),
                 belief=belief,

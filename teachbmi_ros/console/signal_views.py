@@ -12,7 +12,7 @@ from teachbmi_ros.console.state import TRACE_S, Health
 from teachbmi_ros.eeg.stream import Chunk
 
 TRACE_BAND_HZ = (1.0, 30.0)
-ROW_UV = 100
+ROW_UV = 60
 """The height of one trace's row."""
 
 _POINTS = 480

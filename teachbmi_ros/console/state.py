@@ -49,6 +49,7 @@ class RunState:
         self.status: Any = None
         self.model: Any = None
         self.decision: Any = None
+        self.command: Any = None
         self.notice = ""
         self.goal = -1
         self.resting = False
@@ -129,6 +130,10 @@ class RunState:
         self.decision = decision
         if decision.notices:
             self.notice = f"Trial {decision.trial}: {' '.join(decision.notices)}"
+        self.revision += 1
+
+    def on_command(self, command: Any) -> None:
+        self.command = command
         self.revision += 1
 
     def on_model(self, model: Any) -> None:

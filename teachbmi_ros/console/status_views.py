@@ -39,7 +39,8 @@ def subtitle(rig: Rig) -> str:
     config = rig.config
     speed = [f"{config.speed:g}\N{MULTIPLICATION SIGN} speed"] * (config.speed != 1)
     task = rig.task.name if rig.task else config.task
-    return " · ".join([task, policy_name(config.policy.name), *speed])
+    method = "motor imagery" if config.imagery.enabled else policy_name(config.policy.name)
+    return " · ".join([task, method, *speed])
 
 
 def phase_title(state: RunState) -> str:

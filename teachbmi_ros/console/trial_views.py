@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 
 from teachbmi_ros.console.evidence import SHOWN_VERDICTS, Evidence, Verdict
-from teachbmi_ros.console.state import RunState
+from teachbmi_ros.console.state import Phase, RunState
+from teachbmi_ros.teaching.tasks import Task
 
 # As in console.css. Orange and blue stay apart for colour-blind readers.
 _ERROR, _CORRECT, _INK, _FAINT, _RULE = "#f5a04a", "#56b4e9", "#e6ebf2", "#8d9ab0", "#263042"
+_UNKNOWN = "&ndash;"
 
 
 def verdict_strip(evidence: Evidence) -> str:
@@ -29,6 +31,16 @@ def describe_verdict(verdict: Verdict) -> str:
         judged = "not decoded yet"
     truth = {None: "", True: "; it was an error", False: "; it was correct"}[verdict.is_error]
     return f"Trial {verdict.trial}: {judged}{truth}"
+
+
+def describe_command(task: Task, command: Any) -> str:
+    """What was read from a period of motor imagery."""
+    if command.reason:
+        return f"imagery rejected ({command.reason})"
+    if command.action < 0:
+        return "practising imagery"
+    read = f"imagined {task.actions[command.action]} ({command.probabilities[command.action]:.0%})"
+    return read + ", undone by an ErrP" * command.undo
 
 
 def _verdict_bar(verdict: Verdict) -> str:
@@ -70,7 +82,7 @@ def erp_chart(evidence: Evidence) -> dict[str, Any]:
         "axisTick": {"show": False},
         "splitLine": {"lineStyle": {"color": _RULE}},
     }
-    span_ms = np.round(times_ms[[0, -1]], -2).tolist() if len(times_ms) else [200, 800]
+    span_ms = np.round(times_ms[[0, -1]], -2).tolist() if len(times_ms) else [0, 800]
     return {
         "animation": False,
         "grid": {"left": 42, "right": 14, "top": 32, "bottom": 40},
@@ -94,19 +106,18 @@ def erp_chart(evidence: Evidence) -> dict[str, Any]:
 
 def figure_tiles(state: RunState) -> str:
     evidence, model = state.evidence, state.model
-    calibrated = ("none", "")
+    calibrated = (_UNKNOWN, "none in this run" * (state.phase == Phase.CONTROL))
     if model:
         doubt = f"at least {model.accuracy_low:.0%}" if model.above_chance else "at chance"
         calibrated = (f"{model.balanced_accuracy:.0%}", f"{doubt}, {model.trials} trials")
     accuracy = evidence.balanced_accuracy
     tiles = {
         "Goals reached": (evidence.reached, f"{evidence.missed} wrong" * bool(evidence.missed)),
-        "Control accuracy": ("none", "") if accuracy is None else (f"{accuracy:.0%}", "balanced"),
+        "Control accuracy": (_UNKNOWN, "") if accuracy is None else (f"{accuracy:.0%}", "balanced"),
         "Calibration": calibrated,
         "Rejected epochs": (evidence.rejected, f"of {evidence.trials}"),
     }
     return "".join(
-        f'<div class="tile"><span>{name}</span>'
-        f"<b>{'&ndash;' if value == 'none' else value}</b><small>{note}</small></div>"
+        f'<div class="tile"><span>{name}</span><b>{value}</b><small>{note}</small></div>'
         for name, (value, note) in tiles.items()
     )

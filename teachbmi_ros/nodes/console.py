@@ -16,7 +16,7 @@ from teachbmi_ros.console.controls import SERVICES, STOP_SERVICE
 from teachbmi_ros.console.rig import describe_rig
 from teachbmi_ros.console.server import PageServer
 from teachbmi_ros.console.state import RunState
-from teachbmi_ros.nodes import epuck_topics, topics
+from teachbmi_ros.nodes import epuck_topics, imagery_topics, topics
 from teachbmi_ros.nodes.base import OK, GraphNode, run_node
 from teachbmi_ros.nodes.wam_driver import JOINT_STATES
 from teachbmi_ros.recording.contents import ABOUT_FILE, CONFIG_FILE, TASK_FILE
@@ -90,6 +90,7 @@ class Console(GraphNode):
             topics.OUTCOME: state.on_outcome,
             topics.DECISION: state.on_decision,
             topics.MODEL: state.on_model,
+            imagery_topics.COMMAND: state.on_command,
         }.items():
             topic.subscribe(self, self._server.relay(take))
 

@@ -12,7 +12,7 @@ from teachbmi_ros.console.display import ParticipantDisplay
 from teachbmi_ros.console.display_app import display_app
 from teachbmi_ros.console.rig import describe_rig
 from teachbmi_ros.console.server import PageServer
-from teachbmi_ros.nodes import epuck_topics, topics
+from teachbmi_ros.nodes import epuck_topics, imagery_topics, topics
 from teachbmi_ros.nodes.base import ERROR, OK, GraphNode, run_node
 from teachbmi_ros.nodes.wam_driver import JOINT_STATES
 
@@ -42,6 +42,8 @@ class Display(GraphNode):
         port = settings.port and settings.port + 1
         self._server = PageServer(display_app(display), settings.host, port)
         inputs = {topics.STATUS: display.on_status, topics.CUE: display.on_cue}
+        # A cue that is heard late is over.
+        inputs[replace(imagery_topics.IMAGERY, latched=False)] = display.on_imagery
         if not rig.robot_is_real:
             inputs |= {
                 topics.CURSOR: display.on_cursor,

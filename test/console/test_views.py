@@ -126,7 +126,7 @@ def test_traces_keep_the_eeg_and_drop_offset_hum_and_missing_samples():
     ]
     onset, wave, missing = parsed(signal_views.traces(chunks, [0, 1], [0.5, 5.5]))[0]
     heights = np.cumsum([int(n) for n in re.findall(r"-?\d+", wave.get("d"))][1::2])
-    wanted = 50 - np.interp(1 + np.arange(480) / 80, times_s, wave_uv)
+    wanted = signal_views.ROW_UV / 2 - np.interp(1 + np.arange(480) / 80, times_s, wave_uv)
     np.testing.assert_allclose(heights[40:-40], wanted[40:-40], atol=3)
     assert onset.get("d").startswith("M360.0 ")
     assert set(re.findall(r"-?\d+", missing.get("d"))[3::2]) == {"0"}

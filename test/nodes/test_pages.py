@@ -20,6 +20,7 @@ expect.set_options(timeout=DEADLINE_S * 1000)
 
 MARKUP = "<img src=x id=typed>"
 VERDICTS = ".verdict[title]"
+TWO_FRAMES = "new Promise(requestAnimationFrame).then(() => new Promise(requestAnimationFrame))"
 
 
 @pytest.fixture(scope="module")
@@ -115,11 +116,14 @@ class Visitor:
     def _watch(self, frame):
         if scene := json.loads(frame).get("scene"):
             self.heard.append(scene)
-            if scene["trial"] > self._trial:
-                before, after = (abs(cell - self.goal) for cell in (self._cell, scene["cell"]))
+            cell, trial = self._cell, self._trial
+            self._cell, self._trial = scene.get("cell"), max(scene["trial"], trial)
+            if scene["trial"] > trial:
+                before, after = (abs(each - self.goal) for each in (cell, scene["cell"]))
                 if after and after >= before:
+                    # A key that comes before the step is on screen does not count.
+                    self.page.evaluate(TWO_FRAMES)
                     self.page.keyboard.press("Space")
-            self._cell, self._trial = scene.get("cell"), max(scene["trial"], self._trial)
 
 
 def test_a_visitor_reaches_a_goal_by_keyboard_though_the_display_freezes(browser, tmp_path):
@@ -162,7 +166,7 @@ def test_a_visitor_reaches_a_goal_by_keyboard_though_the_display_freezes(browser
     assert (
         {trial.goal for trial in session.trials} == {each["goal"] for each in visitor.heard} == {-1}
     )
-    shown = {"cell", "goal", "trial", "tap", "title", "hint", "resting", "over"}
+    shown = {"cell", "goal", "trial", "tap", "imagine", "title", "hint", "resting", "over"}
     assert all(scene.keys() <= shown for scene in visitor.heard)
 
     numbers = [trial.trial for trial in session.trials]

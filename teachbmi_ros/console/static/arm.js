@@ -86,8 +86,8 @@ export class ArmView {
     const box = new THREE.Box3().setFromArray(cells.flat()).expandByScalar(spacing / 2);
     if (turnable) box.expandByPoint(new THREE.Vector3(-0.2, 0, 0));
     const middle = box.getCenter(new THREE.Vector3());
-    const distance = Math.max(1, box.getSize(new THREE.Vector3()).length()) * (turnable ? 1.55 : 1.6);
-    const side = facing + (turnable ? -0.95 : 0);
+    const distance = Math.max(1, box.getSize(new THREE.Vector3()).length()) * (turnable ? 1.5 : 1.6);
+    const side = facing + (turnable ? -0.82 : 0);
     const towards = new THREE.Vector3(Math.cos(side), Math.sin(side), turnable ? 0.25 : 0.08);
     this.camera.position.copy(middle).addScaledVector(towards.normalize(), distance);
     this.camera.lookAt(middle);

@@ -8,6 +8,17 @@ function circle(pen, x, y, radius) {
   pen.arc(x, y, radius, 0, 2 * Math.PI);
 }
 
+// On the cursor itself, so that the eyes need not move while the person imagines.
+function cueImagery(pen, place, move) {
+  const turns = { right: 0, down: 0.25, left: 0.5, up: 0.75 }[move];
+  pen.translate(...place);
+  pen.rotate((turns ?? 0) * 2 * Math.PI);
+  pen.strokeStyle = CELL;
+  pen.lineWidth = 0.05;
+  const arrow = "M-.14 0H.13M.02 -.11L.13 0L.02 .11";
+  pen.stroke(new Path2D(turns === undefined ? "M-.13 0H.13M0 -.13V.13" : arrow));
+}
+
 class FlatView {
   constructor(element, layout) {
     this.layout = layout;
@@ -57,6 +68,7 @@ export class BoardView extends FlatView {
     if (scene.tapping) square(scene.cell, 0.74);
     else circle(pen, ...places[scene.cell], 0.24);
     pen.fill();
+    if (scene.imagine) cueImagery(pen, places[scene.cell], scene.imagine);
   }
 }
 

@@ -1,6 +1,8 @@
 // The parts of the console that the browser does itself: the stop, the arm and the camera.
 
-let arm, loadingArm, picture;
+const STALE_MS = 5000;
+
+let arm, loadingArm, picture, watchdog;
 
 async function stop() {
   if (!document.getElementById("stop")) return;
@@ -42,7 +44,11 @@ window.showFrame = async (frame) => {
     picture = frame.picture;
     camera.src = `/camera?${picture}`;
   }
-  document.body.classList.toggle("over", frame.over);
+  // A page that has stopped hearing from the run must not look as if all were well.
+  document.body.classList.toggle("over", Boolean(frame.over));
+  document.body.classList.remove("stale");
+  clearTimeout(watchdog);
+  if (!frame.over) watchdog = setTimeout(() => document.body.classList.add("stale"), STALE_MS);
   await new Promise(requestAnimationFrame);
   return true;
 };
