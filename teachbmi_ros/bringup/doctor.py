@@ -14,7 +14,7 @@ from teachbmi_ros.bringup.provenance import versions
 from teachbmi_ros.bringup.robots import robot_of
 from teachbmi_ros.decoding.model import Decoder
 from teachbmi_ros.decoding.online import preprocessing_for
-from teachbmi_ros.eeg.inspection import Finding
+from teachbmi_ros.eeg.finding import Finding
 from teachbmi_ros.errors import InputError
 
 CONFIGURATION = "Configuration"

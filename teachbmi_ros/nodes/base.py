@@ -54,7 +54,6 @@ class GraphNode(Node):
         self.interrupted = False
         self._health: tuple[bytes, str, dict[str, object]] = (STARTING, "starting", {})
         self._diagnostics = topics.DIAGNOSTICS.publisher(self)
-        self.every(_HEALTH_PERIOD_S, self._publish_health)
         self._spinner = SingleThreadedExecutor()
         self._spinner.add_node(self)
         self.digest = self.declare("digest", "", "Of the settings that all hosts must share.")
@@ -62,6 +61,7 @@ class GraphNode(Node):
             from teachbmi_ros.nodes.clock_follower import ClockFollower  # It imports this module.
 
             ClockFollower(self).synchronise()
+        self.every(_HEALTH_PERIOD_S, self._publish_health)
 
     def declare(self, name: str, default: Any, description: str) -> Any:
         """The value of a read-only parameter."""

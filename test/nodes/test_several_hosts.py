@@ -23,7 +23,10 @@ PARTS = {
 
 
 def test_clock_offsets_are_measured_and_corrected(tmp_path):
-    with joined_hosts([offset for _, offset in PARTS.values()]) as hosts, ExitStack() as stack:
+    with (
+        joined_hosts(tmp_path, [offset for _, offset in PARTS.values()]) as hosts,
+        ExitStack() as stack,
+    ):
         runs = {
             name: stack.enter_context(
                 start_run(tmp_path, *FLAGS, "--nodes", nodes, prefix=host, name=name, **KEYS)
@@ -44,7 +47,7 @@ def test_clock_offsets_are_measured_and_corrected(tmp_path):
 
 def test_a_host_with_other_settings_is_refused(tmp_path):
     with (
-        joined_hosts([0, 0]) as (desk, robot),
+        joined_hosts(tmp_path, [0, 0]) as (desk, robot),
         start_run(tmp_path, *FLAGS, "--nodes", "experiment", prefix=desk, name="desk"),
         start_run(tmp_path, *FLAGS, "--nodes", "robot", "--task", "grid", prefix=robot) as odd,
     ):

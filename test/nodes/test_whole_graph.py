@@ -2,6 +2,7 @@
 
 import random
 import shutil
+from itertools import pairwise
 from types import SimpleNamespace
 
 import pytest
@@ -109,7 +110,7 @@ def test_nothing_moves_while_paused(run):
 
 def test_no_sample_is_lost_while_the_decoder_trains(run):
     chunks = list(read_session(run.bag).chunks())
-    assert all(later.continues(earlier) for earlier, later in zip(chunks, chunks[1:], strict=False))
+    assert all(later.continues(earlier) for earlier, later in pairwise(chunks))
 
 
 def test_rosbags_and_the_reference_reader_open_the_bag(run):

@@ -4,8 +4,12 @@ import os
 import shutil
 import subprocess
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 
 import pytest
+
+# An earlier test's observer leaves this process's environment set to loopback.
+_OPEN_DDS = ("env", "-u", "FASTRTPS_DEFAULT_PROFILES_FILE", "-u", "ROS_AUTOMATIC_DISCOVERY_RANGE")
 
 
 def _inside(holder):
@@ -15,6 +19,16 @@ def _inside(holder):
 def _ip(holder, *commands):
     script = "\n".join(commands)
     subprocess.run([*_inside(holder), "ip", "-batch", "-"], input=script, text=True, check=True)
+
+
+def _wrong_clocks(folder, offset_s):
+    """ROS stamps with the system clock, and LSL with the monotonic one."""
+    library, source = folder / f"clock{offset_s}.so", Path(__file__).with_name("wrong_clock.c")
+    subprocess.run(
+        ["cc", "-shared", "-fPIC", f"-DOFFSET_S={offset_s}", source, "-o", library], check=True
+    )
+    monotonic = ["unshare", "--time", f"--monotonic={100 * abs(offset_s)}"]
+    return [*monotonic, "env", f"LD_PRELOAD={library}"]
 
 
 @contextmanager
@@ -27,11 +41,14 @@ def _namespace():
 
 
 @contextmanager
-def joined_hosts(clock_offsets_s):
-    """One command prefix a host, whose system clock is off by that much."""
-    has_tools = all(map(shutil.which, ("ip", "nsenter", "unshare", "faketime")))
-    if not has_tools or subprocess.run(["unshare", "--net", "true"], check=False).returncode:
-        reason = "needs root, iproute2 and faketime to make hosts with different clocks"
+def joined_hosts(folder, clock_offsets_s):
+    """One command prefix a host, whose clocks are off by so many whole seconds."""
+    has_tools = all(map(shutil.which, ("ip", "nsenter", "unshare", "cc")))
+    if (
+        not has_tools
+        or subprocess.run(["unshare", "--net", "--time", "true"], check=False).returncode
+    ):
+        reason = "needs root and iproute2 to make hosts with different clocks"
         pytest.fail(reason) if os.environ.get("TEACHBMI_REQUIRE_DATA") else pytest.skip(reason)
     with ExitStack() as stack:
         switch = stack.enter_context(_namespace())
@@ -51,6 +68,5 @@ def joined_hosts(clock_offsets_s):
                 "link set lo up",
                 "route add 224.0.0.0/4 dev eth0",
             )
-            clock = ["faketime", "-m", "--exclude-monotonic", "-f", f"{offset_s:+}s"]
-            prefixes.append(_inside(host) + (clock if offset_s else []))
+            prefixes.append([*_inside(host), *_wrong_clocks(folder, offset_s), *_OPEN_DDS])
         yield prefixes
