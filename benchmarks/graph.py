@@ -1,0 +1,98 @@
+"""The whole graph: real ErrPs through LSL and ROS, its speed, replay, start-up and bag safety.
+
+python benchmarks/graph.py [teaching] [start] [kill]
+"""
+
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from common import ERRP_FILE, print_table, teachbmi
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
+
+from support.graph import observer, start_run
+
+from teachbmi_ros.nodes import topics
+from teachbmi_ros.recording.session import read_session
+
+ENDLESS = ("--task", "grid", "--policy", "self-calibrating", "--actions", 10000)
+
+
+def teaching(folder: Path) -> None:
+    flags = ("--robot", "wam", "--task", "diamond", "--policy", "q-learning", "--actions", 100)
+    flags += ("--subject", ERRP_FILE, "--speed", 10)
+    rows, accuracies = [], []
+    for seed in range(3):
+        bag = folder / f"seed{seed}"
+        live = teachbmi("run", *flags, "--seed", seed, "--out", bag)
+        started = time.perf_counter()
+        again = teachbmi("replay", bag)
+        replay_s = time.perf_counter() - started
+        same = (again["p_error"], again["runs"]) == (live["p_error"], live["runs"])
+        onsets_s = [t.onset_s for t in read_session(bag).trials if not t.calibration]
+        accuracies.append(live["balanced_accuracy"])
+        rows.append(
+            (
+                seed,
+                live["calibration_trials"],
+                f"{live['balanced_accuracy']:.3f}",
+                len(live["runs"][0]["reached"]),
+                f"{np.median(np.diff(onsets_s)):.2f} s",
+                "yes" if same else "NO",
+                f"{live['duration_s'] / replay_s:.0f} x",
+            )
+        )
+    header = ("Seed", "Calibration trials", "Online balanced accuracy", "Reaches")
+    header += ("Median interval", "Replay identical", "Replay against real time")
+    print_table("Q-learning from real ErrPs on the simulated arm, at speed 10", header, rows)
+    print(f"\nMean online balanced accuracy: {np.mean(accuracies):.3f}")
+
+
+def start(folder: Path) -> None:
+    ready_s, help_s = [], []
+    for attempt in range(3):
+        (place := folder / f"start{attempt}").mkdir()
+        with observer() as watcher:
+            cues, started = watcher.listen(topics.CUE), time.perf_counter()
+            with start_run(place, *ENDLESS, "--speed", 10):
+                watcher.wait_for(cues.__len__)
+                ready_s.append(time.perf_counter() - started)
+        started = time.perf_counter()
+        command = [Path(sys.executable).with_name("teachbmi"), "--help"]
+        subprocess.run(command, capture_output=True, check=True)
+        help_s.append(time.perf_counter() - started)
+    rows = [
+        ("The simulated arm's graph, to its first cue", f"{np.median(ready_s):.1f} s"),
+        ("`teachbmi --help`", f"{np.median(help_s):.2f} s"),
+    ]
+    print_table("Start-up, median of 3", ("What", "Time"), rows)
+
+
+def kill(folder: Path) -> None:
+    rng, lost_s = np.random.default_rng(0), []
+    for attempt in range(5):
+        (place := folder / f"kill{attempt}").mkdir()
+        with observer() as watcher, start_run(place, *ENDLESS) as process:
+            watcher.wait_for(watcher.listen(topics.OUTCOME).__len__)
+            time.sleep(rng.uniform(0, 1))
+            killed_s = time.time()
+            process.node("recorder").kill()
+            process.kill_all()
+        lost_s.append(
+            killed_s - max(chunk.stop_s for chunk in read_session(place / "bag").chunks())
+        )
+    rows = [(len(lost_s), f"{np.median(lost_s):.2f} s", f"{max(lost_s):.2f} s")]
+    print_table(
+        "EEG missing from the bag after kill -9 of the graph", ("Runs", "Median", "Most"), rows
+    )
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (teaching, start, kill)}
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in sys.argv[1:] or parts:
+            parts[name](Path(scratch))
