@@ -81,7 +81,7 @@ class VerdictAsEeg:
 
     def __init__(self, judge: FallibleJudge, *, seed: int) -> None:
         self._judge = judge
-        clear = SubjectSettings(errp_uv=40, jitter_s=0, lapse_rate=0, blinks_per_minute=0)
+        clear = SubjectSettings(errp_uv=30, jitter_s=0, lapse_rate=0, blinks_per_minute=0)
         self._eeg = SyntheticJudge(clear, Preprocessing(reject_uv=1000), seed)
 
     def assess(self, is_error: bool) -> Assessment:

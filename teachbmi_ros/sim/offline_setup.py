@@ -15,6 +15,7 @@ from teachbmi_ros.teaching.experiment_settings import CalibrationSettings
 from teachbmi_ros.teaching.registry import policy_class
 
 _log = logging.getLogger(__name__)
+_FEWEST_ERRORS = 5
 
 
 def with_eeg(
@@ -42,6 +43,11 @@ def with_eeg(
         return replace(simulation, calibration_trials=0)
     if calibration_trials is None:
         calibration_trials = _default_trials(calibration, trials)
+    if round(calibration.error_rate * calibration_trials) < _FEWEST_ERRORS:
+        raise InputError(
+            f"{calibration_trials} calibration trials hold fewer than {_FEWEST_ERRORS} errors. "
+            "Calibrate on more trials, or use --policy self-calibrating, which needs none."
+        )
     return replace(
         simulation,
         decoder=decoder.name,

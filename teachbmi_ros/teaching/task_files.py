@@ -11,7 +11,7 @@ import yaml
 from teachbmi_ros.errors import InputError, suggest
 from teachbmi_ros.storage import read_bytes
 from teachbmi_ros.teaching.tasks import Cell, Diamond, Grid, Line, Task
-from teachbmi_ros.textfiles import decode_text
+from teachbmi_ros.textfiles import compose_yaml
 
 BUILT_IN_TASKS = {"line": Line, "diamond": Diamond, "grid": Grid}
 _KEYS = (
@@ -29,7 +29,8 @@ _KEYS = (
 _MOST_CELLS = 5000
 # An epoch ends 0.8 s after its onset, and must not hold the next action.
 _SHORTEST_INTERVAL_S = 1.0
-_FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_FLAGS = dict.fromkeys(("true", "yes", "on", "1"), True)
+_FLAGS |= dict.fromkeys(("false", "no", "off", "0"), False)
 
 
 def load_task(name_or_path: str) -> Task:
@@ -46,24 +47,22 @@ def load_task(name_or_path: str) -> Task:
 
 
 def parse_task(content: bytes, source: str) -> Task:
-    return _TaskFile(decode_text(content, source), source).task()
+    return _TaskFile(compose_yaml(content, source), source).task()
 
 
 class _TaskFile:
     """Reads YAML's nodes and not its values, because only the nodes know their lines."""
 
-    def __init__(self, text: str, source: str) -> None:
+    def __init__(self, root: yaml.Node | None, source: str) -> None:
         self._source = source
-        self._root = self._compose(text)
+        if not isinstance(root, yaml.MappingNode):
+            self._refuse(root or 1, "no keys. Begin with a line such as `size: [5, 5]`.")
+        self._root = root
         self._values: dict[str, yaml.Node] = {}
-        seen = set()
         for key_node, value in self._root.value:
             key = self._text(key_node, "a key").lower()
             if key not in _KEYS:
                 self._refuse(key_node, f"unknown key {key_node.value}. {suggest(key, _KEYS)}")
-            if key in seen:
-                self._refuse(key_node, f"{key} is given twice. Keep one.")
-            seen.add(key)
             if not value.tag.endswith(":null"):
                 self._values[key] = value
 
@@ -92,22 +91,6 @@ class _TaskFile:
                     "Open one, or remove the cell.",
                 )
         return task
-
-    def _compose(self, text: str) -> yaml.MappingNode:
-        try:
-            root = yaml.compose(text, yaml.SafeLoader)
-        except yaml.MarkedYAMLError as error:
-            line = error.problem_mark.line + 1 if error.problem_mark else 1
-            start = error.context_mark.line + 1 if error.context_mark else line
-            begun = f" ({error.context} from line {start})" if start != line else ""
-            self._refuse(line, f"{error.problem}{begun}. Mend the YAML there.")
-        except yaml.reader.ReaderError as error:
-            self._refuse(text.count("\n", 0, error.position) + 1, "a control character. Remove it.")
-        except RecursionError:
-            self._refuse(1, "the lists are nested too deeply. Write a cell as [0, 1].")
-        if not isinstance(root, yaml.MappingNode):
-            self._refuse(root or 1, "no keys. Begin with a line such as `size: [5, 5]`.")
-        return root
 
     def _open_cells(self) -> dict[Cell, yaml.Node]:
         if ("size" in self._values) == ("cells" in self._values):
@@ -185,7 +168,7 @@ class _TaskFile:
     def _triple(self, node: yaml.Node, what: str, missing: int) -> Cell:
         parts = self._list(node, what, lengths=(1, 2, 3))
         for part in parts:
-            if not self._number(part).is_integer() or abs(self._number(part)) > 10**6:
+            if not re.fullmatch(r"[-+]?\d{1,6}([.,]0{0,2})?", self._text(part, "a number")):
                 self._refuse(part, f"expected a whole number of cells, found {part.value}.")
         x, y, z = [int(self._number(part)) for part in parts] + [missing] * (3 - len(parts))
         return x, y, z

@@ -17,6 +17,8 @@ from teachbmi_ros.teaching.symmetry import symmetry_notice
 from teachbmi_ros.teaching.tasks import NOT_ALLOWED, Task
 
 _ASSESSMENT_ERROR_RATE = 0.1
+# Below this, what seems to separate the classes is rounding.
+_LEAST_SEPARATION = 1e-9
 # The paper gives none of these three.
 _EPSILON = 0.2
 _DISCOUNT = 0.5
@@ -80,7 +82,7 @@ class Bhattacharyya(GoalSeeker):
             self._vote(np.logaddexp(np.log(p_error) + error, np.log1p(-p_error) + correct))
         self._models.add(features, is_error)
         if not self._filtering:
-            self._vote(np.log(np.maximum(1 - self._models.overlaps(), math.ulp(1))))  # Eq. 8.
+            self._vote(np.log(np.maximum(1 - self._models.overlaps(), _LEAST_SEPARATION)))  # Eq. 8.
 
     def _vote(self, log_likelihoods: Floats) -> None:
         """A goal that cannot be fitted yet neither gains nor loses."""

@@ -1,0 +1,155 @@
+"""Our policies beside the papers' methods: python benchmarks/policies.py [SECTION...]"""
+
+import sys
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+from common import DATA, ERRP_FILE, print_table
+
+from teachbmi_ros.decoding.training import train_decoder
+from teachbmi_ros.eeg.epochs import Trials
+from teachbmi_ros.eeg.files.trials import load_trials
+from teachbmi_ros.sim.judges import RecordedJudge
+from teachbmi_ros.sim.offline import Simulation, teach
+from teachbmi_ros.sim.offline_summary import summarise
+from teachbmi_ros.sim.settings import SubjectSettings
+from teachbmi_ros.sim.synthetic import synthetic_trials
+from teachbmi_ros.teaching.policies.self_calibrating import SelfCalibrating
+from teachbmi_ros.teaching.policy import WARM_START_FILE
+from teachbmi_ros.teaching.protocol import Run
+from teachbmi_ros.teaching.settings import PolicySettings
+from teachbmi_ros.teaching.tasks import Diamond, Grid
+
+ACTIONS = 400
+COLUMNS = ["Runs", "First goal", "Actions a goal", "Right goals", "Wrong goals", "Refused runs"]
+OURS = ("bayes", "self-calibrating")
+
+
+def on_grid(trials: Trials, **policy: object) -> Simulation:
+    return Simulation(Grid(), PolicySettings(**policy), trials, actions=ACTIONS)
+
+
+def figures(simulation: Simulation, runs: int) -> list[object]:
+    outcomes = list(simulation.runs(runs))
+    summary = summarise(outcomes, simulation.actions)
+    refused = sum(outcome.refused for outcome in outcomes)
+    if summary.share_right is None:
+        return [runs, "none", "", 0, 0, refused]
+    return [
+        runs,
+        f"{summary.first_goal_actions:.0f}",
+        f"{summary.actions_per_goal:.1f}",
+        f"{summary.right_goals:.1f} ± {summary.right_goals_sem:.1f}",
+        f"{summary.wrong_goals:.2f} ({1 - summary.share_right:.1%})",
+        refused,
+    ]
+
+
+def real() -> None:
+    trials = load_trials(ERRP_FILE)
+    shuffled = replace(trials, is_error=np.random.default_rng(0).permutation(trials.is_error))
+    earlier = {WARM_START_FILE: train_decoder("auto", trials.subset(slice(400))).to_bytes()}
+    warm = on_grid(trials.subset(slice(400, None)), name="self-calibrating", warm_start="earlier")
+    matching = on_grid(trials, name="policy-matching")
+    cases = {
+        "bayes": (on_grid(trials), 40),
+        "bayes, pca-lda": (replace(on_grid(trials), decoder="pca-lda"), 40),
+        "policy-matching": (matching, 40),
+        "policy-matching, pca-lda": (replace(matching, decoder="pca-lda"), 40),
+        "self-calibrating": (on_grid(trials, name="self-calibrating"), 40),
+        "self-calibrating, warm start": (replace(warm, files=earlier), 40),
+        "bhattacharyya": (on_grid(trials, name="bhattacharyya"), 40),
+    }
+    for planner in ("random", "epsilon-greedy", "greedy"):
+        simulation = on_grid(trials, name="bhattacharyya", planner=planner)
+        cases[f"bhattacharyya, {planner}"] = (simulation, 10)
+    cases |= {f"{name}, shuffled labels": (on_grid(shuffled, name=name), 40) for name in OURS}
+    rows = ([name, *figures(*case)] for name, case in cases.items())
+    print_table("Real ErrPs, grid, 400 actions", ["Policy", *COLUMNS], rows)
+
+
+def judge() -> None:
+    def reaches(name: str, accuracy: float) -> str:
+        simulation = Simulation(Diamond(), PolicySettings(name=name), accuracy)
+        summary = summarise(list(simulation.runs(400)), simulation.actions)
+        return f"{summary.right_goals:.1f} ± {summary.right_goals_sem:.1f}"
+
+    names = ("random", "q-learning", "policy-matching", "bayes")
+    rows = ([name, reaches(name, 0.74)] for name in names)
+    print_table("Simulated judge of 74%, diamond, 100 actions", ["Policy", "Reaches"], rows)
+    rows = (
+        [level, *figures(Simulation(Grid(), PolicySettings(confidence=level), 0.74, ACTIONS), 100)]
+        for level in (0.8, 0.9, 0.97, 0.995)
+    )
+    print_table("Simulated judge of 74%, bayes, grid", ["Confidence", *COLUMNS], rows)
+
+
+def synthetic() -> None:
+    def rows() -> Iterator[list[object]]:
+        subjects = [(6, 0), (9, 0), (18, 0), (9, -0.15), (9, 0.15), (6, -0.15)]
+        for seed, (errp_uv, latency_s) in enumerate(subjects, start=100):
+            subject = SubjectSettings(errp_uv=errp_uv, latency_s=latency_s)
+            trials = synthetic_trials(subject, 1600, seed=seed, error_rate=0.35)
+            accuracy = train_decoder("pca-lda", trials.subset(slice(400))).estimate
+            person = f"{errp_uv} µV, {1000 * latency_s:+.0f} ms, {accuracy.balanced_accuracy:.0%}"
+            yield from ([person, name, *figures(on_grid(trials, name=name), 20)] for name in OURS)
+
+    header = ["ErrP, latency, pca-lda accuracy", "Policy", *COLUMNS]
+    print_table("Synthetic subjects, grid, 400 actions", header, rows())
+
+
+def other() -> None:
+    errp, p300 = load_trials(ERRP_FILE), DATA / "p300"
+    recordings = {
+        "ErrP, inverted": replace(errp, data_uv=-errp.data_uv),
+        "Invaders": load_trials(p300 / "invaders-raw.fif", error="target", correct="nontarget"),
+        "Muse day 1": load_trials(p300 / "muse-day1", error="2", correct="1"),
+        "Muse day 2": load_trials(p300 / "muse-day2", error="2", correct="1"),
+    }
+    rows = (
+        [name, *figures(on_grid(trials, name="self-calibrating"), 20)]
+        for name, trials in recordings.items()
+    )
+    print_table("self-calibrating on responses unlike its prior", ["Recording", *COLUMNS], rows)
+
+
+def change() -> None:
+    trials = load_trials(ERRP_FILE)
+    correct = trials.subset(~trials.is_error)
+
+    def after(changed: Trials, runs: int = 10) -> list[object]:
+        delays, reaches = [], []
+        for seed in range(runs):
+            policy, run = SelfCalibrating(Grid(), seed=seed), Run(Grid(), runs + seed)
+            halves = np.random.default_rng(seed).random(max(len(trials), len(changed))) < 0.5
+            first, second = trials.subset(halves), changed.subset(~halves[: len(changed)])
+            before = len(teach(policy, run, RecordedJudge(first, seed=seed), 150).reached)
+            outcome = teach(policy, run, RecordedJudge(second, seed=seed), 200)
+            delays += [action - 150 for action, _ in outcome.notices[:1]]
+            reaches += [reach.right for reach in outcome.reached[before:]]
+        delay = f"{np.median(delays):.0f}" if delays else ""
+        return [f"{len(delays)} of {runs}", delay, sum(reaches) / runs, reaches.count(False) / runs]
+
+    changes = {
+        "None": trials,
+        "Gain doubled": replace(trials, data_uv=2 * trials.data_uv),
+        "Sign inverted": replace(trials, data_uv=-trials.data_uv),
+        "ErrP gone": replace(correct, is_error=np.arange(len(correct)) % 2 == 0),
+    }
+    print_table(
+        "self-calibrating, real ErrPs: 200 actions after a change at action 150",
+        ["Change", "Noticed", "Median delay", "Right goals", "Wrong goals"],
+        ([name, *after(changed)] for name, changed in changes.items()),
+    )
+
+
+SECTIONS: dict[str, Callable[[], None]] = {
+    section.__name__: section for section in (real, judge, synthetic, other, change)
+}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(SECTIONS):
+        sys.exit(f"There is no section {unknown.pop()}. Choose from: {', '.join(SECTIONS)}.")
+    for chosen in sys.argv[1:] or SECTIONS:
+        SECTIONS[chosen]()

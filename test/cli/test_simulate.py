@@ -1,0 +1,149 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from teachbmi_ros.decoding.training import train_decoder
+from teachbmi_ros.eeg.files.trials import load_trials
+from teachbmi_ros.sim.judges import RecordedJudge
+from teachbmi_ros.sim.offline import Simulation, teach
+from teachbmi_ros.sim.offline_summary import summarise
+from teachbmi_ros.sim.settings import SubjectSettings
+from teachbmi_ros.sim.synthetic import synthetic_trials
+from teachbmi_ros.teaching.policies.bayes import Bayes
+from teachbmi_ros.teaching.protocol import Run
+from teachbmi_ros.teaching.settings import PolicySettings
+from teachbmi_ros.teaching.tasks import Grid
+
+POLICIES = ["random", "q-learning", "policy-matching", "bhattacharyya", "bayes", "self-calibrating"]
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+def test_every_policy_runs_on_a_task_file(teachbmi, tmp_path, policy):
+    task = tmp_path / "small.yaml"
+    task.write_text(
+        "size: [2, 2, 2]\nwalls: [[[0, 0, 0], [1, 0, 0]]]\ngoals: [[0, 0], [1, 0], [1, 1, 1]]"
+    )
+    flags = ["--task", task, "--policy", policy, "--accuracy", 0.95, "--runs", 1, "--actions", 120]
+    (run,) = teachbmi("simulate", *flags, "--json").json["runs"]
+    actions = [reach["action"] for reach in run["reached"]]
+    assert actions == sorted(set(actions))
+    assert 1 <= actions[0] <= actions[-1] <= 120
+    assert run["reached"][0]["right"] or policy == "random"
+
+
+def test_the_result_depends_on_the_seed_and_not_on_the_jobs(teachbmi):
+    flags = [
+        "--task",
+        "grid",
+        "--policy",
+        "self-calibrating",
+        "--runs",
+        2,
+        "--actions",
+        80,
+        "--json",
+    ]
+    alone = teachbmi("simulate", *flags).json
+    assert any(run["reached"] for run in alone["runs"])
+    assert teachbmi("simulate", *flags, "--jobs", 2).json == alone
+    assert teachbmi("simulate", *flags, "--seed", 1).json != alone
+
+
+def test_the_summary_says_who_judged(teachbmi):
+    text = teachbmi("simulate", "--accuracy", 0.74, "--runs", 3).stdout
+    assert "bayes on diamond: 3 runs of 100 actions, with a simulated judge" in text
+    assert "Reaches a run" in text
+
+
+def test_a_subject_without_errps_is_refused(teachbmi, tmp_path):
+    config = tmp_path / "config.yaml"
+    config.write_text("subject: {errp_uv: 0}\ndecoder: {name: shrinkage-lda}\nruns: 3")
+    result = teachbmi("simulate", "--config", config, "--calibration-trials", 100)
+    assert result.returncode == 2
+    assert "at chance" in result.stderr
+
+
+def test_a_saved_model_replaces_calibration(teachbmi, tmp_path):
+    trials = synthetic_trials(SubjectSettings(errp_uv=16), 200, seed=0)
+    train_decoder("shrinkage-lda", trials).save(tmp_path / "model.npz")
+    config = tmp_path / "config.yaml"
+    config.write_text(f"subject: {{errp_uv: 16}}\ndecoder: {{model: {tmp_path / 'model.npz'}}}")
+    result = teachbmi("simulate", "--config", config, "--runs", 1, "--json").json
+    assert result["calibration_trials"] == 0
+    assert result["summary"]["right_goals"] > 20
+
+
+def test_an_adaptive_decoder_learns_from_confirmed_goals():
+    before, later = (
+        synthetic_trials(SubjectSettings(errp_uv=20, latency_s=latency_s), 300, seed=seed)
+        for seed, latency_s in enumerate((0.0, 0.055))
+    )
+    adaptive = train_decoder("adaptive-lda", before)
+
+    class AlreadyDecoded(RecordedJudge):
+        def assess(self, is_error):
+            return adaptive.assess(super().assess(is_error).epoch)
+
+    def accuracy(judge_class, decoder):
+        judge = judge_class(later, seed=0)
+        outcome = teach(Bayes(Grid()), Run(Grid(), 1), judge, 600, decoder)
+        return summarise([outcome], 600).balanced_accuracy
+
+    assert accuracy(RecordedJudge, adaptive) > accuracy(AlreadyDecoded, None) + 0.03
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (["--policy", "bays"], "Did you mean bayes"),
+        (["--subject", "missing.fif"], "missing.fif"),
+        (["--decoder", "lda"], "no decoder lda"),
+        (["--calibration-trials", 0], "Calibrate on more"),
+        (["--calibration-trials", 8], "Calibrate on more"),
+    ],
+)
+def test_bad_input_gets_one_message(teachbmi, flags, cause):
+    result = teachbmi("simulate", *flags, "--json")
+    assert (result.returncode, result.stdout) == (2, "")
+    assert cause in result.stderr
+
+
+def test_calibration_and_control_never_share_a_real_trial(errp_file):
+    judge = RecordedJudge(load_trials(errp_file), seed=0)
+    calibration = {epoch.tobytes() for epoch in judge.calibration([True] * 300).data_uv}
+    control = [judge.assess(True).epoch.data_uv.tobytes() for _ in range(60)]
+    assert (len(set(control)), judge.pool.reused) == (60, False)
+    control += [judge.assess(True).epoch.data_uv.tobytes() for _ in range(100)]
+    assert judge.pool.reused
+    assert calibration.isdisjoint(control)
+
+
+def test_a_calibration_longer_than_the_recording_is_refused(teachbmi, errp_file):
+    result = teachbmi("simulate", "--subject", errp_file, "--calibration-trials", 1800)
+    assert result.returncode == 2
+    assert "Calibrate on fewer trials" in result.stderr
+
+
+def test_bayes_reaches_a_goal_in_21_actions_on_real_errps(teachbmi, errp_file):
+    flags = ["--task", "grid", "--subject", errp_file, "--runs", 12, "--actions", 400, "--json"]
+    result = teachbmi("simulate", *flags).json
+    assert result["calibration_trials"] == 400
+    assert result["summary"]["actions_per_goal"] <= 21
+    assert result["summary"]["share_right"] >= 0.97
+
+
+def test_self_calibrating_needs_no_calibration_on_real_errps(teachbmi, errp_file):
+    flags = ["--task", "grid", "--subject", errp_file, "--runs", 12, "--actions", 400, "--json"]
+    summary = teachbmi("simulate", "--policy", "self-calibrating", *flags).json["summary"]
+    assert summary["first_goal_actions"] <= 60
+    assert summary["right_goals"] >= 16
+    assert summary["share_right"] >= 0.98
+
+
+@pytest.mark.parametrize("name", ["bayes", "self-calibrating"])
+def test_shuffled_labels_give_no_goal(errp_file, name):
+    trials = load_trials(errp_file)
+    shuffled = replace(trials, is_error=np.random.default_rng(0).permutation(trials.is_error))
+    outcomes = Simulation(Grid(), PolicySettings(name=name), shuffled, actions=400).runs(3)
+    assert [outcome.reached for outcome in outcomes] == [[]] * 3
