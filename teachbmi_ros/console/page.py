@@ -110,7 +110,7 @@ class ConsolePage:
             with _panel("camera", "Camera", "" if self._state.live else "not recorded")[0]:
                 _markup("fill", '<img id="camera" alt="">')
         if rig.floor:
-            with _panel("arena", "Arena", "{:g} by {:g} m".format(*rig.floor.size_m))[0]:
+            with _panel("arena", "Arena", "{:.3g} by {:.3g} m".format(*rig.floor.size_m))[0]:
                 self._floor = _markup("fill floor")
                 if not rig.board:
                     _legend(device="device", belief="belief", goal="wanted goal")

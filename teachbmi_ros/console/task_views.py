@@ -57,7 +57,7 @@ def _arrows(task: Task, board: Board, action_values: Sequence[float]) -> list[st
         if np.ptp(values[allowed] if allowed.sum() > 1 else values) <= _TIE:
             continue
         x, y = board.places[state]
-        for action in np.flatnonzero(best):
+        for action in np.flatnonzero(best).tolist():
             to_x, to_y = board.places[task.next_state(state, action)]
             angle = math.degrees(math.atan2(to_y - y, to_x - x))
             moves = task.actions[action] in MOVES

@@ -14,7 +14,7 @@ _TRIALS = 300
 
 
 class KeyboardDecoder(ErrpDecoder):
-    config_keys = (*ErrpDecoder.config_keys, "subject")
+    config_keys = (*ErrpDecoder.config_keys, "subject")  # type: ignore[assignment]
 
     def run(self) -> None:
         config = self.config
