@@ -53,12 +53,14 @@ def test_it_finds_goals_on_an_early_or_late_errp(latency_s):
     assert wrong == 0
 
 
-@pytest.mark.parametrize("height", [1.5, -1.5])
+@pytest.mark.parametrize("height", [2.0, -2.0])
 @pytest.mark.parametrize("n_channels", [1, 64])
 def test_it_needs_no_known_sign_shape_or_channel(height, n_channels):
     layout = EpochLayout(tuple(f"E{n}" for n in range(n_channels)), 64.0, 0.0, 52)
-    # Every channel adds to the separation, which is held near that of a very good subject.
-    trials = made_up(height=height / n_channels**0.3, layout=layout)
+    # As on a scalp, the channels share most of their background.
+    source = made_up(height=height, layout=replace(layout, channels=("source",)))
+    sensors = made_up(height=0, layout=layout, seed=1)
+    trials = replace(sensors, data_uv=source.data_uv + 0.5 * sensors.data_uv)
     right, wrong = right_and_wrong(session(SelfCalibrating(Grid()), trials, 100).reached)
     assert right >= 3
     assert wrong == 0
