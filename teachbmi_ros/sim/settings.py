@@ -24,5 +24,19 @@ class SubjectSettings(Settings):
     jitter_s: float = Field(
         0.025, ge=0, le=0.2, description="Standard deviation of its latency between trials."
     )
+    theta_uv: float | None = Field(
+        None,
+        ge=0,
+        le=100,
+        description="Height of the theta burst that comes with an ErrP, at a random phase. "
+        "Unless set, none for steps, and half of errp_uv in the arena.",
+    )
+    noticing_s: float | None = Field(
+        None,
+        ge=0,
+        le=1,
+        description="Mean of the random time that it takes to notice an error. "
+        "Unless set, none for steps, and 0.08 in the arena.",
+    )
     lapse_rate: float = Field(0.05, ge=0, le=1, description="Share of actions that go unnoticed.")
     blinks_per_minute: float = Field(2.0, ge=0, le=60, description="Mean rate of blinks.")

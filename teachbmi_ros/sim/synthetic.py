@@ -30,6 +30,9 @@ _ERRP_PEAKS = (
 # Every noticed movement, right or wrong, evokes a small visual response.
 _VISUAL_PEAKS = ((0.16, 0.025, -2.0, (0, -2)), (0.26, 0.05, 2.0, (0, -1)))
 _RESPONSE_S = 1.2
+# Errors raise fronto-central power at 4 to 8 Hz (Omedes 2013, section 3.2.1).
+_THETA_HZ = (4.5, 7.5)
+_THETA_BURST = ((0.42, 0.16, 1.0, (0, 1.0)),)
 
 _BACKGROUND_UV = 12.0
 _BACKGROUND_CORNERS_HZ = (0.3, 1.2, 5.0, 20.0, 80.0)
@@ -69,7 +72,8 @@ class SyntheticSubject:
     def __init__(self, settings: SubjectSettings, *, seed: int, mains_hz: float = 50.0) -> None:
         self._settings = settings
         self._mains_hz = mains_hz
-        self._noise_rng, self._response_rng = np.random.default_rng(seed).spawn(2)
+        generators = np.random.default_rng(seed).spawn(3)
+        self._noise_rng, self._response_rng, self._error_rng = generators
         # Equal power in low-passes two octaves apart sums to a 1/f spectrum.
         self._background = [
             _Resonance([1.0], [1.0, -np.exp(-2 * np.pi * corner / SFREQ)], len(CHANNELS))
@@ -82,17 +86,31 @@ class SyntheticSubject:
         self._hum_uv = _MAINS_UV * self._noise_rng.uniform(0.5, 1.5, (len(CHANNELS), 1))
         self.timeline = Timeline(len(CHANNELS), self._background_block)
 
-    def respond(self, onset_sample: int, is_error: bool) -> None:
-        """Add the brain's response to an action that became visible at this sample."""
+    def respond(self, onset_sample: int, is_error: bool) -> float | None:
+        """Add the brain's response to an action that became visible at this sample.
+
+        Returns how many seconds later it was noticed, or None if it never was.
+        """
         noticed = self._response_rng.random() >= self._settings.lapse_rate
         delay_s = self._response_rng.normal(self._settings.latency_s, self._settings.jitter_s)
         if not noticed:
-            return
-        times_s = np.arange(round(_RESPONSE_S * SFREQ)) / SFREQ
+            return None
+        mean_s = (self._settings.noticing_s or 0.0) * is_error
+        noticing_s = float(self._error_rng.gamma(2, mean_s / 2))
+        times_s = np.arange(round((_RESPONSE_S + noticing_s) * SFREQ)) / SFREQ
         wave = _peaks(_VISUAL_PEAKS, times_s)
         if is_error:
-            wave += self._settings.errp_uv * _peaks(_ERRP_PEAKS, times_s - delay_s)
+            wave += self._error_wave(times_s - delay_s - noticing_s)
         self.timeline.add(onset_sample, wave)
+        return noticing_s
+
+    def _error_wave(self, times_s: Floats) -> Floats:
+        wave = self._settings.errp_uv * _peaks(_ERRP_PEAKS, times_s)
+        if self._settings.theta_uv:
+            cycles = self._error_rng.uniform(*_THETA_HZ) * times_s + self._error_rng.random()
+            burst = _peaks(_THETA_BURST, times_s) * np.sin(2 * np.pi * cycles)
+            wave += self._settings.theta_uv * burst
+        return np.asarray(wave)
 
     def _background_block(self, first_sample: int) -> Floats:
         rng = self._noise_rng

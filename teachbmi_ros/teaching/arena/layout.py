@@ -7,6 +7,7 @@ import numpy as np
 
 from teachbmi_ros.arrays import Floats
 from teachbmi_ros.errors import InputError
+from teachbmi_ros.planar import Pose
 from teachbmi_ros.teaching.arena_settings import ArenaSettings
 
 GOAL_RADIUS_M = 0.07
@@ -29,6 +30,9 @@ class Arena:
     names: tuple[str, ...]
     places_m: Floats
     """Shape (n_goals, 2). A cue, a target and a belief count the goals in this order."""
+
+    def place(self, goal: int) -> Pose:
+        return Pose(*self.places_m[goal].tolist())
 
     def distances_m(self, x_m: float, y_m: float) -> Floats:
         return np.asarray(np.hypot(self.places_m[:, 0] - x_m, self.places_m[:, 1] - y_m))

@@ -1,0 +1,184 @@
+"""The arena's experiment without ROS or a clock: an ideal robot and the synthetic subject."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from teachbmi_ros.arrays import Bools, Floats
+from teachbmi_ros.decoding.continuous.detector import Detector
+from teachbmi_ros.decoding.continuous.frames import HOP_S, Frames
+from teachbmi_ros.decoding.continuous.recipe import Recipe
+from teachbmi_ros.decoding.continuous.sliding import SlidingDetector, Window
+from teachbmi_ros.decoding.continuous.training import train_detector
+from teachbmi_ros.eeg.preprocessing import Preprocessing
+from teachbmi_ros.eeg.stream import Chunk, StreamInfo
+from teachbmi_ros.errors import InputError
+from teachbmi_ros.planar import Pose
+from teachbmi_ros.sim.settings import SubjectSettings
+from teachbmi_ros.sim.synthetic import CHANNELS, SFREQ, SyntheticSubject
+from teachbmi_ros.sim.watcher import Watcher, in_the_arena
+from teachbmi_ros.teaching.arena.beliefs import belief_class
+from teachbmi_ros.teaching.arena.layout import build_arena
+from teachbmi_ros.teaching.arena.pilot import STOP, Manoeuvre, Pilot
+from teachbmi_ros.teaching.arena.scoring import (
+    Action,
+    draw_goal,
+    score_move,
+    score_trial,
+    went_wrong,
+)
+from teachbmi_ros.teaching.arena.script import (
+    Script,
+    ScriptedTrial,
+    pressed_at,
+    suffices,
+)
+from teachbmi_ros.teaching.arena.steering import STOP_S, Steering
+from teachbmi_ros.teaching.arena.trail import Trail, advanced
+from teachbmi_ros.teaching.arena_settings import ArenaSettings
+from teachbmi_ros.teaching.experiment_settings import CalibrationSettings
+from teachbmi_ros.teaching.protocol import derive_seed
+from teachbmi_ros.teaching.settings import PolicySettings
+
+STREAM = StreamInfo("synthetic", SFREQ, CHANNELS)
+_POSE_NOISE = (0.001, 0.001, math.radians(0.5))
+_LEAD_IN_S = 3.0
+
+
+@dataclass(frozen=True, eq=False)
+class Marked:
+    """What a calibration leaves to train on."""
+
+    frames: Frames
+    onsets_s: Floats
+    is_error: Bools
+    preprocessing: Preprocessing
+
+    def train(self, recipe: Recipe) -> Detector:
+        return train_detector(recipe, self.frames, self.onsets_s, self.is_error, self.preprocessing)
+
+
+class ArenaSimulation:
+    """One sitting of one subject. Time advances by one hop of the sliding window at each tick."""
+
+    def __init__(
+        self,
+        settings: ArenaSettings,
+        subject: SubjectSettings,
+        *,
+        seed: int,
+        preprocessing: Preprocessing | None = None,
+        detector: Detector | None = None,
+    ) -> None:
+        self.arena, self.trail = build_arena(settings), Trail()
+        self._settings, self._seed = settings, seed
+        preprocessing = preprocessing or Preprocessing()
+        self.sliding = SlidingDetector(STREAM, preprocessing, detector)
+        self._brain = SyntheticSubject(
+            in_the_arena(subject),
+            seed=derive_seed(seed, "subject"),
+            mains_hz=preprocessing.mains_hz,
+        )
+        self._watcher = Watcher(
+            self.arena, self.trail, self._brain, 0, derive_seed(seed, "watcher")
+        )
+        self._pilot = Pilot(self.trail, settings.speed_m_s)
+        self._camera = np.random.default_rng(derive_seed(seed, "camera"))
+        self._pose, self.now_s = Pose(0.0, 0.0, 0.0), 0.0
+        self._marks: list[tuple[float, bool]] = []
+        self._perform(self._pilot.keep(STOP, _LEAD_IN_S))
+
+    def calibrate(self, recipe: Recipe, settings: CalibrationSettings) -> Detector:
+        """Rounds of scripted trials, until the detector is good enough or they are over."""
+        for remaining in reversed(range(settings.max_blocks)):
+            marked = self.mark(settings.block_trials, settings.error_rate)
+            try:
+                detector = marked.train(recipe)
+            except InputError:
+                if not remaining:
+                    raise
+                continue
+            estimate = detector.estimate
+            if suffices(settings, estimate.balanced_accuracy, estimate.accuracy_low):
+                break
+        self.sliding.detector = detector
+        self.sliding.stop_keeping()
+        return detector
+
+    def mark(self, trials: int, error_rate: float) -> Marked:
+        """More calibration trials. Returns all those so far."""
+        by_button = self._settings.calibration == "button"
+        seed = derive_seed(self._seed, "calibration", len(self._marks))
+        script = Script(self.arena, self._pilot, error_rate, seed)
+        for _ in range(trials):
+            trial, _ = self._trial(script, smooth=by_button)
+            onset_s = trial.onset_s
+            if by_button:
+                onset_s = pressed_at(trial, self._watcher.presses_s, self._settings.reaction_s)
+            self._marks.append((onset_s, trial.is_error))
+        self._perform(self._pilot.keep(STOP, STOP_S))
+        onsets_s, is_error = np.array(self._marks).T
+        seen = np.isfinite(onsets_s)
+        frames = self.sliding.kept()
+        return Marked(frames, onsets_s[seen], is_error[seen] > 0, self.sliding.preprocessing)
+
+    def turns(self, run: int, trials: int, error_rate: float) -> list[Action]:
+        """A round of ch. 3. Even runs have smooth turns, and odd ones sharp turns."""
+        script = Script(self.arena, self._pilot, error_rate, derive_seed(self._seed, "run", run))
+        actions = []
+        for _ in range(trials):
+            trial, windows = self._trial(script, smooth=run % 2 == 0)
+            actions.append(score_trial(trial, windows, self._detector.rates.delay_s))
+        return actions
+
+    def steer(
+        self, run: int, policy: PolicySettings, moves: int, goals: float = math.inf
+    ) -> list[Action]:
+        """A run of ch. 4, which ends after so many moves or declared goals."""
+        belief = belief_class(policy)(self.arena, self._detector.rates, policy.confidence)
+        steering = Steering(self.arena, belief, self._pilot, derive_seed(self._seed, "policy", run))
+        rng = np.random.default_rng(derive_seed(self._seed, "run", run))
+        actions: list[Action] = []
+        while len(actions) < moves and sum(action.reached for action in actions) < goals:
+            if not actions or actions[-1].reached:
+                goal = draw_goal(self.arena, self.trail, rng)
+                self._watcher.want(goal, self.now_s)
+                self._perform(self._pilot.keep(STOP, STOP_S))
+            move, began_s = steering.plan(), self.now_s
+            self._perform(steering.carry_out(move), steering)
+            is_error = went_wrong(self.arena, self.trail, move, goal)
+            actions.append(score_move(move, self.now_s - began_s, goal, is_error))
+        return actions
+
+    @property
+    def _detector(self) -> Detector:
+        if self.sliding.detector is None:
+            raise InputError("The simulation has no detector. Calibrate first, or give it one.")
+        return self.sliding.detector
+
+    def _trial(self, script: Script, *, smooth: bool) -> tuple[ScriptedTrial, list[Window]]:
+        trial = script.plan(smooth=smooth)
+        self._watcher.want(trial.goal, self.now_s)
+        return trial, self._perform(script.carry_out(trial))
+
+    def _perform(self, manoeuvre: Manoeuvre, steering: Steering | None = None) -> list[Window]:
+        """Unless it steers, the EEG is made in one piece at the end, and its windows returned."""
+        while (command := self._pilot.tick(manoeuvre, self.now_s)) is not None:
+            self._pose = advanced(self._pose, *command, HOP_S)
+            self.now_s += HOP_S
+            seen = np.add(self._pose, self._camera.standard_normal(3) * _POSE_NOISE)
+            self.trail.add(self.now_s, Pose(*seen.tolist()))
+            self._watcher.watch()
+            if steering:
+                steering.hear(self._listen())
+        return self._listen()
+
+    def _listen(self) -> list[Window]:
+        first = self._brain.timeline.position
+        count = math.floor(self._watcher.watched_s * SFREQ) - first
+        if count <= 0:
+            return []
+        return self.sliding.add(
+            Chunk(self._brain.timeline.read(count), first, 0, first / SFREQ, 1 / SFREQ)
+        )
