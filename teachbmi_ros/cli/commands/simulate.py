@@ -88,8 +88,10 @@ def run(arguments: argparse.Namespace) -> None:
     count = config.runs if "runs" in config.given() else default_runs
     runs = simulation.runs(count, jobs=min(arguments.jobs, count))
     # A log file gets a line now and then, and a terminal a moving bar.
-    pace = {} if sys.stderr.isatty() else {"delay": 10, "mininterval": 10}
-    outcomes = list(tqdm(runs, total=count, unit="run", leave=False, **pace))
+    pause_s = 0.2 if sys.stderr.isatty() else 10
+    outcomes = list(
+        tqdm(runs, total=count, unit="run", leave=False, delay=pause_s, mininterval=pause_s)
+    )
     _report_doubts(outcomes, config)
     for outcome in outcomes:
         if outcome.policy:

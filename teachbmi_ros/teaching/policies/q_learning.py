@@ -27,6 +27,7 @@ class QLearning(Policy):
 
     def __init__(self, task: Task, *, seed: int = 0) -> None:
         super().__init__(task, seed=seed)
+        self.epsilon: float
         self._start_afresh()
 
     @classmethod

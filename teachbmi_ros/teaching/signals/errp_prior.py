@@ -59,7 +59,7 @@ class ErrpPrior:
         self._features = features
         steps = steps_from_errp(features.layout.channels)
         self._scalp = np.nan_to_num(_bump(steps, 0.0, _SCALP_SPREAD_STEPS))
-        self._earlier = np.empty((0, len(features.rows) * len(times_s)))
+        self._earlier: Floats = np.empty((0, len(features.rows) * len(times_s)))
         if earlier is not None and (wave := _resample(earlier, features)).any():
             self._earlier = wave.reshape(1, -1)
 

@@ -20,8 +20,8 @@ def log_power(residual: Floats, wave: Floats) -> float:
     Differences in time take out the slow background, and leave mostly theta.
     """
     slopes, along = np.diff(residual).ravel(), np.diff(wave).ravel()
-    power = slopes @ slopes - (slopes @ along) ** 2 / max(along @ along, 1e-30)
-    return math.log(max(power, 1e-30))
+    power = slopes @ slopes - (slopes @ along) ** 2 / max(float(along @ along), 1e-30)
+    return math.log(max(float(power), 1e-30))
 
 
 class PowerCue:
