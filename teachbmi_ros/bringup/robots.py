@@ -27,4 +27,6 @@ def robot_of(config: Config) -> Robot:
         from teachbmi_ros.bringup import epuck
 
         return Robot(epuck.epuck_nodes, epuck.check_epuck, epuck.find_epuck)
+    if config.task == "arena":
+        return Robot(lambda _: [NodeSpec("cursor", ("pose", "cmd_vel"), module="arena_cursor")])
     return Robot(lambda _: [NodeSpec("cursor", records=("onset", "cursor/state"))])

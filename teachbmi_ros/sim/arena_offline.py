@@ -18,7 +18,7 @@ from teachbmi_ros.planar import Pose
 from teachbmi_ros.sim.settings import SubjectSettings
 from teachbmi_ros.sim.synthetic import CHANNELS, SFREQ, SyntheticSubject
 from teachbmi_ros.sim.watcher import Watcher, in_the_arena
-from teachbmi_ros.teaching.arena.beliefs import belief_class
+from teachbmi_ros.teaching.arena.beliefs import make_belief
 from teachbmi_ros.teaching.arena.layout import build_arena
 from teachbmi_ros.teaching.arena.pilot import STOP, Manoeuvre, Pilot
 from teachbmi_ros.teaching.arena.scoring import (
@@ -33,6 +33,7 @@ from teachbmi_ros.teaching.arena.script import (
     ScriptedTrial,
     pressed_at,
     suffices,
+    turns_smoothly,
 )
 from teachbmi_ros.teaching.arena.steering import STOP_S, Steering
 from teachbmi_ros.teaching.arena.trail import Trail, advanced
@@ -124,11 +125,11 @@ class ArenaSimulation:
         return Marked(frames, onsets_s[seen], is_error[seen] > 0, self.sliding.preprocessing)
 
     def turns(self, run: int, trials: int, error_rate: float) -> list[Action]:
-        """A round of ch. 3. Even runs have smooth turns, and odd ones sharp turns."""
+        """A round of ch. 3."""
         script = Script(self.arena, self._pilot, error_rate, derive_seed(self._seed, "run", run))
         actions = []
         for _ in range(trials):
-            trial, windows = self._trial(script, smooth=run % 2 == 0)
+            trial, windows = self._trial(script, smooth=turns_smoothly(run))
             actions.append(score_trial(trial, windows, self._detector.rates.delay_s))
         return actions
 
@@ -136,7 +137,7 @@ class ArenaSimulation:
         self, run: int, policy: PolicySettings, moves: int, goals: float = math.inf
     ) -> list[Action]:
         """A run of ch. 4, which ends after so many moves or declared goals."""
-        belief = belief_class(policy)(self.arena, self._detector.rates, policy.confidence)
+        belief = make_belief(policy, self.arena)
         steering = Steering(self.arena, belief, self._pilot, derive_seed(self._seed, "policy", run))
         rng = np.random.default_rng(derive_seed(self._seed, "run", run))
         actions: list[Action] = []
@@ -146,7 +147,7 @@ class ArenaSimulation:
                 self._watcher.want(goal, self.now_s)
                 self._perform(self._pilot.keep(STOP, STOP_S))
             move, began_s = steering.plan(), self.now_s
-            self._perform(steering.carry_out(move), steering)
+            self._perform(steering.carry_out(move, self._detector.rates), steering)
             is_error = went_wrong(self.arena, self.trail, move, goal)
             actions.append(score_move(move, self.now_s - began_s, goal, is_error))
         return actions

@@ -4,6 +4,9 @@ from pydantic import Field
 
 from teachbmi_ros.settings import Settings
 
+PAPER_ERRP_UV = 17.0
+"""The ErrP at which the detector of Omedes 2013 scores about as on its two people (table 3.1)."""
+
 
 class SubjectSettings(Settings):
     """Who watches the device."""
@@ -16,7 +19,11 @@ class SubjectSettings(Settings):
     error_event: str = Field("", description="The recording's error event; guessed when empty.")
     correct_event: str = Field("", description="Its correct event; guessed when empty.")
     errp_uv: float = Field(
-        9.0, ge=0, le=100, description="Height of the synthetic ErrP's P3 at FCz; 0 for no ErrP."
+        9.0,
+        ge=0,
+        le=100,
+        description="Height of the synthetic ErrP's P3 at FCz; 0 for no ErrP. "
+        f"Unless set, it is {PAPER_ERRP_UV:g} in the arena.",
     )
     latency_s: float = Field(
         0.0, ge=-0.2, le=0.3, description="How much later than usual the synthetic ErrP comes."

@@ -11,8 +11,6 @@ from teachbmi_ros.teaching.arena.judging import Judge
 from teachbmi_ros.teaching.arena.layout import Arena
 from teachbmi_ros.teaching.arena.trail import Motion, Trail
 
-PAPER_ERRP_UV = 17.0
-"""The ErrP at which the paper's detector scores about as on its two people (table 3.1)."""
 _GLANCE_S = 0.05
 # Drawn anew for each motion, so a smooth turn is noticed at a different point each time.
 _TOLERANCE_RAD = (math.radians(10), math.radians(30))

@@ -18,7 +18,7 @@ class MatchedScorer(Scorer):
     templates: Floats
     """Shape (n_shifts, n_sources, n_times)."""
     theta: Floats
-    """Shape (n_times, n_terms): the theta power of the first source is the sum of the squared terms."""
+    """Shape (n_times, n_terms): the first source's theta power is the sum of the squares."""
     ceiling: Floats | float
     """A window whose other sources have more power than this counts for less."""
     gains: Floats

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from sklearn.linear_model import LogisticRegression
@@ -71,7 +72,7 @@ def train_detector(
     # Folds are stretches of time with equally many errors, cut midway between two of them.
     cuts = np.arange(1, _FOLDS) * len(material.errors) // _FOLDS
     edges = [-math.inf, *(material.errors[cuts - 1] + material.errors[cuts]) / 2, math.inf]
-    for first, stop in zip(edges, edges[1:], strict=False):
+    for first, stop in pairwise(edges):
         scorer, offset = _fit(recipe, frames, material.outside(first, stop), preprocessing, length)
         score = scorer.terms if isinstance(scorer, MatchedScorer) else scorer
         held_out = np.flatnonzero((hops >= first) & (hops < stop))

@@ -28,8 +28,8 @@ class Belief(ABC):
     verdict_s: float = 0.0
     """How long after a stop on a goal the evidence about that stop is awaited."""
 
-    def __init__(self, arena: Arena, rates: Rates, confidence: float | None = None) -> None:
-        self._arena, self._rates = arena, rates
+    def __init__(self, arena: Arena, confidence: float | None = None) -> None:
+        self._arena = arena
         self.confidence = confidence or self.default_confidence
         self.reset()
 
@@ -54,7 +54,7 @@ class Belief(ABC):
         return int(rng.choice(np.flatnonzero(merits >= merits.max() * (1 - 1e-9))))
 
     @abstractmethod
-    def begin_move(self) -> None: ...
+    def begin_move(self, rates: Rates) -> None: ...
 
     @abstractmethod
     def _likelihoods(self, window: Window, trail: Trail) -> Floats | float: ...
@@ -69,7 +69,7 @@ class PolicyMatching(Belief):
     default_confidence = 0.4
     _TURN_PENALTY, _DRIVE_PENALTY, _DRIVE_GAIN = 0.2, 0.7, 0.01
 
-    def begin_move(self) -> None:
+    def begin_move(self, rates: Rates) -> None:
         """Each window stands alone."""
 
     def _likelihoods(self, window: Window, trail: Trail) -> Floats | float:
@@ -114,8 +114,8 @@ class Bayes(Belief):
     _CHANGE_OF_MIND = 1e-3
     _MOST_DUE = 0.95
 
-    def begin_move(self) -> None:
-        count = len(self.probabilities)
+    def begin_move(self, rates: Rates) -> None:
+        self._rates, count = rates, len(self.probabilities)
         self.probabilities += self._CHANGE_OF_MIND * (1 / count - self.probabilities)
         self._judge = Judge(self._arena)
         self._seen_wrong: Floats = np.zeros(count)
@@ -160,10 +160,10 @@ _BELIEFS: dict[str, type[Belief]] = {
 }
 
 
-def belief_class(settings: PolicySettings) -> type[Belief]:
+def make_belief(settings: PolicySettings, arena: Arena) -> Belief:
     if settings.name not in _BELIEFS:
         raise InputError(
             f"The policy {settings.name} needs a task with steps. In the arena, choose bayes or "
             "policy-matching; or keep the policy, and set the task to grid."
         )
-    return _BELIEFS[settings.name]
+    return _BELIEFS[settings.name](arena, settings.confidence)

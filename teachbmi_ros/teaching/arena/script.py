@@ -6,10 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from teachbmi_ros.decoding.continuous.recipe import Recipe
 from teachbmi_ros.planar import Pose
 from teachbmi_ros.teaching.arena.layout import Arena
 from teachbmi_ros.teaching.arena.pilot import STOP, Command, Manoeuvre, Pilot
 from teachbmi_ros.teaching.arena.trail import HALF_SPAN_S, advanced
+from teachbmi_ros.teaching.arena_settings import ArenaSettings
 from teachbmi_ros.teaching.experiment_settings import CalibrationSettings
 
 PAPER_ROUNDS = {"error_rate": 0.3, "block_trials": 40, "max_blocks": 6}
@@ -25,6 +27,15 @@ AFTER_S = 0.5
 """A wrong trial is over this long after the robot has stopped."""
 _TURNED_RAD = math.radians(8)
 _LUCK_MARGIN = 0.05
+
+
+def recipe_for(decoder: str, settings: ArenaSettings) -> Recipe:
+    return Recipe(decoder, settings.features, settings.false_alarms_per_minute)
+
+
+def turns_smoothly(run: int) -> bool:
+    """The rounds after calibration alternate, and smooth turns come first."""
+    return run % 2 == 0
 
 
 def suffices(settings: CalibrationSettings, accuracy: float, accuracy_low: float) -> bool:

@@ -4,10 +4,13 @@ import math
 from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
+from teachbmi_ros.decoding.continuous.detector import Rates
 from teachbmi_ros.decoding.continuous.sliding import Window
+from teachbmi_ros.decoding.online import NO_EEG
 from teachbmi_ros.teaching.arena.beliefs import LOOK_AHEAD_S, Belief
 from teachbmi_ros.teaching.arena.layout import Arena
 from teachbmi_ros.teaching.arena.pilot import STOP, Manoeuvre, Pilot
@@ -24,6 +27,8 @@ _PATIENCE_S = 10.0
 class Move:
     """One turn and drive. With the windows and the poses, its times fix what was learned."""
 
+    NEVER_MOVED: ClassVar = "the robot did not move"
+
     target: int
     onset_s: float | None = None
     """None if the robot was never seen to move."""
@@ -32,28 +37,44 @@ class Move:
     detected: bool = False
     p_error: float = math.nan
     """The highest of its windows; NaN if none was valid."""
-    reason: str = "no EEG arrived in time"
+    reason: str = NO_EEG
     """Why no window was valid; empty if one was."""
     declared: int | None = None
     belief: tuple[float, ...] = ()
+
+    def awaits(self, window: Window) -> bool:
+        return self.onset_s is not None and window.cause_s > max(self.end_s, self.onset_s - _LEAD_S)
+
+    def log_likelihood_ratio(self, rates: Rates) -> float:
+        """Of a detection or of none, had the move held one error rather than none."""
+        if self.reason or self.onset_s is None:
+            return 0.0
+        silence = -rates.false_alarms_per_minute / 60 * (self.end_s - self.onset_s + _LEAD_S)
+        if not self.detected:
+            return math.log(1 - rates.hit_rate)
+        return math.log(math.expm1(silence + math.log(1 - rates.hit_rate)) / math.expm1(silence))
+
+    def note(self, window: Window) -> None:
+        self.end_s = window.cause_s
+        self.detected |= window.detected
+        self.p_error = float(np.fmax(self.p_error, window.p_error))
+        self.reason = window.reason if math.isnan(self.p_error) else ""
 
 
 class Evidence:
     """Feeds the windows of one move to the belief: the same class live and in replay."""
 
-    def __init__(self, belief: Belief, trail: Trail, move: Move) -> None:
-        self._belief, self._trail, self._move = belief, trail, move
-        belief.begin_move()
+    def __init__(self, belief: Belief, trail: Trail, move: Move, rates: Rates) -> None:
+        self._belief, self._trail, self._move, self._rates = belief, trail, move, rates
 
     def take(self, window: Window) -> None:
         move = self._move
-        if move.onset_s is None or window.cause_s <= max(move.end_s, move.onset_s - _LEAD_S):
+        if not move.awaits(window):
             return
+        if move.end_s == -math.inf:
+            self._belief.begin_move(self._rates)
         self._belief.observe(window, self._trail)
-        move.end_s = window.cause_s
-        move.detected |= window.detected
-        move.p_error = float(np.fmax(move.p_error, window.p_error))
-        move.reason = window.reason if math.isnan(move.p_error) else ""
+        move.note(window)
 
     def conclude(self) -> None:
         """Declare the goal under the robot or not, and after a declaration start afresh."""
@@ -79,9 +100,9 @@ class Steering:
     def plan(self) -> Move:
         return Move(self.belief.choose(self._pilot.trail.poses[-1], self._rng))
 
-    def carry_out(self, move: Move) -> Manoeuvre:
+    def carry_out(self, move: Move, rates: Rates) -> Manoeuvre:
         """Fills in `move`, also when the manoeuvre is closed before its end."""
-        evidence = Evidence(self.belief, self._pilot.trail, move)
+        evidence = Evidence(self.belief, self._pilot.trail, move, rates)
         since_s = self._pilot.trail.newest_s
         try:
             for command in self._travel(move):
