@@ -37,17 +37,17 @@ def check_epuck(config: Config, task: object) -> None:
 
 def epuck_nodes(config: Config) -> list[NodeSpec]:
     frames = ("camera/frames/compressed",) if config.camera.record else ()
-    localizer = NodeSpec("localizer", records=("pose", "camera/frames/camera_info"))
+    localizer = NodeSpec("localizer", records=("pose", "camera/frames/camera_info", *frames))
     port = {}
     if config.hardware == "sim":
         name = f"teachbmi-epuck-{secrets.token_hex(8)}"
         port["simulated_port"] = str(Path(tempfile.gettempdir(), name))
         devices = [
             NodeSpec("epuck_simulator", ("sim/true_pose",), port),
-            NodeSpec("simulated_camera", frames),
+            NodeSpec("simulated_camera"),
         ]
     else:
-        devices = [] if config.camera.topic else [NodeSpec("camera", frames)]
+        devices = [] if config.camera.topic else [NodeSpec("camera")]
     records = ("onset", "cmd_vel", "odom", "proximity", "battery")
     return [NodeSpec("epuck_driver", records, port, respawn=True), *devices, localizer]
 

@@ -26,6 +26,8 @@ from teachbmi_ros.teaching.tasks import Task
 _SUPERVISION_PERIOD_S = 0.1
 # Real time. At any speed, a busy machine may keep a publisher waiting for this long.
 _SHORTEST_COMMAND_S = 0.2
+_BLIND_M = 0.1
+"""The furthest that the robot drives beyond the last pose that it was told."""
 _STILL = Drive(Velocity())
 
 
@@ -58,7 +60,7 @@ class EpuckDriver(DriverNode):
         self._reading: Reading | None = None
         self._velocity = Velocity()
         self._motion: StepMotion | None = None
-        topics.POSE.subscribe(self, self._on_pose)
+        self.create_subscription(PoseStamped, topics.POSE.name, self._on_pose, topics.LATEST_ONLY)
         self.create_subscription(Twist, topics.CMD_VEL.name, self._on_command, topics.LATEST_ONLY)
         self.every(_SUPERVISION_PERIOD_S, self._tick)
         self.serve(self._task, settings.timeout_s)
@@ -183,7 +185,8 @@ class EpuckDriver(DriverNode):
 
     def _awaits_pose(self) -> bool:
         """A simulated robot is long in being held, so meanwhile it waits."""
-        return self._odometry.samples[-1][0] - self._fix_s > self._settings.timeout_s
+        age_s = (self._odometry.samples[-1][0] - self._fix_s) / self.clock.speed
+        return age_s > self._settings.timeout_s or self._pose().distance_m(self._fix) > _BLIND_M
 
 
 def main() -> None:

@@ -44,10 +44,12 @@ class Localizer(GraphNode):
         self._has_posed = False
         self._poses, self._previews = topics.POSE.publisher(self), topics.PREVIEW.publisher(self)
         self._infos = topics.CAMERA_INFO.publisher(self)
+        self._copies = None
         topics.ODOM.subscribe(self, self._on_odometry)
         if settings.topic and not self._simulated:
             self._input = settings.topic
             self.create_subscription(Image, self._input, self._on_image, topics.LATEST_ONLY)
+            self._copies = topics.FRAMES.publisher(self) if settings.record else None
         else:
             self._input = topics.FRAMES.name
             topics.FRAMES.subscribe(self, self._on_jpeg)
@@ -77,6 +79,8 @@ class Localizer(GraphNode):
         except (NotSeen, InputError) as reason:
             self._fusion.add_miss(time_s, str(reason).rstrip("."))
         self._frames.feed()
+        if image is not None and self._copies:
+            self._copies.publish(topics.jpeg_message(stamp_s, images.to_jpeg(image)))
         if image is not None and self._last_preview.expired:
             self._last_preview.feed()
             jpeg = images.preview(image, self._tracker.robot_px)

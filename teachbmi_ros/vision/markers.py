@@ -7,6 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from teachbmi_ros.arrays import Floats
+from teachbmi_ros.errors import InputError
+
+if not hasattr(getattr(cv2, "aruco", None), "ArucoDetector"):
+    raise InputError(
+        f"The e-puck's camera needs OpenCV 4.7 or later, and this is {cv2.__version__}. "
+        "Install a newer opencv-python-headless with pip."
+    )
 
 Image = NDArray[np.uint8]
 

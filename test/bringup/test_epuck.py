@@ -17,9 +17,9 @@ def example(**keys):
 
 def test_the_driver_comes_first_and_frames_are_recorded_only_on_request():
     driver, camera, localizer = epuck_nodes(example())
-    assert (driver.name, driver.respawn, camera.records) == ("epuck_driver", True, ())
-    assert "pose" in localizer.records
-    assert epuck_nodes(example(camera__record=True))[1].records == ("camera/frames/compressed",)
+    assert (driver.name, driver.respawn, camera.name) == ("epuck_driver", True, "camera")
+    assert localizer.records == ("pose", "camera/frames/camera_info")
+    assert "camera/frames/compressed" in epuck_nodes(example(camera__record=True))[-1].records
     assert len(epuck_nodes(example(camera__topic="image_raw"))) == 2
 
 

@@ -32,11 +32,11 @@ def held_for(rig, words):
 def test_it_reports_but_does_not_move_until_it_is_armed(rig):
     rig.velocity = (0.1, 0.0)
     rig.wait_for(lambda: rig.says("not armed"))
-    names = ("ODOM", "PROXIMITY", "BATTERY", "PREVIEW", "CAMERA_INFO")
-    odom, proximity, battery, preview, info = (
+    names = ("ODOM", "PROXIMITY", "BATTERY", "PREVIEW", "CAMERA_INFO", "FRAMES")
+    odom, proximity, battery, preview, info, frames = (
         rig.graph.listen(getattr(epuck_topics, name)) for name in names
     )
-    rig.wait_for(lambda: len(odom) > 5 and proximity and battery and preview and info)
+    rig.wait_for(lambda: len(odom) > 5 and proximity and battery and preview and info and frames)
     assert (len(proximity[0].data), battery[0].present, info[0].width) == (8, True, 400)
     assert rig.robot.firmware.counters == [0, 0]
 

@@ -35,6 +35,7 @@ class EpuckRig:
             "arena.size_m": ARENA_M,
             "epuck": {"port": self.radio.address, "timeout_s": 1.5},
             "camera": {"topic": IMAGE_TOPIC, "calibration": "lens.yaml", "latency_s": 0.0},
+            "camera.record": True,
         }
         self.velocity, self.beats, self.seen = None, True, lambda pose: [pose]
         """What is sent on cmd_vel, whether the experiment lives, and the markers in view."""

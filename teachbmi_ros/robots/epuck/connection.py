@@ -13,7 +13,8 @@ from teachbmi_ros.robots.epuck import sercom
 from teachbmi_ros.robots.epuck.sercom import Reply
 
 _BAUD = 115200
-_SHORTEST_GREETING_S = 2.0
+# A Bluetooth port may open seconds before its radio has connected.
+_GREETING_S, _REPEAT_S = 10.0, 1.0
 # S alone leaves the old speeds in place, for a garbled D to use again.
 _HALT = [sercom.STOP, sercom.set_speed((0, 0))]
 _PORT_ERRORS = (OSError, termios.error)
@@ -43,14 +44,15 @@ class Connection:
             reason = getattr(cause, "strerror", None) or cause.args[-1]
             raise LinkLost(f"cannot open {address}: {reason}. {mend}") from None
 
-    def greet(self) -> str:
+    def greet(self, patience_s: float = _GREETING_S) -> str:
         """Stop the robot, and return its firmware's version. Older replies are passed over."""
-        deadline = time.monotonic() + max(self._timeout_s, _SHORTEST_GREETING_S)
-        self._write(sercom.RESYNCHRONISE + sercom.encode([*_HALT, sercom.VERSION]))
-        while (replies := self._read(deadline)) is not None:
-            for reply in replies:
-                if reply.kind == "v":
-                    return reply.text
+        give_up = time.monotonic() + patience_s
+        while (now := time.monotonic()) < give_up:
+            self._write(sercom.RESYNCHRONISE + sercom.encode([*_HALT, sercom.VERSION]))
+            while (replies := self._read(min(now + _REPEAT_S, give_up))) is not None:
+                for reply in replies:
+                    if reply.kind == "v":
+                        return reply.text
         raise LinkLost(
             f"{self._address} opens, but no e-puck answers. Switch it on with its selector at 3 "
             "(8 for an e-puck2 on USB), and use RFCOMM channel 1 (2 for an e-puck2)"

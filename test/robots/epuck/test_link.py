@@ -132,11 +132,17 @@ def test_out_of_range_the_wheels_turn_on_until_the_link_is_back():
         assert not (air.turning or link.may_be_moving)
 
 
+def test_a_radio_that_connects_only_after_the_port_has_opened_is_waited_for():
+    with radio() as air, closing(Connection(air.address, 0.2)) as connection:
+        air.to_robot = lambda _: air.mend() or b""
+        assert connection.greet().startswith("Version")
+
+
 def test_a_port_that_opens_but_is_silent_trips_our_deadline_with_a_hint():
     wire, terminal = os.openpty()
     with closing(Connection(os.ttyname(terminal), 0.2)) as connection:
         with pytest.raises(LinkLost, match=r"no e-puck answers.*selector at 3"):
-            connection.greet()
+            connection.greet(patience_s=0.2)
         with pytest.raises(LinkLost, match="Another program is using it"):
             Connection(os.ttyname(terminal), 0.2)
     os.close(wire)
