@@ -34,6 +34,8 @@ class AdaptiveClassifier(ClassifierMixin, BaseEstimator):
         """`X` has shape (n_trials, n_features); `y` holds labels of any kind."""
         features = _finite_features(X)
         classes, indices = check_labels(y, len(features))
+        if np.allclose(features, features[0], rtol=1e-9, atol=0):
+            raise InputError("The trials are all alike. Check that they hold EEG.")
         with all_or_nothing(self):
             self.classes_, self.n_features_in_ = classes, features.shape[1]
             self._fit(features, indices)

@@ -5,14 +5,20 @@ by steps that are shaped like the noise of a trial. So their uncertainty is the 
 product of that noise's covariance with one small matrix over the classes, and a step costs
 little. The class of a trial is unknown: each one gets the share that the features and the
 ErrP together leave it.
+
+Nobody knows beforehand how fast the EEG will drift, nor whether the ErrP decoder understates
+its evidence. So several filters run side by side, each weighted by how well it has foreseen
+the ErrPs.
 """
 
+import itertools
+
 import numpy as np
-from scipy import optimize, special
+from scipy import linalg, optimize, special
 
 from teachbmi_ros.arrays import Floats, Ints
 from teachbmi_ros.decoding.imagery.base import (
-    LinearDiscriminant,
+    AdaptiveClassifier,
     class_means,
     folds_in_order,
     responsibilities,
@@ -20,6 +26,12 @@ from teachbmi_ros.decoding.imagery.base import (
     signal_likelihoods,
 )
 
+# Each filter's pace of drift, and the power to which it raises the odds of the ErrP.
+_PACES, _TRUSTS = np.array(list(itertools.product((1, 10, 100), (1, 2)))).T
+# The filters' credits and the classes' frequencies are those of the last 30 trials or so.
+_FORGETTING = 0.03
+# Keeps a command learnable that has not been given for long.
+_RAREST = 0.02
 _FOLDS = 6
 _SHRINKAGES = np.arange(0.1, 1, 0.1)
 _GAINS = (0.01, 1.0)
@@ -27,12 +39,12 @@ _GAINS = (0.01, 1.0)
 _LONGEST_MEMORY = 1000
 
 
-class ErrpTracker(LinearDiscriminant):
+class ErrpTracker(AdaptiveClassifier):
     """The three variances are in units of a trial's noise.
 
-    `shared_drift` and `class_drift` are for one trial. They settle at gains near 0.03 and 0.02,
-    the rates that Llera 2014 found for the mean and for the difference of classes. `first_shift`
-    is for the change between training and use.
+    `shared_drift` and `class_drift` are for one trial, in the slowest filter. They settle at
+    gains near 0.03 and 0.02, the rates that Llera 2014 found for the mean and for the difference
+    of classes. `first_shift` is for the change between training and use.
     """
 
     reads_signal = True
@@ -44,29 +56,61 @@ class ErrpTracker(LinearDiscriminant):
         self.first_shift = first_shift
 
     def _fit(self, features: Floats, labels: Ints) -> None:
-        self.means_, self.noise_ = _means_and_noise(features, labels)
+        means, noise = _means_and_noise(features, labels)
         self.shrinkage_, self.gain_ = _cross_validate(features, labels)
-        self.uncertainty_: Floats = np.diag(1 / np.bincount(labels)) + self.first_shift
+        self.means_: Floats = np.array([means] * len(_PACES))
+        """Shape (n_filters, n_classes, n_features)."""
+        uncertainty = np.diag(1 / np.bincount(labels)) + self.first_shift
+        self.uncertainties_: Floats = np.array([uncertainty] * len(_PACES))
+        self.credits_: Floats = np.zeros(len(_PACES))
+        """The logarithm of each filter's weight."""
+        self.frequencies_: Floats = np.full((len(_PACES), len(means)), 1 / len(means))
         self.n_trials_ = len(labels)
-        self._solve(shrunk(self.noise_, self.shrinkage_))
+        self._set_noise(noise)
 
-    def _scores(self, features: Floats) -> Floats:
-        """Tempered by what held-out trials allow, and by the doubt about the means."""
-        return super()._scores(features) * self.gain_ / (1 + self.uncertainty_.diagonal().mean())
+    def _probabilities(self, features: Floats) -> Floats:
+        chances = np.exp(self._log_chances(features))
+        return np.asarray(np.tensordot(special.softmax(self.credits_), chances, axes=1))
 
     def _update(self, x: Floats, output: int, p_error: float) -> None:
-        n_classes = len(self.means_)
-        shares = responsibilities(self._scores(x), signal_likelihoods(output, p_error, n_classes))
-        prior = self.uncertainty_ + self.shared_drift + self.class_drift * np.eye(n_classes)
-        weights, residuals = shares / (1 + prior.diagonal()), x - self.means_
+        n_classes, log_chances = len(self.classes_), self._log_chances(x[np.newaxis])[:, 0]
+        sharpened = special.expit(_TRUSTS * special.logit(p_error))
+        signal = np.array([signal_likelihoods(output, each, n_classes) for each in sharpened])
+        # Without the frequencies, a command that is given again and again would draw the other
+        # classes' means towards it. They shape what is learned, and never the output.
+        shares = responsibilities(log_chances + np.log(self.frequencies_ + _RAREST), signal)
+        self.frequencies_ = self.frequencies_ + _FORGETTING * (shares - self.frequencies_)
+        foresight = special.logsumexp(log_chances, b=signal, axis=1)
+        self.credits_ = (1 - _FORGETTING) * self.credits_ + foresight - foresight.max()
+
+        drift = self.shared_drift + self.class_drift * np.eye(n_classes)
+        priors = self.uncertainties_ + np.multiply.outer(_PACES, drift)
+        weights, residuals = shares / (1 + priors.diagonal(axis1=1, axis2=2)), x - self.means_
         # Column k is the Kalman gain if the trial is of class k, times the chance that it is.
-        gains = prior * weights
+        gains = priors * weights[:, np.newaxis]
         self.means_ = self.means_ + gains @ residuals
-        self.uncertainty_ = prior - gains @ prior
+        self.uncertainties_ = priors - gains @ priors
+
         self.n_trials_ += 1
-        rate = 1 / min(self.n_trials_, _LONGEST_MEMORY)
-        self.noise_ = (1 - rate) * self.noise_ + (residuals.T * (rate * weights)) @ residuals
-        self._solve(shrunk(self.noise_, self.shrinkage_))
+        rate, best = 1 / min(self.n_trials_, _LONGEST_MEMORY), self.credits_.argmax()
+        scatter = (residuals[best].T * (rate * weights[best])) @ residuals[best]
+        self._set_noise((1 - rate) * self.noise_ + scatter)
+
+    def _set_noise(self, noise: Floats) -> None:
+        factor = linalg.cho_factor(shrunk(noise, self.shrinkage_), check_finite=False)
+        offsets = self.means_ - self.means_.mean(axis=1, keepdims=True)
+        solved = linalg.cho_solve(factor, np.vstack(list(offsets)).T, check_finite=False)
+        self.noise_: Floats = noise
+        self.weights_: Floats = solved.T.reshape(offsets.shape)
+
+    def _log_chances(self, features: Floats) -> Floats:
+        """Shape (n_filters, n_trials, n_classes)."""
+        midpoints = (self.means_ + self.means_.mean(axis=1, keepdims=True)) / 2
+        biases = -(self.weights_ * midpoints).sum(axis=2)
+        scores = features @ self.weights_.swapaxes(1, 2) + biases[:, np.newaxis]
+        # Tempered by what held-out trials allow, and by each filter's doubt about its means.
+        tempers = self.gain_ / (1 + self.uncertainties_.diagonal(axis1=1, axis2=2).mean(axis=1))
+        return np.asarray(special.log_softmax(scores * tempers[:, np.newaxis, np.newaxis], axis=2))
 
 
 def _means_and_noise(features: Floats, labels: Ints) -> tuple[Floats, Floats]:
