@@ -47,7 +47,9 @@ BASELINES = {
         FunctionTransformer(flat), LinearDiscriminantAnalysis("lsqr", "auto")
     ),
     "xDAWN, tangent space, logistic": make_pipeline(
-        XdawnCovariances(2, estimator="oas", xdawn_estimator="oas"),
+        # xDAWN needs full rank, and the average reference makes one channel redundant.
+        FunctionTransformer(lambda epochs: epochs[:, 1:] if epochs.shape[1] >= 8 else epochs),
+        XdawnCovariances(2, estimator="oas"),
         TangentSpace(),
         LogisticRegression(),
     ),

@@ -74,7 +74,7 @@ def test_the_rejection_limit_rises_for_large_eeg_unless_it_was_set(teachbmi, tmp
     loud = record(tmp_path / "loud-raw.fif", noise_uv=110)
     assert teachbmi("evaluate", loud, *QUICK, "--json").json["trials"] >= 64
     assert "would drop over a fifth" in caplog.text
-    assert teachbmi("evaluate", loud, *QUICK, "--reject-uv", "100").returncode == 2
+    assert teachbmi("evaluate", loud, *QUICK, "--reject-uv", "100", "--json").json["trials"] < 40
 
 
 @pytest.mark.parametrize(
