@@ -23,7 +23,15 @@ _EEG_PATIENCE_S = 5.0
 
 
 class ErrpDecoder(GraphNode):
-    config_keys = ("seed", "preprocessing", "decoder", "calibration", "eeg.onset_offset_s")
+    config_keys = (
+        "seed",
+        "preprocessing",
+        "decoder",
+        "calibration",
+        "eeg.onset_offset_s",
+        "subject.error_event",
+        "subject.correct_event",
+    )
 
     def __init__(self) -> None:
         super().__init__("errp_decoder")
@@ -68,7 +76,12 @@ class ErrpDecoder(GraphNode):
             from teachbmi_ros.eeg.files.trials import load_trials  # Slow to import.
 
             paths = [Path(path).expanduser() for path in config.decoder.reuse]
-            self._earlier = load_trials(paths, preprocessing=self._assessor.preprocessing)
+            self._earlier = load_trials(
+                paths,
+                error=config.subject.error_event,
+                correct=config.subject.correct_event,
+                preprocessing=self._assessor.preprocessing,
+            )
 
     def _on_chunk(self, chunk: msg.EegChunk) -> None:
         if self._assessor:

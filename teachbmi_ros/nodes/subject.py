@@ -1,14 +1,13 @@
 """A simulated person behind an amplifier: watches the device, and emits EEG on an LSL outlet."""
 
 import math
-import time
 from pathlib import Path
 
 import numpy as np
 import pylsl
 from teachbmi_msgs import msg
 
-from teachbmi_ros.eeg.lsl import configure_lsl
+from teachbmi_ros.eeg.lsl import configure_lsl, system_minus_lsl_s
 from teachbmi_ros.nodes import topics
 from teachbmi_ros.nodes.base import OK, GraphNode, run_node
 from teachbmi_ros.recording.messages import seconds
@@ -34,7 +33,7 @@ class Subject(GraphNode):
         self._brain = self._make_brain()
         self._outlet = self._open_outlet()
         self._start_s = self.clock.now_s()
-        self._lsl_minus_system_s = pylsl.local_clock() - time.time()
+        self._start_lsl_s = self.clock.to_system(self._start_s) - system_minus_lsl_s()
         self._trials: dict[int, msg.Trial] = {}
         self._onsets_s: dict[int, float] = {}
         topics.TRIAL.subscribe(self, self._on_trial)
@@ -100,8 +99,7 @@ class Subject(GraphNode):
         timeline, sfreq = self._brain.timeline, self._brain.sfreq
         indices = np.arange(timeline.position, math.floor((time_s - self._start_s) * sfreq))
         if len(indices):
-            first_s = self.clock.to_system(self._start_s) + self._lsl_minus_system_s
-            stamps = first_s + indices / sfreq / self.clock.speed
+            stamps = self._start_lsl_s + indices / sfreq / self.clock.speed
             samples = np.ascontiguousarray(timeline.read(len(indices)).T, dtype=np.float32)
             self._outlet.push_chunk(samples, stamps.tolist())
 

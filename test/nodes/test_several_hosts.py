@@ -12,7 +12,7 @@ from teachbmi_ros.recording.session import read_session
 
 pytestmark = pytest.mark.graph
 
-FLAGS = ("--robot", "cursor", "--task", "line", "--policy", "bayes", "--actions", 12)
+FLAGS = ("--robot", "cursor", "--task", "line", "--policy", "q-learning", "--actions", 16)
 FLAGS += ("--speed", 10, "--open-network", "--decoder", "shrinkage-lda")
 KEYS = {"subject__errp_uv": 25, "calibration__block_trials": 30, "calibration__error_rate": 0.4}
 PARTS = {
