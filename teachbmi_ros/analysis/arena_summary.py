@@ -44,8 +44,8 @@ def _summary(record: ArenaRecord, decoded: Decoded) -> Summary:
     if detector and result["calibration_trials"]:
         rates = detector.rates
         lines.append(
-            f"Calibration: {result['calibration_trials']} trials. Held out, {rates.hit_rate:.0%} of "
-            f"errors were detected, at {rates.false_alarms_per_minute:.1f} false alarms a minute."
+            f"Calibration: {result['calibration_trials']} trials. Held out, {rates.hit_rate:.0%} "
+            f"of errors were found, at {rates.false_alarms_per_minute:.1f} false alarms a minute."
         )
     lines += describe(result) if result["runs"] else []
     return Summary(result, "\n".join([*lines, *session.notes]))

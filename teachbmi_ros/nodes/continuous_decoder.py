@@ -1,6 +1,7 @@
 """Detects ErrPs in a sliding window, and trains on the marks that it is sent."""
 
 import array
+import importlib
 from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 
@@ -117,6 +118,8 @@ class ContinuousDecoder(GraphNode):
 
 
 def main() -> None:
+    # On a busy machine, this import in a callback would silence the node for too long.
+    importlib.import_module("scipy.signal")
     run_node(ContinuousDecoder)
 
 

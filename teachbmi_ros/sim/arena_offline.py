@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from teachbmi_ros.arrays import Bools, Floats
-from teachbmi_ros.decoding.continuous.detector import Detector
+from teachbmi_ros.decoding.continuous.detector import Detector, Rates
 from teachbmi_ros.decoding.continuous.frames import HOP_S, Frames
 from teachbmi_ros.decoding.continuous.recipe import Recipe
 from teachbmi_ros.decoding.continuous.sliding import SlidingDetector, Window
@@ -15,9 +15,10 @@ from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.planar import Pose
+from teachbmi_ros.sim.fallible_detector import FallibleDetector
 from teachbmi_ros.sim.settings import SubjectSettings
 from teachbmi_ros.sim.synthetic import CHANNELS, SFREQ, SyntheticSubject
-from teachbmi_ros.sim.watcher import Watcher, in_the_arena
+from teachbmi_ros.sim.watcher import Brain, Watcher, in_the_arena
 from teachbmi_ros.teaching.arena.beliefs import make_belief
 from teachbmi_ros.teaching.arena.layout import build_arena
 from teachbmi_ros.teaching.arena.pilot import STOP, Manoeuvre, Pilot
@@ -66,20 +67,22 @@ class ArenaSimulation:
     def __init__(
         self,
         settings: ArenaSettings,
-        subject: SubjectSettings,
+        subject: SubjectSettings | float,
         *,
         seed: int,
         preprocessing: Preprocessing | None = None,
         detector: Detector | None = None,
     ) -> None:
+        """A number for the `subject` is the accuracy of a detector that needs no EEG."""
         self.arena, self.trail = build_arena(settings), Trail()
         self._settings, self._seed = settings, seed
         preprocessing = preprocessing or Preprocessing()
         self.sliding = SlidingDetector(STREAM, preprocessing, detector)
-        self._brain = SyntheticSubject(
-            in_the_arena(subject),
-            seed=derive_seed(seed, "subject"),
-            mains_hz=preprocessing.mains_hz,
+        own_seed, mains_hz = derive_seed(seed, "subject"), preprocessing.mains_hz
+        self._brain: Brain = (
+            SyntheticSubject(in_the_arena(subject), seed=own_seed, mains_hz=mains_hz)
+            if isinstance(subject, SubjectSettings)
+            else FallibleDetector(subject, own_seed)
         )
         self._watcher = Watcher(
             self.arena, self.trail, self._brain, 0, derive_seed(seed, "watcher")
@@ -130,7 +133,7 @@ class ArenaSimulation:
         actions = []
         for _ in range(trials):
             trial, windows = self._trial(script, smooth=turns_smoothly(run))
-            actions.append(score_trial(trial, windows, self._detector.rates.delay_s))
+            actions.append(score_trial(trial, windows, self._rates.delay_s))
         return actions
 
     def steer(
@@ -147,16 +150,18 @@ class ArenaSimulation:
                 self._watcher.want(goal, self.now_s)
                 self._perform(self._pilot.keep(STOP, STOP_S))
             move, began_s = steering.plan(), self.now_s
-            self._perform(steering.carry_out(move, self._detector.rates), steering)
+            self._perform(steering.carry_out(move, self._rates), steering)
             is_error = went_wrong(self.arena, self.trail, move, goal)
             actions.append(score_move(move, self.now_s - began_s, goal, is_error))
         return actions
 
     @property
-    def _detector(self) -> Detector:
+    def _rates(self) -> Rates:
+        if isinstance(self._brain, FallibleDetector):
+            return self._brain.rates
         if self.sliding.detector is None:
             raise InputError("The simulation has no detector. Calibrate first, or give it one.")
-        return self.sliding.detector
+        return self.sliding.detector.rates
 
     def _trial(self, script: Script, *, smooth: bool) -> tuple[ScriptedTrial, list[Window]]:
         trial = script.plan(smooth=smooth)
@@ -176,6 +181,8 @@ class ArenaSimulation:
         return self._listen()
 
     def _listen(self) -> list[Window]:
+        if isinstance(self._brain, FallibleDetector):
+            return self._brain.windows(self._watcher.watched_s)
         first = self._brain.timeline.position
         count = math.floor(self._watcher.watched_s * SFREQ) - first
         if count <= 0:

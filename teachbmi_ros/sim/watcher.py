@@ -5,11 +5,14 @@ from collections import deque
 
 import numpy as np
 
+from teachbmi_ros.sim.fallible_detector import FallibleDetector
 from teachbmi_ros.sim.settings import SubjectSettings
 from teachbmi_ros.sim.synthetic import SyntheticSubject
 from teachbmi_ros.teaching.arena.judging import Judge
 from teachbmi_ros.teaching.arena.layout import Arena
 from teachbmi_ros.teaching.arena.trail import Motion, Trail
+
+Brain = SyntheticSubject | FallibleDetector
 
 _GLANCE_S = 0.05
 # Drawn anew for each motion, so a smooth turn is noticed at a different point each time.
@@ -31,9 +34,7 @@ def in_the_arena(settings: SubjectSettings) -> SubjectSettings:
 class Watcher:
     """Every change of motion evokes a visual response, and each motion that goes wrong an ErrP."""
 
-    def __init__(
-        self, arena: Arena, trail: Trail, brain: SyntheticSubject, start_s: float, seed: int
-    ) -> None:
+    def __init__(self, arena: Arena, trail: Trail, brain: Brain, start_s: float, seed: int) -> None:
         """`start_s` is the time of the brain's first sample."""
         self._trail, self._brain, self._start_s = trail, brain, start_s
         self._judge = Judge(arena)

@@ -24,7 +24,9 @@ _DEFAULT_RUNS = 20
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--task", metavar="T", help="line, diamond (default), grid or a task file")
+    parser.add_argument(
+        "--task", metavar="T", help="line, diamond (default), grid, arena or a task file"
+    )
     parser.add_argument(
         "--policy",
         metavar="P",
@@ -48,7 +50,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="labelled trials before each run (default: 400, or half of a short recording)",
     )
     parser.add_argument(
-        "--runs", type=integer_from(1), metavar="R", help=f"runs (default: {_DEFAULT_RUNS})"
+        "--runs",
+        type=integer_from(1),
+        metavar="R",
+        help=f"runs (default: {_DEFAULT_RUNS}; arena: 4)",
     )
     parser.add_argument(
         "--actions", type=integer_from(1), metavar="M", help="control actions a run (default: 100)"
@@ -83,6 +88,11 @@ def run(arguments: argparse.Namespace) -> None:
         "subject.correct_event": arguments.correct,
     }
     config = load_config(arguments.config, overrides)
+    if config.task == "arena":
+        from teachbmi_ros.cli.arena_simulation import simulate_arena
+
+        simulate_arena(config, arguments)
+        return
     simulation = _prepare(config, arguments)
     default_runs = 1 if config.policy.save_as else _DEFAULT_RUNS
     count = config.runs if "runs" in config.given() else default_runs

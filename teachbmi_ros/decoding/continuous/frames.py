@@ -137,7 +137,7 @@ class FrameFilter:
 
 def _taps(settings: Preprocessing, sfreq: float) -> Floats:
     """Oldest sample first. They sum to zero, so that no offset of an electrode gets through."""
-    from scipy import signal  # Slow to import.
+    from scipy import signal  # Slow to import, and most nodes need only the constants.
 
     impulse = signal.unit_impulse(round(_MEMORY_CYCLES * sfreq / settings.band_hz[0]))
     response = signal.sosfilt(filter_sections(settings, sfreq), impulse)
