@@ -1,0 +1,44 @@
+"""Tables of time, x and y: the cursor that the eyes followed, and the gaze."""
+
+import io
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from teachbmi_ros.analysis.gaze import Gaze
+from teachbmi_ros.arrays import Floats
+from teachbmi_ros.errors import InputError
+from teachbmi_ros.storage import read_bytes, write_atomically
+from teachbmi_ros.textfiles import decode_leniently
+
+COLUMNS = ["time_s", "x", "y"]
+_FARTHEST_OFF_SCREEN = 0.5
+
+
+def read_cursor(path: Path) -> Floats:
+    """Shape (n_rows, 3)."""
+    text, _ = decode_leniently(read_bytes(path, "cursor table"))
+    try:
+        table = pd.read_csv(io.StringIO(text), skipinitialspace=True)
+        rows = table[COLUMNS].to_numpy(dtype=float)
+    except (ValueError, KeyError):
+        rows = np.empty((0, 3))
+    rows = rows[np.isfinite(rows).all(axis=1)]
+    if len(rows) < 2 or (np.diff(rows[:, 0]) < 0).any():
+        raise InputError(
+            f"{path} is no table of the cursor. Begin it with the line `{','.join(COLUMNS)}`, "
+            "and give rows of numbers in order of time."
+        )
+    if np.abs(rows[:, 1:] - 0.5).max() > 0.5 + _FARTHEST_OFF_SCREEN:
+        raise InputError(
+            f"{path} puts the cursor far off the screen. Give x and y from 0 to 1, not in pixels."
+        )
+    if not np.ptp(rows[:, 1:], axis=0).all():
+        raise InputError(f"The cursor of {path} does not move both ways. Let it cover the screen.")
+    return np.asarray(rows)
+
+
+def write_gaze(gaze: Gaze, path: Path) -> None:
+    table = pd.DataFrame(np.column_stack([gaze.times_s, gaze.places]), columns=COLUMNS)
+    write_atomically(path, table.to_csv(index=False, float_format="%.4f").encode())

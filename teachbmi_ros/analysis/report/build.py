@@ -1,0 +1,119 @@
+"""Decides which sections a report has, and writes it."""
+
+import logging
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from teachbmi_ros.analysis import learning
+from teachbmi_ros.analysis.report import (
+    decoding_sections,
+    erp_sections,
+    learning_sections,
+    record_sections,
+    study_figures,
+    study_tests,
+)
+from teachbmi_ros.analysis.report.cells import Study
+from teachbmi_ros.analysis.report.document import Chapter, Section, number, render, section
+from teachbmi_ros.analysis.report.entry import Entry, FileSettings, read_entry
+from teachbmi_ros.analysis.report.study import Source
+from teachbmi_ros.errors import InputError
+from teachbmi_ros.recording.results import control_runs
+from teachbmi_ros.storage import write_atomically
+
+_log = logging.getLogger(__name__)
+
+
+def write_report(
+    sources: Sequence[Source],
+    out: Path,
+    *,
+    settings: FileSettings | None = None,
+    locate_sources: bool = False,
+    progress: Callable[[Sequence[Source]], Iterable[Source]] = iter,
+) -> None:
+    """A chapter for each source, after one on them all if there are several."""
+    if out.suffix.lower() not in (".html", ".htm") or out.is_dir():
+        raise InputError(f"Cannot write the report as {out}. Name a file that ends in .html.")
+    entries, chapters = [], []
+    for source in progress(sources):
+        entries.append(entry := read_entry(source, settings or FileSettings()))
+        if entry.cut is None and not entry.session:
+            _log.warning("%s", entry.why_no_trials)
+        chapters.append(_chapter(entry, locate_sources))
+    if len(entries) > 1:
+        chapters.insert(0, _study_chapter(entries))
+    write_atomically(out, render(chapters[0].title, chapters))
+
+
+def _chapter(entry: Entry, locate_sources: bool) -> Chapter:
+    session, source = entry.session, entry.source
+    sections = [section("Outcome", learning_sections.outcome, session)] if session else []
+    sections.append(section("Error-related potential", erp_sections.potentials, entry))
+    if entry.cut and len(entry.cut.trials):
+        sections += _trial_sections(entry, locate_sources)
+    if session and session.paradigm == "stepwise" and control_runs(session.trials):
+        sections.append(section("Learning", learning_sections.goals, session))
+        sections.append(section("Belief and path", learning_sections.belief_and_path, session))
+    sections += [
+        section("Spectra", erp_sections.spectra, entry),
+        section("Rejections, gaps and latency", record_sections.quality, entry),
+        section("Configuration and versions", record_sections.provenance, entry),
+    ]
+    subtitle = f"Person {source.person}, condition {source.condition}" if source.person else ""
+    return Chapter(source.name, entry.badges, sections, subtitle, _facts(entry))
+
+
+def _trial_sections(entry: Entry, locate_sources: bool) -> list[Section]:
+    sections = [
+        section("Scalp and r² maps", erp_sections.topography, entry),
+        section("Single trials", erp_sections.single_trials, entry),
+    ]
+    if locate_sources:
+        from teachbmi_ros.analysis.report.source_sections import sources  # Slow to import.
+
+        sections.append(section("Sources", sources, entry))
+    sections.append(section("Accuracy", decoding_sections.accuracy, entry))
+    if entry.session and entry.session.paradigm != "arena":
+        sections.append(section("Direction check", decoding_sections.direction_check, entry))
+    return [*sections, section("Features", decoding_sections.fisher_features, entry)]
+
+
+def _facts(entry: Entry) -> dict[str, str]:
+    facts = {}
+    if entry.duration_s is not None:
+        facts["EEG"] = "{} min {} s".format(*divmod(round(entry.duration_s), 60))
+    reasons, total = record_sections.rejections(entry)
+    if total:
+        facts["Valid epochs"] = f"{total - reasons.total()} of {total}"
+    with suppress(InputError):
+        how = "live" if entry.verdicts.online else "offline"
+        facts[f"Balanced accuracy, {how}"] = number(entry.verdicts.balanced_accuracy, ".1%")
+    if entry.session and entry.session.paradigm != "arena":
+        runs = control_runs(entry.session.trials)
+        facts["Control actions"] = str(sum(map(len, runs)))
+        facts["Goals reached"] = str(sum(map(learning.right_goals, runs)))
+    return facts
+
+
+def _study_chapter(entries: Sequence[Entry]) -> Chapter:
+    facts = {"Recordings": str(len(entries))}
+    sections = [section("Recordings", study_figures.overview, entries)]
+    if entries[0].source.person:
+        study = Study(entries)
+        facts |= {"People": str(len(study.people)), "Conditions": str(len(study.conditions))}
+        has_steps = any(entry.cut and any(entry.cut.directions) for entry in entries)
+        has_runs = any(cell.runs for cell in study.cells.values())
+        parts = (
+            ("Grand averages", study_figures.grand_averages, True),
+            ("Conditions compared", study_tests.between_conditions, True),
+            ("Assessment and direction", study_tests.assessment_by_direction, has_steps),
+            ("Learning across people", study_figures.learning_across_people, has_runs),
+            ("Change of features", study_figures.divergences, len(study.conditions) > 1),
+        )
+        sections += [section(title, write, study) for title, write, applies in parts if applies]
+    else:
+        sections.append(section("Difference waves", study_figures.difference_waves, entries))
+    badges = list(dict.fromkeys(badge for entry in entries for badge in entry.badges))
+    return Chapter("All recordings", badges, sections, facts=facts)

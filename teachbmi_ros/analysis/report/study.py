@@ -1,0 +1,83 @@
+"""Which recordings a report is on, and whose they are."""
+
+import csv
+import io
+import os
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from teachbmi_ros.eeg.files.reader import find_recordings
+from teachbmi_ros.errors import InputError
+from teachbmi_ros.storage import read_bytes
+from teachbmi_ros.textfiles import decode_leniently
+
+_COLUMNS = ("recording", "person", "condition")
+_ONLY_CONDITION = "all"
+
+
+@dataclass(frozen=True)
+class Source:
+    """One chapter's input: a bag, a file, or the files of a folder."""
+
+    paths: tuple[Path, ...]
+    name: str = ""
+    person: str = ""
+    condition: str = _ONLY_CONDITION
+
+    @property
+    def is_bag(self) -> bool:
+        return self.paths[0].is_dir() or self.paths[0].suffix in (".mcap", ".db3")
+
+    @property
+    def place(self) -> Path:
+        return (self.paths[0].parent if len(self.paths) > 1 else self.paths[0]).resolve()
+
+
+def find_sources(paths: Sequence[Path | str]) -> list[Source]:
+    return _named([source for path in paths for source in _sources_in(Path(path))])
+
+
+def read_design(path: Path) -> list[Source]:
+    """From a CSV table of recording, person and, optionally, condition."""
+    text, _ = decode_leniently(read_bytes(path, "design"))
+    delimiter = max(",;\t", key=text.partition("\n")[0].count)
+    try:
+        lines = list(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter))
+    except csv.Error:
+        lines = []
+    rows = [(n, [cell.strip() for cell in row]) for n, row in enumerate(lines, 1) if any(row)]
+    header = [cell.casefold() for cell in rows[0][1]] if rows else []
+    if len(rows) < 2 or not set(_COLUMNS[:2]) <= set(header):
+        raise InputError(
+            f"The design {path} is no table of recordings. Begin it with the line "
+            f"`{','.join(_COLUMNS)}`, and give each recording a line."
+        )
+    sources = []
+    for line, cells in rows[1:]:
+        row = dict(zip(header, cells, strict=False))
+        if empty := [name for name in _COLUMNS if name in header and not row.get(name)]:
+            raise InputError(f"Line {line} of the design {path} has no {empty[0]}. Fill it in.")
+        labels = {"person": row["person"], "condition": row.get("condition", _ONLY_CONDITION)}
+        try:
+            found = _sources_in(path.parent / os.path.expanduser(row["recording"]))  # noqa: PTH111
+        except ValueError as error:
+            raise InputError(f"Line {line} of the design {path}: {error}") from None
+        sources += [Source(source.paths, **labels) for source in found]
+    return _named(sources)
+
+
+def _sources_in(path: Path) -> list[Source]:
+    """Each bag stands alone; files that share a folder are parts of one session."""
+    groups: dict[Path, list[Path]] = defaultdict(list)
+    for found in find_recordings([path]):
+        groups[found if Source((found,)).is_bag else found.parent].append(found)
+    return [Source(tuple(group)) for group in groups.values()]
+
+
+def _named(sources: list[Source]) -> list[Source]:
+    """By as much of their paths as tells them apart."""
+    find_recordings([path for source in sources for path in source.paths])  # Refuses a repeat.
+    shared = os.path.commonpath([source.place.parent for source in sources])
+    return [replace(source, name=str(source.place.relative_to(shared))) for source in sources]
