@@ -33,10 +33,19 @@ def check(config: Config) -> Task:
 
 def nodes(config: Config) -> list[NodeSpec]:
     calibrates = {"calibrates": needs_calibration(config)}
+    conduct = calibrates | {"goals": _offered_goals(config)}
     watcher = [NodeSpec("subject", parameters=calibrates)]
     return [
         NodeSpec("errp_decoder", records=("assessment", "decoder/labels", "decoder/model")),
         NodeSpec("policy", records=("policy/decision",)),
         *([] if config.subject.source == "person" else watcher),
-        NodeSpec("experiment", ("experiment/trial", "experiment/outcome"), calibrates),
+        NodeSpec("experiment", ("experiment/trial", "experiment/outcome"), conduct),
     ]
+
+
+def _offered_goals(config: Config) -> list[int]:
+    """With a repertoire, the person can only be asked for where a saved policy leads."""
+    if not (config.policy.choose_from and runs_here(config, "experiment")):
+        return []
+    task, files = load_task(config.task), policy_files(config.policy)
+    return list(Learner(config.policy, task, config.seed, files).policy.offered_goals or ())

@@ -12,7 +12,7 @@ from teachbmi_ros import __version__
 from teachbmi_ros.cli import commands
 from teachbmi_ros.errors import InputError, RunFault
 
-_INTERRUPTED = 130
+_INTERRUPTED, _PIPE_CLOSED = 130, 141
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -39,7 +39,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     # The matrices here are small: BLAS threads only fight over cores, and change the last digits.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     try:
-        return int(arguments.run_command(arguments) or 0)
+        status = int(arguments.run_command(arguments) or 0)
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:
+        # The reader has left, as `head` does. Python would complain again when it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _PIPE_CLOSED
     except (InputError, RunFault) as error:
         print(f"teachbmi: {error}", file=sys.stderr)
         return error.exit_status

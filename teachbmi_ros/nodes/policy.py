@@ -15,13 +15,15 @@ from teachbmi_ros.teaching.task_files import load_task
 
 
 class PolicyNode(GraphNode):
-    config_keys = ("task", "seed", "policy")
+    config_keys = ("task", "seed", "policy", "preprocessing")
 
     def __init__(self) -> None:
         super().__init__("policy")
         self._task = load_task(self.config.task)
         files = policy_files(self.config.policy)
-        self._learner = Learner(self.config.policy, self._task, self.config.seed, files)
+        self._learner = Learner(
+            self.config.policy, self._task, self.config.seed, files, self.config.preprocessing
+        )
         self._has_unsaved_learning = False
         self._decisions = topics.DECISION.publisher(self)
         self._attachments = topics.ATTACHMENT.publisher(self)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from teachbmi_ros.assessment import Assessment
+from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.teaching.policy import Decision, Policy, digest
 from teachbmi_ros.teaching.protocol import derive_seed
 from teachbmi_ros.teaching.registry import make_policy
@@ -12,9 +13,15 @@ from teachbmi_ros.teaching.tasks import Task
 
 class Learner:
     def __init__(
-        self, settings: PolicySettings, task: Task, seed: int, files: Mapping[str, bytes]
+        self,
+        settings: PolicySettings,
+        task: Task,
+        seed: int,
+        files: Mapping[str, bytes],
+        preprocessing: Preprocessing | None = None,
     ) -> None:
         self._settings, self._task, self._seed, self._files = settings, task, seed, files
+        self._preprocessing = preprocessing
         self.run = 0
         self.policy = self._new_policy()
         self._awaited: tuple[int, int, int] | None = None
@@ -37,4 +44,10 @@ class Learner:
 
     def _new_policy(self) -> Policy:
         seed = derive_seed(self._seed, "policy", self.run)
-        return make_policy(self._settings, self._task, seed=seed, files=self._files)
+        return make_policy(
+            self._settings,
+            self._task,
+            seed=seed,
+            files=self._files,
+            preprocessing=self._preprocessing,
+        )
