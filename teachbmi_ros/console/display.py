@@ -49,6 +49,7 @@ class ParticipantDisplay:
         self._rig, self._times_onsets = rig, times_onsets
         self._on_onset, self._on_key = on_onset, on_key
         self._by_keyboard = rig.config.subject.source == "keyboard"
+        self._has_button = rig.task is None and rig.config.arena.calibration == "button"
         self.changed = asyncio.Event()
         self.has_page = False
         self.shown = self.missed = 0
@@ -79,6 +80,10 @@ class ParticipantDisplay:
             return "the participant's page is hidden"
         return "waiting for the visitor to press Enter" if self._question else ""
 
+    @property
+    def _takes_keys(self) -> bool:
+        return self._by_keyboard or (self._has_button and self._phase == Phase.CALIBRATION)
+
     def setup(self) -> dict[str, Any]:
         """The part of the scene that never changes. A real robot is watched in the flesh."""
         rig = self._rig
@@ -87,7 +92,7 @@ class ParticipantDisplay:
             "floor": rig.floor and asdict(rig.floor),
             "arm": None if rig.robot_is_real else rig.arm,
             "photodiode": rig.config.console.photodiode,
-            "keyboard": self._by_keyboard,
+            "keyboard": self._by_keyboard or self._has_button,
             "speed": rig.config.speed,
         }
 
@@ -129,7 +134,7 @@ class ParticipantDisplay:
         elif report.get("key") == "ready" and self._question:
             self._question, self._has_moved = None, False
             self.changed.set()
-        elif report.get("key") == "wrong" and self._by_keyboard and not self.problem:
+        elif report.get("key") == "wrong" and self._takes_keys and not self.problem:
             self._on_key(page_s - self.page_clock.offset_s)
 
     def on_status(self, status: Any) -> None:
@@ -170,6 +175,7 @@ class ParticipantDisplay:
         self._move(message, pose=pose)
 
     def on_driver_onset(self, onset: Any) -> None:
+        self._has_moved = True
         self._moving = (onset.trial, seconds(onset.header.stamp))
         self._announce_motion()
 
@@ -215,6 +221,6 @@ class ParticipantDisplay:
             return "Rest", "Blink and move as you like."
         if self._phase == Phase.WAITING:
             return "We will begin shortly.", ""
-        if self._by_keyboard:
+        if self._takes_keys:
             return "", "Space: that was wrong"
         return "Choose a goal, and keep it in mind." * (self._goal < 0 and not self._has_moved), ""

@@ -41,7 +41,8 @@ class Evidence:
         self._sums_uv: dict[bool, Floats] = {}
         self._confusion = np.zeros((2, 2), dtype=int)
         self._waves_uv: dict[int, Floats] = {}
-        self._labels: dict[int, bool] = {}
+        self._labels: dict[int, tuple[bool, bool]] = {}
+        """Whether each trial counts as an error, and whether that is only its verdict."""
 
     def add_outcome(self, outcome: Any) -> None:
         trial, assessment = outcome.trial, Assessment(outcome.log_likelihood_ratio, outcome.reason)
@@ -54,10 +55,9 @@ class Evidence:
         self.missed += outcome.reached and truth is not None and not outcome.right
         if not assessment.valid:
             return
-        if truth is not None and not trial.calibration:
+        if truth is not None and outcome.decoded and not trial.calibration:
             self._confusion[int(truth), int(assessment.is_error)] += 1
-        self.sorted_by_verdict |= truth is None
-        self._labels[trial.trial] = assessment.is_error if truth is None else truth
+        self._labels[trial.trial] = (assessment.is_error, True) if truth is None else (truth, False)
         self._pair(trial.trial)
 
     def add_epoch(self, trial: int, epoch: Epoch) -> None:
@@ -79,7 +79,8 @@ class Evidence:
 
     def _pair(self, trial: int) -> None:
         if trial in self._waves_uv and trial in self._labels:
-            is_error = self._labels.pop(trial)
+            is_error, by_verdict = self._labels.pop(trial)
+            self.sorted_by_verdict |= by_verdict
             self._sums_uv[is_error] = self._sums_uv.get(is_error, 0) + self._waves_uv.pop(trial)
             self.counts[is_error] += 1
         for unpaired in (self._waves_uv, self._labels):

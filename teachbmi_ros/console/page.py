@@ -9,6 +9,7 @@ from nicegui import Client, ui
 
 from teachbmi_ros.console import signal_views, status_views, task_views, trial_views
 from teachbmi_ros.console.controls import Call, Controls
+from teachbmi_ros.console.detections import SHOWN_S, detector_view
 from teachbmi_ros.console.rig import Rig
 from teachbmi_ros.console.state import TRACE_S, RunState
 
@@ -114,6 +115,10 @@ class ConsolePage:
                 self._floor = _markup("fill floor")
                 if not rig.board:
                     _legend(device="device", belief="belief", goal="wanted goal")
+        if not rig.task:
+            with _panel("detector", "Detector", f"p(error) from 0 to 1 · {SHOWN_S:g} s")[0]:
+                self._detector = _markup("fill traces")
+                _legend(error="ErrP detected")
         if rig.board:
             panel, self._task_title, self._task_note = _panel("task", "Task")
             with panel:
@@ -140,6 +145,8 @@ class ConsolePage:
         if (floor := state.rig.floor) and self._is_due("floor", _TRACES_S):
             belief = () if state.rig.board else state.learned[0]
             self._floor.content = task_views.floor_view(floor, state.path, belief, state.goal)
+            if state.detections:
+                self._detector.content = detector_view(state.detections)
         if state.stream and self._is_due("traces", _TRACES_S):
             names = state.stream.channels + state.stream.eog_channels
             rows = signal_views.shown_rows(names, state.rig.config.preprocessing.channels)

@@ -23,7 +23,7 @@ from teachbmi_ros.errors import InputError
 STATIC = Path(__file__).with_name("static")
 
 _log = logging.getLogger(__name__)
-_SHUTDOWN_S = 1
+_SHUTDOWN_S = 2.0
 
 
 def asset_routes() -> list[BaseRoute]:
@@ -72,7 +72,6 @@ class PageServer:
             access_log=False,
             proxy_headers=False,
             ws_per_message_deflate=False,
-            timeout_graceful_shutdown=_SHUTDOWN_S,
         )
         self._server = uvicorn.Server(config)
         self._loop = asyncio.new_event_loop()
@@ -88,7 +87,7 @@ class PageServer:
 
     def close(self) -> None:
         self._server.should_exit = True
-        self._thread.join(2 * _SHUTDOWN_S)
+        self._thread.join(_SHUTDOWN_S)
 
     def _serve(self) -> None:
         self._loop.run_until_complete(self._server.serve([self._socket]))

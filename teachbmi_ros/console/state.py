@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any
 
+from teachbmi_ros.console.detections import Detections
 from teachbmi_ros.console.evidence import Evidence
 from teachbmi_ros.console.rig import Rig
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
@@ -56,6 +57,7 @@ class RunState:
         self.cell: int | None = None
         """Where the device is on the board."""
         self.evidence = Evidence()
+        self.detections: Detections | None = None
         self.revision = 0
         """Rises with every change that comes once a trial or less often."""
         self.stream: StreamInfo | None = None
@@ -87,10 +89,9 @@ class RunState:
         return time.monotonic() - self._watched_s < _UNWATCHED_S
 
     def note_viewer(self) -> None:
-        if not self.watched:
-            self.chunks.clear()
-            self.path.clear()
-            self.nodes = {} if self.live else self.nodes
+        if self.live and not self.watched:
+            for outdated in (self.chunks, self.path, self.nodes):
+                outdated.clear()
         self._watched_s = time.monotonic()
 
     def is_silent(self, health: Health) -> bool:
@@ -107,6 +108,8 @@ class RunState:
 
     def on_cue(self, cue: Any) -> None:
         self.goal, self.resting = cue.goal, cue.resting
+        while len(self.path) > 1:
+            self.path.popleft()
         self.revision += 1
 
     def on_trial(self, trial: Any) -> None:
@@ -124,6 +127,9 @@ class RunState:
 
     def on_outcome(self, outcome: Any) -> None:
         self.evidence.add_outcome(outcome)
+        # A move towards a goal can go wrong at any moment, so it has no epoch.
+        if self.detections and not outcome.decoded:
+            self.detections.add_event(outcome.trial.trial, messages.seconds(outcome.header.stamp))
         self.revision += 1
 
     def on_decision(self, decision: Any) -> None:
@@ -143,12 +149,21 @@ class RunState:
 
     def on_stream(self, info: Any) -> None:
         self.stream = messages.stream_info(info)
+        if self.rig and self.rig.task is None:
+            self.detections = Detections(self.stream, self.rig.config.preprocessing)
+
+    def on_windows(self, windows: Any) -> None:
+        if self.detections:
+            self.detections.add_windows(windows)
 
     def on_chunk(self, message: Any) -> None:
         chunk = messages.chunk(message)
         self.chunks.append(chunk)
         while not 0 <= chunk.start_s - self.chunks[0].start_s < TRACE_S + 1:
             self.chunks.popleft()
+        for trial, epoch in self.detections.add_chunk(chunk) if self.detections else ():
+            self.evidence.add_epoch(trial, epoch)
+            self.revision += 1
 
     def on_diagnostics(self, reports: Any) -> None:
         for report in reports.status:

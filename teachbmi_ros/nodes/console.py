@@ -16,7 +16,7 @@ from teachbmi_ros.console.controls import SERVICES, STOP_SERVICE
 from teachbmi_ros.console.rig import describe_rig
 from teachbmi_ros.console.server import PageServer
 from teachbmi_ros.console.state import RunState
-from teachbmi_ros.nodes import epuck_topics, imagery_topics, topics
+from teachbmi_ros.nodes import arena_topics, epuck_topics, imagery_topics, topics
 from teachbmi_ros.nodes.base import OK, GraphNode, run_node
 from teachbmi_ros.nodes.wam_driver import JOINT_STATES
 from teachbmi_ros.recording.contents import ABOUT_FILE, CONFIG_FILE, TASK_FILE
@@ -46,6 +46,7 @@ class Console(GraphNode):
         topics.ATTACHMENT.subscribe(self, self._on_attachment)
         self._streams = {
             topics.EEG: state.on_chunk,
+            arena_topics.WINDOWS: state.on_windows,
             JOINT_STATES: state.on_joints,
             epuck_topics.POSE: lambda each: state.on_pose(epuck_topics.pose_of(each.pose)),
             epuck_topics.PREVIEW: state.on_picture,
@@ -106,7 +107,7 @@ class Console(GraphNode):
                 self._while_watched.append(topic.subscribe(self, relay(take)))
             for topic, take in self._streams.items():
                 # Best effort, so that no publisher ever resends or waits for the console's sake.
-                depth = 100 if topic == topics.EEG else 1
+                depth = 100 if topic in (topics.EEG, arena_topics.WINDOWS) else 1
                 qos = QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
                 self._while_watched.append(
                     self.create_subscription(topic.message_type, topic.name, relay(take), qos)

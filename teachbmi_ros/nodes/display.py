@@ -12,7 +12,7 @@ from teachbmi_ros.console.display import ParticipantDisplay
 from teachbmi_ros.console.display_app import display_app
 from teachbmi_ros.console.rig import describe_rig
 from teachbmi_ros.console.server import PageServer
-from teachbmi_ros.nodes import epuck_topics, imagery_topics, topics
+from teachbmi_ros.nodes import arena_topics, epuck_topics, imagery_topics, topics
 from teachbmi_ros.nodes.base import ERROR, OK, GraphNode, run_node
 from teachbmi_ros.nodes.wam_driver import JOINT_STATES
 
@@ -31,7 +31,8 @@ class Display(GraphNode):
         times_onsets = self.declare("times_onsets", False, "Publish onset in the driver's place.")
         rig, settings = describe_rig(self.config), self.config.console
         self._onsets = topics.ONSET.publisher(self) if times_onsets else None
-        self._keys = topics.Topic(KEY_TOPIC, Header).publisher(self)
+        keys = topics.Topic(KEY_TOPIC, Header) if rig.task else arena_topics.BUTTON
+        self._keys = keys.publisher(self)
         self._display = display = ParticipantDisplay(
             rig,
             times_onsets=times_onsets,
@@ -52,7 +53,9 @@ class Display(GraphNode):
                     each, epuck_topics.pose_of(each.pose)
                 ),
             }
-        if self.config.robot != "cursor":
+        if not times_onsets:
+            inputs[topics.ONSET] = display.on_driver_onset
+        elif self.config.robot != "cursor":
             inputs[replace(topics.ONSET, name=DRIVER_ONSET_TOPIC)] = display.on_driver_onset
             inputs[replace(topics.TRIAL, depth=1)] = display.on_trial
         for topic, take in inputs.items():

@@ -98,6 +98,14 @@ def test_the_visitor_is_given_time_to_choose_each_goal():
     assert "your goal" in page.display.scene()["title"]
 
 
+def test_space_is_the_arenas_button_during_calibration_only():
+    page = Page(task="arena", arena={"calibration": "button"})
+    for phase in (msg.Status.CALIBRATION, msg.Status.CONTROL):
+        page.display.on_status(msg.Status(phase=phase))
+        page.report(key="wrong")
+        assert len(page.keys_s) == 1
+
+
 def test_a_rest_hides_the_task():
     display = Page().display
     display.on_cue(msg.Cue(goal=-1, resting=True))

@@ -11,12 +11,15 @@ from teachbmi_msgs import msg
 from teachbmi_ros.bringup.config import parse_config
 from teachbmi_ros.console import signal_views, status_views, task_views, trial_views
 from teachbmi_ros.console.board import lay_out
+from teachbmi_ros.console.detections import detector_view
 from teachbmi_ros.console.evidence import Evidence
 from teachbmi_ros.console.rig import describe_rig
 from teachbmi_ros.console.state import Phase, RunState
 from teachbmi_ros.eeg.epochs import Epoch, EpochLayout
-from teachbmi_ros.eeg.stream import Chunk
+from teachbmi_ros.eeg.stream import Chunk, StreamInfo
+from teachbmi_ros.nodes.messages import chunk_message, info_message
 from teachbmi_ros.planar import Pose
+from teachbmi_ros.sim.synthetic import CHANNELS
 from teachbmi_ros.teaching.tasks import Grid, Line, Task
 
 MARKUP = '<img src="x" onerror="alert(1)">'
@@ -72,6 +75,26 @@ def test_with_a_free_goal_no_truth_is_claimed():
     assert trial_views.erp_chart(evidence)["series"][0]["name"] == "Judged error (1)"
     assert "truth" not in trial_views.verdict_strip(evidence)
     assert evidence.balanced_accuracy is None
+
+
+def test_in_the_arena_epochs_are_cut_at_scripted_events_that_are_announced_late():
+    state, times_s = RunState(live=True), np.arange(12 * 256) / 256
+    state.on_rig(rig_of(robot="cursor", task="arena"))
+    state.on_stream(info_message(StreamInfo("test", 256.0, CHANNELS)))
+    data_uv = np.random.default_rng(0).normal(0, 1, (len(CHANNELS), len(times_s)))
+    data_uv[CHANNELS.index("FCz")] += 30 * np.exp(-0.5 * ((times_s - 6.4) / 0.04) ** 2)
+    state.on_chunk(chunk_message(Chunk(data_uv[:, :-8], 0, 0, 0.0, 1 / 256)))
+    turn = outcome(1, is_error=True)
+    turn.decoded, turn.header.stamp.sec = False, 6
+    state.on_outcome(turn)
+    state.on_chunk(chunk_message(Chunk(data_uv[:, -8:], len(times_s) - 8, 0, times_s[-8], 1 / 256)))
+    peak_s = state.evidence.times_s[state.evidence.average_uv(True).argmax()]
+    assert peak_s == pytest.approx(0.42, abs=0.05)
+
+    scores = {"cause_s": [0.0, 10.0, 20.0], "p_error": [0.9, np.nan, 0.2]}
+    state.on_windows(msg.Windows(**scores, detected=[True, False, False]))
+    _, line, marks = parsed(detector_view(state.detections))[0]
+    assert (line.get("d"), marks.get("d")) == ("M0 10M1000 80", "M0 0v100")
 
 
 def test_names_that_users_typed_stay_text():
