@@ -13,6 +13,7 @@ class _Report:
     usable: bool
     message: str
     heard_s: float
+    process: str
 
 
 class HealthBoard:
@@ -20,10 +21,17 @@ class HealthBoard:
 
     def __init__(self, names: Iterable[str]) -> None:
         self._reports: dict[str, _Report | None] = dict.fromkeys(names)
+        self._have_started: set[str] = set()
+        self.restarts = 0
+        """How often a node has been replaced by a new process."""
 
-    def note(self, name: str, usable: bool, message: str, now_s: float) -> None:
+    def note(self, name: str, usable: bool, message: str, now_s: float, process: str = "") -> None:
         if name in self._reports:
-            self._reports[name] = _Report(usable, message, now_s)
+            earlier = self._reports[name]
+            self.restarts += earlier is not None and earlier.process != process
+            self._reports[name] = _Report(usable, message, now_s, process)
+            if usable:
+                self._have_started.add(name)
 
     def obstacles(self) -> str:
         """Why no action may start now; empty if one may."""
@@ -34,8 +42,9 @@ class HealthBoard:
         )
 
     def check_alive(self, now_s: float) -> None:
+        """A node that is still starting may be busy with a slow import or a large file."""
         for name, report in self._reports.items():
-            if report and now_s - report.heard_s > _SILENCE_S:
+            if report and name in self._have_started and now_s - report.heard_s > _SILENCE_S:
                 raise RunFault(
                     f"The node {name} has been silent for {_SILENCE_S:g} s: it died, hangs or lost "
                     "the network. See its output, and start the run again."

@@ -46,7 +46,8 @@ class GraphNode(Node):
     hardware_id = ""
     """For a device's node: "simulated", or the name of the hardware."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, *, synchronise: bool = True) -> None:
+        """A node that must act before it waits for the clock calls `synchronise` itself."""
         super().__init__(name)
         self.config = self._declare_config()
         origin_s = self.declare("clock_origin_s", 0.0, "System time at which the clocks agree.")
@@ -57,6 +58,11 @@ class GraphNode(Node):
         self._spinner = SingleThreadedExecutor()
         self._spinner.add_node(self)
         self.digest = self.declare("digest", "", "Of the settings that all hosts must share.")
+        if synchronise:
+            self.synchronise()
+
+    def synchronise(self) -> None:
+        """Take up the experiment's clock, and begin to report health."""
         if self.declare("follows_clock", False, "Whether the experiment is on another host."):
             from teachbmi_ros.nodes.clock_follower import ClockFollower  # It imports this module.
 
@@ -136,6 +142,7 @@ class GraphNode(Node):
 
     def _publish_health(self) -> None:
         level, message, values = self._health
+        values = values | {"pid": os.getpid()}
         own = DiagnosticStatus(
             level=level,
             name=self.get_name(),

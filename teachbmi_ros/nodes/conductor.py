@@ -34,7 +34,7 @@ class Conductor(GraphNode):
 
     def __init__(self) -> None:
         super().__init__("experiment")
-        self._board = HealthBoard(self.declare("nodes", None, "The essential nodes.") or [])
+        self.board = HealthBoard(self.declare("nodes", None, "The essential nodes.") or [])
         notices = self.declare("notices", None, "What the bag should say about the run.") or []
         self.status = Status(phase=Status.WAITING)
         self.progress = Progress()
@@ -109,7 +109,7 @@ class Conductor(GraphNode):
         told, held = "", False
         while reason := self._reason_to_hold():
             self.status.message, held, now = reason, True, time.monotonic()
-            if self.status.paused or not self._board.obstacles():
+            if self.status.paused or not self.board.obstacles():
                 unwell_since = now
             if now - unwell_since > patience_s:
                 raise RunFault(f"Gave up after waiting {patience_s:g} s for {reason}")
@@ -138,7 +138,7 @@ class Conductor(GraphNode):
         return self.config.experiment.patience_s or (math.inf if attended else 60.0)
 
     def _reason_to_hold(self) -> str:
-        if obstacles := self._board.obstacles():
+        if obstacles := self.board.obstacles():
             return obstacles
         if not self._started:
             return "Ready: start from the console, or call experiment/start."
@@ -152,7 +152,10 @@ class Conductor(GraphNode):
 
     def _on_health(self, reports: DiagnosticArray) -> None:
         for each in reports.status:
-            self._board.note(each.name, each.level in (OK, WARN), each.message, time.monotonic())
+            pid = next((pair.value for pair in each.values if pair.key == "pid"), "")
+            self.board.note(
+                each.name, each.level in (OK, WARN), each.message, time.monotonic(), pid
+            )
 
     def _read_clock(self, _: ReadClock.Request, response: ReadClock.Response) -> ReadClock.Response:
         response.origin_s, response.digest = self.clock.origin_s, self.digest
@@ -162,7 +165,7 @@ class Conductor(GraphNode):
     def _beat(self) -> None:
         self._publish_status()
         if self.status.phase < Status.FINISHED:
-            self._board.check_alive(time.monotonic())
+            self.board.check_alive(time.monotonic())
 
     def _publish_status(self) -> None:
         self.status.header = self.header()

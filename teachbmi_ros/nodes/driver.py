@@ -22,8 +22,8 @@ class DriverNode(GraphNode):
     It lists "hardware" in its `config_keys`, and ends each step with `steps.finish`.
     """
 
-    def __init__(self, name: str) -> None:
-        super().__init__(name)
+    def __init__(self, name: str, *, synchronise: bool = True) -> None:
+        super().__init__(name, synchronise=synchronise)
         if self.config.hardware == "auto":
             raise InputError(f"{name} needs hardware set to sim or real; bring-up decides auto.")
         self.simulated = self.config.hardware == "sim"

@@ -36,7 +36,7 @@ class EpuckDriver(DriverNode):
     _battery: Battery | None = None
 
     def __init__(self) -> None:
-        super().__init__("epuck_driver")
+        super().__init__("epuck_driver", synchronise=False)
         self._settings = settings = self.config.epuck
         # A simulated robot needs no arming, so its driver must never open epuck.port.
         simulated_port = self.declare("simulated_port", "", "The simulator's terminal.")
@@ -66,6 +66,8 @@ class EpuckDriver(DriverNode):
         self.serve(self._task, settings.timeout_s)
         wake = self.create_guard_condition(self._tick)
         self._link = EpuckLink(port, patience_s, self.clock, wake.trigger)
+        # Only now: after a restart the wheels may be turning, and the link stops them first.
+        self.synchronise()
 
     @property
     def moving(self) -> bool:

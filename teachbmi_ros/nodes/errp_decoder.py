@@ -6,6 +6,7 @@ from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
+import scipy.signal  # noqa: F401  (Slow: loaded while the other nodes start, not after them.)
 from teachbmi_msgs import msg
 
 from teachbmi_ros.assessment import Assessment

@@ -28,6 +28,7 @@ class Experiment(Conductor):
     def __init__(self) -> None:
         super().__init__()
         self._calibrates = self.declare("calibrates", True, "Whether the run has a calibration.")
+        self._goals = self.declare("goals", None, "The goals to ask for; the task's when unset.")
         self._task = load_task(self.config.task)
         self._intervals = np.random.default_rng(derive_seed(self.config.seed, "intervals"))
         self._trial = self._request = self._failures = 0
@@ -131,7 +132,7 @@ class Experiment(Conductor):
         self._finish_run(run)
 
     def _new_run(self, seed: int) -> Run:
-        return Run(self._task, seed)
+        return Run(self._task, seed, goals=self._goals)
 
     def _control_trial(self, run: Run) -> msg.Trial | None:
         request = ChooseAction.Request(run=self.status.run, trial=self._trial + 1, state=run.state)

@@ -2,14 +2,16 @@
 
 from rclpy.action import ActionClient
 from rclpy.action.client import ClientGoalHandle
+from rclpy.task import Future
 from teachbmi_msgs.action import Step
 
 from teachbmi_ros.nodes import topics
 from teachbmi_ros.nodes.conductor import Conductor
 from teachbmi_ros.nodes.messages import to_stamp
 
-# A real arm creeps to its start pose, and a restarted driver never answers the old goal.
+# A real arm creeps to its start pose.
 _LONGEST_STEP_S = 180.0
+_RESTARTED = "the driver was restarted"
 
 
 class StepClient:
@@ -22,12 +24,16 @@ class StepClient:
         """Carry out one motion. Returns why it failed, or nothing."""
         self._node.expect(self._client.server_is_ready, f"driver for {topics.STEP_ACTION}")
         goal = Step.Goal(trial=trial, state=state, action=action, start=to_stamp(start_s))
+        restarts = self._node.board.restarts
         accepted = self._client.send_goal_async(goal)
-        self._node.expect(accepted.done, "answer from the driver")
+        if not self._await(accepted, "answer from the driver", restarts):
+            return _RESTARTED
         self._under_way = accepted.result()
         ended = self._under_way.get_result_async()
-        self._node.expect(ended.done, "end of the step", _LONGEST_STEP_S)
+        answered = self._await(ended, "end of the step", restarts)
         self._under_way = None
+        if not answered:
+            return _RESTARTED
         result = ended.result().result
         return "" if result.success else result.reason or "the driver gave no result"
 
@@ -37,3 +43,11 @@ class StepClient:
     def cancel(self) -> None:
         if self._under_way:
             self._node.spin_until(self._under_way.cancel_goal_async().done, 0.3)
+
+    def _await(self, future: Future, what: str, restarts: int) -> bool:
+        """False if the driver was restarted: the new one never answers the old one's goal."""
+        board = self._node.board
+        self._node.expect(
+            lambda: future.done() or board.restarts != restarts, what, _LONGEST_STEP_S
+        )
+        return bool(future.done())

@@ -34,7 +34,7 @@ class ArmWorld:
     """Its time only advances in `step`, and at rest nothing needs to be computed."""
 
     def __init__(self, arm: ArmModel, *, window: bool = False) -> None:
-        with _silenced():
+        with silenced_output():
             import pybullet
             from pybullet_utils.bullet_client import BulletClient
 
@@ -117,7 +117,7 @@ class ArmWorld:
 
 
 @contextmanager
-def _silenced() -> Iterator[None]:
+def silenced_output() -> Iterator[None]:
     """pybullet prints from C, which would spoil the output of `--json`."""
     sys.stdout.flush()
     saved = {stream: os.dup(stream) for stream in (1, 2)}

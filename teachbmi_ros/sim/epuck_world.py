@@ -6,7 +6,7 @@ from typing import Any
 from teachbmi_ros.planar import Pose
 from teachbmi_ros.resources import share_path
 from teachbmi_ros.robots.epuck.body import RADIUS_M, SENSOR_BEARINGS_RAD, STEPS_PER_TURN
-from teachbmi_ros.sim.arm_world import _silenced
+from teachbmi_ros.sim.arm_world import silenced_output
 
 _STEP_S = 0.01
 _SETTLE_S = 0.1
@@ -18,7 +18,7 @@ _TOUCHING_LEVEL, _FALL_OFF_M = 3800, 0.012
 
 class EpuckWorld:
     def __init__(self, start: Pose) -> None:
-        with _silenced():
+        with silenced_output():
             import pybullet
             from pybullet_utils.bullet_client import BulletClient
 

@@ -69,6 +69,8 @@ def test_a_node_holds_the_run_until_it_is_usable_and_ends_it_by_silence():
     board.note("policy", True, "ready", now_s=1)
     board.note("recorder", True, "ready", now_s=60)
     assert board.obstacles() == ""
+    board.note("recorder", True, "ready", now_s=60, process="another")
+    assert board.restarts == 1
     with pytest.raises(RunFault, match="node policy has been silent"):
         board.check_alive(now_s=60)
 
