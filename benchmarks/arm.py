@@ -123,6 +123,16 @@ def rest_after_kill_s(backend: str, node: str) -> float:
     return rest_s
 
 
+def rest_after_kill_ms(backend: str, node: str) -> str:
+    """On an overloaded machine a run may never get under way. That is said, and tried again."""
+    for _ in range(3):
+        try:
+            return f"{rest_after_kill_s(backend, node) * 1e3:.0f}"
+        except TimeoutError as error:
+            print(f"No measurement for {node} on {backend}: {error}", file=sys.stderr)
+    return "not measured"
+
+
 def simulator_costs(speed: float = 30.0, count: int = 200) -> list[tuple[str, str]]:
     clock = GraphClock(speed, time.time())
     parameters = {"speed": speed, "clock_origin_s": clock.origin_s}
@@ -146,8 +156,7 @@ def main() -> None:
         print_table("Emulated arm: median / worst", ["", *BACKENDS], rows)
     if "kill" in parts:
         kills = (
-            [node, *(f"{rest_after_kill_s(backend, node) * 1e3:.0f}" for backend in BACKENDS)]
-            for node in NODES
+            [node, *(rest_after_kill_ms(backend, node) for backend in BACKENDS)] for node in NODES
         )
         print_table("`kill -9` in `teachbmi run` to rest (ms)", ["Process", *BACKENDS], kills)
     if "simulator" in parts:
