@@ -48,7 +48,8 @@ def console_app(state: RunState, call: Call | None, *, has_robot: bool) -> FastA
         dark=True,
         tailwind=False,
         binding_refresh_interval=None,
-        message_history_length=0,
+        reconnect_timeout=10,
+        message_history_length=100,
         gzip_middleware_factory=None,
         show_welcome_message=False,
     )

@@ -147,10 +147,8 @@ class RunState:
             self.model = model
             self.revision += 1
 
-    def on_stream(self, info: Any) -> None:
-        self.stream = messages.stream_info(info)
-        if self.rig and self.rig.task is None:
-            self.detections = Detections(self.stream, self.rig.config.preprocessing)
+    def on_stream(self, stream: StreamInfo, detections: Detections | None) -> None:
+        self.stream, self.detections = stream, detections
 
     def on_windows(self, windows: Any) -> None:
         if self.detections:

@@ -13,12 +13,14 @@ from std_srvs.srv import Trigger
 from teachbmi_ros.bringup.config import parse_config
 from teachbmi_ros.console.app import console_app
 from teachbmi_ros.console.controls import SERVICES, STOP_SERVICE
-from teachbmi_ros.console.rig import describe_rig
+from teachbmi_ros.console.detections import Detections
+from teachbmi_ros.console.rig import Rig, describe_rig
 from teachbmi_ros.console.server import PageServer
 from teachbmi_ros.console.state import RunState
 from teachbmi_ros.nodes import arena_topics, epuck_topics, imagery_topics, topics
 from teachbmi_ros.nodes.base import OK, GraphNode, run_node
 from teachbmi_ros.nodes.wam_driver import JOINT_STATES
+from teachbmi_ros.recording import messages
 from teachbmi_ros.recording.contents import ABOUT_FILE, CONFIG_FILE, TASK_FILE
 from teachbmi_ros.teaching.task_files import BUILT_IN_TASKS
 from teachbmi_ros.textfiles import parse_yaml
@@ -77,13 +79,19 @@ class Console(GraphNode):
             notices = parse_yaml(files[ABOUT_FILE], ABOUT_FILE)["notices"]
             rig = describe_rig(config, files.get(TASK_FILE, b""), notices)
             self._server.post(self._state.on_rig, rig)
+            topics.EEG_INFO.subscribe(self, lambda info: self._on_stream(rig, info))
             self._follow_trials()
+
+    def _on_stream(self, rig: Rig, info: Any) -> None:
+        """Making a filter imports SciPy, which in the server's thread would delay a stop."""
+        stream = messages.stream_info(info)
+        detections = None if rig.task else Detections(stream, rig.config.preprocessing)
+        self._server.post(self._state.on_stream, stream, detections)
 
     def _follow_trials(self) -> None:
         """These are latched, and mean something only now that the task is known."""
         state = self._state
         for topic, take in {
-            topics.EEG_INFO: state.on_stream,
             topics.CUE: state.on_cue,
             replace(topics.TRIAL, depth=1): state.on_trial,
             topics.ONSET: state.on_onset,

@@ -11,13 +11,14 @@ from teachbmi_msgs import msg
 from teachbmi_ros.bringup.config import parse_config
 from teachbmi_ros.console import signal_views, status_views, task_views, trial_views
 from teachbmi_ros.console.board import lay_out
-from teachbmi_ros.console.detections import detector_view
+from teachbmi_ros.console.detections import Detections, detector_view
 from teachbmi_ros.console.evidence import Evidence
 from teachbmi_ros.console.rig import describe_rig
 from teachbmi_ros.console.state import Phase, RunState
 from teachbmi_ros.eeg.epochs import Epoch, EpochLayout
+from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
-from teachbmi_ros.nodes.messages import chunk_message, info_message
+from teachbmi_ros.nodes.messages import chunk_message
 from teachbmi_ros.planar import Pose
 from teachbmi_ros.sim.synthetic import CHANNELS
 from teachbmi_ros.teaching.tasks import Grid, Line, Task
@@ -79,8 +80,8 @@ def test_with_a_free_goal_no_truth_is_claimed():
 
 def test_in_the_arena_epochs_are_cut_at_scripted_events_that_are_announced_late():
     state, times_s = RunState(live=True), np.arange(12 * 256) / 256
-    state.on_rig(rig_of(robot="cursor", task="arena"))
-    state.on_stream(info_message(StreamInfo("test", 256.0, CHANNELS)))
+    stream = StreamInfo("test", 256.0, CHANNELS)
+    state.on_stream(stream, Detections(stream, Preprocessing()))
     data_uv = np.random.default_rng(0).normal(0, 1, (len(CHANNELS), len(times_s)))
     data_uv[CHANNELS.index("FCz")] += 30 * np.exp(-0.5 * ((times_s - 6.4) / 0.04) ** 2)
     state.on_chunk(chunk_message(Chunk(data_uv[:, :-8], 0, 0, 0.0, 1 / 256)))
