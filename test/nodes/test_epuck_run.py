@@ -23,12 +23,15 @@ def recorded(bag, topic):
         return [deserialize_message(each.data, topic.message_type) for _, _, each in messages]
 
 
-def test_the_simulated_robot_is_truly_at_each_cell_when_its_action_begins(tmp_path):
+def test_the_simulated_robot_is_truly_at_each_cell_even_after_its_driver_is_killed(tmp_path):
     task, bag = tmp_path / "task.yaml", tmp_path / "bag"
     task.write_text("size: [3, 2]\ndeclares_goal: true\nspacing_m: 0.08\ninterval_s: [2, 2.1]\n")
     flags = ["--robot", "epuck", "--task", task, "--policy", "self-calibrating"]
     keys = {"arena__size_m": "[1, 1]", "camera__size_px": "[640, 480]", "camera__record": True}
     with start_run(tmp_path, *flags, "--actions", 6, "--speed", 4, **keys) as run:
+        with observer() as graph:
+            graph.wait_for(lambda: len(graph.listen(topics.TRIAL)) >= 3)
+            run.node("epuck_driver").kill()
         assert run.wait() == 0, run.stderr
     assert len(run.json["p_error"]) == len(recorded(bag, topics.ONSET)) == 6
     truth, cells = Track(10**6), lay_out(load_task(str(task)), (1, 1))

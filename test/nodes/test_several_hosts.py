@@ -1,4 +1,4 @@
-"""Amplifier, decoder and robot on three hosts whose clocks disagree."""
+"""Amplifier, decoder and robot each on a host of its own, whose clocks disagree."""
 
 import re
 from contextlib import ExitStack
@@ -16,8 +16,9 @@ FLAGS = ("--robot", "cursor", "--task", "line", "--policy", "q-learning", "--act
 FLAGS += ("--speed", 10, "--open-network", "--decoder", "shrinkage-lda")
 KEYS = {"subject__errp_uv": 25, "calibration__block_trials": 30, "calibration__error_rate": 0.4}
 PARTS = {
-    "desk": ("experiment,recorder,errp_decoder,policy", 0),
-    "amplifier": ("subject,eeg_acquisition", 37),
+    "desk": ("experiment,recorder", 0),
+    "amplifier": ("subject", 37),
+    "decoder": ("eeg_acquisition,errp_decoder,policy", 5),
     "robot": ("robot", -11),
 }
 
@@ -35,7 +36,7 @@ def test_clock_offsets_are_measured_and_corrected(tmp_path):
         }
         for run in runs.values():
             assert run.wait() == 0, run.stderr
-    for name in ("amplifier", "robot"):
+    for name in ("amplifier", "decoder", "robot"):
         measured_s = float(re.search(r"clock is (\S+) s", runs[name].stderr)[1])
         assert measured_s == pytest.approx(-PARTS[name][1], abs=0.005)
     # Only epochs cut at the right samples can be decoded.
