@@ -78,6 +78,7 @@ class ArmRig:
                 env=self.environment,
                 stdout=log,
                 stderr=log,
+                start_new_session=True,  # As the supervisor starts nodes.
             )
         self.processes.append(process)
         return process
