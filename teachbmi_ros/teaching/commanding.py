@@ -52,7 +52,7 @@ class Practice(Calibration):
     def __init__(self, task: Task, settings: CalibrationSettings, seed: int) -> None:
         super().__init__(task, settings, seed)
         self._rng = np.random.default_rng(derive_seed(seed, "practice"))
-        self._useful = task.correct.any(axis=2)
+        self._useful = np.asarray(task.correct.any(axis=2))
         self.counts = dict.fromkeys(np.flatnonzero(self._useful.any(axis=0)).tolist(), 0)
         """The valid periods of each command."""
         self.run = CommandedRun(task, derive_seed(seed, "calibration"))

@@ -54,7 +54,7 @@ class AdaptiveClassifier(ClassifierMixin, BaseEstimator):
 
         `p_error` is the probability, at equal priors, that `output` was wrong: 0.5 says nothing.
         """
-        features = self._checked([x])[0]
+        features = self._checked(np.expand_dims(x, 0))[0]
         if output not in self.classes_.tolist():
             raise InputError(
                 f"The decoder has no class {output} (it has {', '.join(map(str, self.classes_))}). "

@@ -89,7 +89,7 @@ class CommandDecoder(ClassifierMixin, BaseEstimator):
 
     def update(self, covariance: ArrayLike, output: Any, p_error: float = 0.5) -> None:
         """Learn from one trial, the class that was shown, and the chance that this was wrong."""
-        features = self.transform([covariance])[0]
+        features = self.transform(np.expand_dims(covariance, 0))[0]
         self.classifier_.update(features, output, p_error)
         if self.recent_:
             self.recent_ = [*self.recent_[1:], np.array(covariance, dtype=float)]

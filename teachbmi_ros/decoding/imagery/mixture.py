@@ -31,7 +31,8 @@ def log_densities(features: Floats, means: Floats, covariances: Floats) -> Float
     """Shape (n_trials, n_classes)."""
     columns = []
     for mean, covariance in zip(means, covariances, strict=True):
-        root = linalg.cholesky(covariance, lower=True, check_finite=False)
+        # It is symmetric, and its transpose has the memory order that LAPACK wants.
+        root = linalg.cholesky(covariance.T, lower=True, check_finite=False)
         white = linalg.solve_triangular(root, (features - mean).T, lower=True, check_finite=False)
         log_volume = np.log(np.sqrt(2 * np.pi) * np.diag(root)).sum()
         columns.append(-(white**2).sum(axis=0) / 2 - log_volume)

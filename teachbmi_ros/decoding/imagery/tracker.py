@@ -31,7 +31,7 @@ _PACES, _TRUSTS = np.array(list(itertools.product((1, 10, 100), (1, 2)))).T
 # The filters' credits and the classes' frequencies are those of the last 30 trials or so.
 _FORGETTING = 0.03
 # Keeps a command learnable that has not been given for long.
-_RAREST = 0.02
+_LEAST_EVEN = 0.05
 _FOLDS = 6
 _SHRINKAGES = np.arange(0.1, 1, 0.1)
 _GAINS = (0.01, 1.0)
@@ -64,7 +64,9 @@ class ErrpTracker(AdaptiveClassifier):
         self.uncertainties_: Floats = np.array([uncertainty] * len(_PACES))
         self.credits_: Floats = np.zeros(len(_PACES))
         """The logarithm of each filter's weight."""
-        self.frequencies_: Floats = np.full((len(_PACES), len(means)), 1 / len(means))
+        self.frequencies_: Floats = np.full(len(means), 1 / len(means))
+        self.unevenness_ = 0.0
+        """The log-odds that those frequencies hold, and not equal ones."""
         self.n_trials_ = len(labels)
         self._set_noise(noise)
 
@@ -76,10 +78,7 @@ class ErrpTracker(AdaptiveClassifier):
         n_classes, log_chances = len(self.classes_), self._log_chances(x[np.newaxis])[:, 0]
         sharpened = special.expit(_TRUSTS * special.logit(p_error))
         signal = np.array([signal_likelihoods(output, each, n_classes) for each in sharpened])
-        # Without the frequencies, a command that is given again and again would draw the other
-        # classes' means towards it. They shape what is learned, and never the output.
-        shares = responsibilities(log_chances + np.log(self.frequencies_ + _RAREST), signal)
-        self.frequencies_ = self.frequencies_ + _FORGETTING * (shares - self.frequencies_)
+        shares = self._weigh_by_frequency(responsibilities(log_chances, signal))
         foresight = special.logsumexp(log_chances, b=signal, axis=1)
         self.credits_ = (1 - _FORGETTING) * self.credits_ + foresight - foresight.max()
 
@@ -95,6 +94,20 @@ class ErrpTracker(AdaptiveClassifier):
         rate, best = 1 / min(self.n_trials_, _LONGEST_MEMORY), self.credits_.argmax()
         scatter = (residuals[best].T * (rate * weights[best])) @ residuals[best]
         self._set_noise((1 - rate) * self.noise_ + scatter)
+
+    def _weigh_by_frequency(self, even_shares: Floats) -> Floats:
+        """Or a command given again and again would draw the other classes' means towards it.
+
+        The frequencies shape what is learned, and never the output.
+        """
+        n_classes, credits = len(self.classes_), special.softmax(self.credits_)
+        relative = _LEAST_EVEN + (1 - _LEAST_EVEN) * n_classes * self.frequencies_
+        shares = even_shares * (1 + special.expit(self.unevenness_) * (relative - 1))
+        shares /= shares.sum(axis=1, keepdims=True)
+        evidence = np.log(credits @ even_shares @ relative)
+        self.unevenness_ = (1 - _FORGETTING) * self.unevenness_ + evidence
+        self.frequencies_ = self.frequencies_ + _FORGETTING * (credits @ shares - self.frequencies_)
+        return np.asarray(shares)
 
     def _set_noise(self, noise: Floats) -> None:
         factor = linalg.cho_factor(shrunk(noise, self.shrinkage_), check_finite=False)
