@@ -3,7 +3,7 @@
 import argparse
 import logging
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from teachbmi_ros.bringup.config import Config
     from teachbmi_ros.eeg.epochs import Trials
     from teachbmi_ros.eeg.preprocessing import Preprocessing
+
+_FASTEST_EPOCHS_HZ = 1024
 
 
 def add_trial_flags(parser: argparse.ArgumentParser) -> None:
@@ -53,13 +55,19 @@ def config_from(arguments: argparse.Namespace) -> "Config":
         "preprocessing.reference": arguments.reference,
         "preprocessing.reject_uv": arguments.reject_uv,
     }
+    if arguments.band:
+        rate_hz = load_config(arguments.config, {}).preprocessing.rate_hz
+        with suppress(ValueError):  # The config names a band that is no number.
+            while rate_hz < 2 * float(arguments.band[1]) <= _FASTEST_EPOCHS_HZ:
+                rate_hz *= 2
+                overrides["preprocessing.rate_hz"] = min(rate_hz, _FASTEST_EPOCHS_HZ)
     return load_config(arguments.config, overrides)
 
 
 def load(files: list[Path], config: "Config") -> tuple["Trials", "Preprocessing", "Trials | None"]:
     """The trials, the settings that made them, and the trials to reuse."""
-    from teachbmi_ros.decoding.loading import load_most_trials
-    from teachbmi_ros.decoding.model import for_channels
+    from teachbmi_ros.decoding.loading import load_earlier, load_most_trials
+    from teachbmi_ros.eeg.files.copies import COPIED, shares_trials
     from teachbmi_ros.eeg.files.reader import find_recordings
 
     find_recordings([*files, *config.decoder.reuse])  # Refuses a recording that is in both.
@@ -68,9 +76,11 @@ def load(files: list[Path], config: "Config") -> tuple["Trials", "Preprocessing"
     warn_of(trials)
     if not config.decoder.reuse:
         return trials, preprocessing, None
-    alike = for_channels(config.preprocessing, trials.layout)
-    earlier, _ = load_most_trials(config.decoder.reuse, alike, **events)
+    earlier = load_earlier(config.decoder.reuse, config.preprocessing, trials.layout, **events)
     warn_of(earlier, "Reused recordings: ")
+    pair = trials.data_uv, earlier.data_uv
+    if shares_trials(*pair) or shares_trials(*pair[::-1]):
+        logging.getLogger(__name__).warning("A reused recording repeats a new one, %s", COPIED)
     return trials, preprocessing, earlier
 
 

@@ -1,5 +1,7 @@
 """Linear discriminants on the samples of an epoch."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import linalg
 
@@ -15,6 +17,9 @@ from teachbmi_ros.decoding.scorers import TINY, AdaptiveScorer, LinearScorer, fl
 
 _LEAST_SHRINKAGE = 1e-6
 _SELECTION_FOLDS = 10
+
+_Ranking = Callable[[Floats, Bools], np.ndarray]
+"""The columns of labelled features, best first."""
 
 
 class ShrinkageLda(EpochClassifier):
@@ -49,17 +54,17 @@ class PcaLda(EpochClassifier):
         self.variance = variance
 
     def fit_scorer(self, epochs: Floats, is_error: Bools) -> LinearScorer | AdaptiveScorer:
-        whitening = self._whitening(flat(epochs), is_error)
+        whitening = self._whitening(flat(epochs), is_error, _by_r_squared)
         means = class_means(epochs, is_error)
         return between_means(whitening @ ((means[1] - means[0]).ravel() @ whitening), means)
 
-    def _whitening(self, features: Floats, is_error: Bools) -> Floats:
+    def _whitening(self, features: Floats, is_error: Bools, rank: _Ranking) -> Floats:
         """From the samples to selected components of unit covariance within a class."""
         scale = safe_scale(features.std(axis=0))
         normalised = (features - features.mean(axis=0)) / scale
         axes = _principal_axes(normalised, self.variance)
         components = normalised @ axes
-        kept = _by_r_squared(components, is_error)[: _best_count(components, is_error)]
+        kept = rank(components, is_error)[: _best_count(components, is_error, rank)]
         whitening = _inverse_root(residuals(components[:, kept], is_error))
         return np.asarray(axes[:, kept] @ whitening / scale[:, np.newaxis])
 
@@ -67,7 +72,8 @@ class PcaLda(EpochClassifier):
 class AdaptiveLda(PcaLda):
     """`PcaLda` whose class means move by `rate` towards each new labelled trial.
 
-    Iturrate's thesis, section 3.2.4. `scorer_.adapted` takes the new trials.
+    Iturrate's thesis, section 3.2.4, which ranks components by a robust Fisher score.
+    `scorer_.adapted` takes the new trials.
     """
 
     def __init__(self, variance: float = 0.95, rate: float = 0.05) -> None:
@@ -75,7 +81,7 @@ class AdaptiveLda(PcaLda):
         self.rate = rate
 
     def fit_scorer(self, epochs: Floats, is_error: Bools) -> AdaptiveScorer:
-        whitening = self._whitening(flat(epochs), is_error)
+        whitening = self._whitening(flat(epochs), is_error, _by_robust_fisher_score)
         means = class_means(flat(epochs), is_error) @ whitening
         return AdaptiveScorer(whitening, means, self.rate, ((means[1] - means[0]) ** 2).sum())
 
@@ -136,7 +142,16 @@ def _by_r_squared(features: Floats, is_error: Bools) -> np.ndarray:
     return np.argsort(-np.abs(error - correct) / safe_scale(features.std(axis=0)), kind="stable")
 
 
-def _best_count(features: Floats, is_error: Bools) -> int:
+def _by_robust_fisher_score(features: Floats, is_error: Bools) -> np.ndarray:
+    """Equation 3.1 of the thesis."""
+    classes = features[~is_error], features[is_error]
+    medians = [np.median(values, axis=0) for values in classes]
+    deviations = [np.median(np.abs(v - m), axis=0) for v, m in zip(classes, medians, strict=True)]
+    scores = np.abs(medians[1] - medians[0]) / safe_scale(deviations[0] + deviations[1])
+    return np.argsort(-scores, kind="stable")
+
+
+def _best_count(features: Floats, is_error: Bools, rank: _Ranking) -> int:
     """How many of the best features separate held-out trials most; ranked anew in each fold."""
     folds = stratified_folds(is_error, _SELECTION_FOLDS)
     if len(folds) < 2:
@@ -144,7 +159,7 @@ def _best_count(features: Floats, is_error: Bools) -> int:
     scores = np.empty_like(features)
     for held_out in folds:
         labels = is_error[~held_out]
-        ranked = features[:, _by_r_squared(features[~held_out], labels)]
+        ranked = features[:, rank(features[~held_out], labels)]
         white = ranked @ _inverse_root(residuals(ranked[~held_out], labels))
         means = class_means(white[~held_out], labels)
         terms = (white[held_out] - means.mean(axis=0)) * (means[1] - means[0])

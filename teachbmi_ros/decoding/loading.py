@@ -5,7 +5,10 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from teachbmi_ros.eeg.epochs import Trials
+from teachbmi_ros.decoding.latency import shifted
+from teachbmi_ros.decoding.model import for_channels
+from teachbmi_ros.decoding.training import check_trials
+from teachbmi_ros.eeg.epochs import EpochLayout, Trials
 from teachbmi_ros.eeg.files.reader import read_recordings
 from teachbmi_ros.eeg.files.trials import cut_trials
 from teachbmi_ros.eeg.preprocessing import Preprocessing
@@ -39,6 +42,25 @@ def load_most_trials(
                     if len(trials := cut(settings)) >= _KEPT_SHARE * n_possible:
                         return _noted(trials, preprocessing, settings), settings
     return cut(preprocessing), preprocessing
+
+
+def load_earlier(
+    paths: Sequence[Path | str],
+    preprocessing: Preprocessing,
+    layout: EpochLayout,
+    *,
+    error: str = "",
+    correct: str = "",
+) -> Trials:
+    """Trials to reuse beside new ones of this layout; refused at once if they will not do.
+
+    They are cut from the same channels, as others would give another average reference.
+    """
+    alike = for_channels(preprocessing, layout)
+    earlier, _ = load_most_trials(paths, alike, error=error, correct=correct)
+    check_trials(earlier, f"Reusing {paths[0]}")
+    shifted(earlier.subset(slice(1)), 0.0, layout)  # Refuses a window that overlaps too little.
+    return earlier
 
 
 def _noted(trials: Trials, usual: Preprocessing, used: Preprocessing) -> Trials:

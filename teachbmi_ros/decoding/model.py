@@ -79,6 +79,8 @@ class Decoder:
     estimate: Estimate | None = None
     latency_shift_s: float | None = None
     """How much later the response came than in the reused recordings, if there were any."""
+    filtered_elsewhere: bool = False
+    """Whether it was trained on ready-made epochs, which `preprocessing` cannot give."""
 
     def assess(self, epoch: Epoch) -> Assessment:
         """The epoch may have more channels than `layout`, and in another order."""
@@ -99,8 +101,22 @@ class Decoder:
         return total
 
     def check_fits(self, layout: EpochLayout, source: str) -> None:
-        """Raise an InputError unless epochs of this layout can be assessed."""
+        """Raise an InputError unless it can assess such epochs, cut from continuous EEG."""
+        if self.filtered_elsewhere:
+            raise InputError(
+                f"{source} is continuous EEG, and the model was trained on epochs that were "
+                "filtered elsewhere, so it fits only files like those. Train it on a continuous "
+                "recording or a bag, or let the run calibrate without decoder.model."
+            )
         self._rows_in(layout, source)
+
+    def was_trained_on(self, trials: Trials) -> bool:
+        """Whether these are exactly its training trials; a part of them goes unnoticed."""
+        if trials.layout != self.layout or len(set(trials.is_error)) < 2:
+            return False
+        error, correct = trials.data_uv[trials.is_error], trials.data_uv[~trials.is_error]
+        wave = error.mean(axis=0) - correct.mean(axis=0)
+        return np.allclose(wave, self.error_wave.data_uv, rtol=1e-3, atol=1e-3)
 
     @property
     def adaptive(self) -> bool:
@@ -129,6 +145,7 @@ class Decoder:
             "false_alarm_rate": self.false_alarm_rate,
             "estimate": self.estimate and asdict(self.estimate),
             "latency_shift_s": self.latency_shift_s,
+            "filtered_elsewhere": self.filtered_elsewhere,
         }
         return storage.pack(_KIND, _FORMAT_VERSION, header, arrays)
 
@@ -220,6 +237,7 @@ def _read(header: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Decode
         header["false_alarm_rate"],
         header["estimate"] and Estimate(**header["estimate"]),
         header["latency_shift_s"],
+        header.get("filtered_elsewhere", False),
     )
 
 

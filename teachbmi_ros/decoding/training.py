@@ -11,12 +11,14 @@ from teachbmi_ros.decoding.model import Decoder, Member, for_channels
 from teachbmi_ros.decoding.performance import estimate_from
 from teachbmi_ros.decoding.recipes import Ingredient, recipe
 from teachbmi_ros.decoding.scorers import TINY
-from teachbmi_ros.eeg.epochs import Epoch, Trials
+from teachbmi_ros.eeg.epochs import Epoch, EpochLayout, Trials
+from teachbmi_ros.eeg.files.recording import ReadyMadeTrials
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.errors import InputError
 
 FEWEST_PER_CLASS = 5
 _FOLDS = 5
+_NEARLY_A_SAMPLE = 0.99
 
 
 def train_decoder(
@@ -49,6 +51,9 @@ def train_decoder(
         decisions[fold] = scores[fold] - class_means(scores[~fold], labels[~fold]).mean()
     gain, offset = calibrate(scores, labels)
     decoder = _fit(ingredients, trials, earlier, preprocessing)
+    is_ready_made = isinstance(trials, ReadyMadeTrials)
+    if not is_ready_made:
+        decoder = replace(decoder, preprocessing=_cutting(decoder.preprocessing, trials.layout))
     return replace(
         decoder,
         name=name if isinstance(name, str) else type(name).__name__,
@@ -57,6 +62,7 @@ def train_decoder(
         miss_rate=MISS_RATE,
         false_alarm_rate=FALSE_ALARM_RATE,
         estimate=estimate_from(scores, decisions, labels),
+        filtered_elsewhere=is_ready_made,
     )
 
 
@@ -69,6 +75,16 @@ def check_trials(trials: Trials, purpose: str, fewest: int = FEWEST_PER_CLASS) -
         )
     if not np.isfinite(trials.data_uv).all():
         raise InputError(f"{purpose} met trials with missing values. Leave those trials out.")
+
+
+def _cutting(preprocessing: Preprocessing, layout: EpochLayout) -> Preprocessing:
+    """Narrows the window to that of short stored epochs, so that a stream gives their like."""
+    start_s, end_s = preprocessing.window_s
+    margin_s = _NEARLY_A_SAMPLE / layout.sfreq
+    window_s = max(start_s, layout.start_s - margin_s), min(end_s, layout.times_s[-1] + margin_s)
+    if layout.sfreq != preprocessing.rate_hz or window_s[0] >= window_s[1]:
+        return preprocessing
+    return preprocessing.model_copy(update={"window_s": tuple(map(float, window_s))})
 
 
 def _fit(

@@ -4,9 +4,14 @@ import pytest
 from support.eeg_files import save
 
 from teachbmi_ros.decoding.model import Decoder
+from teachbmi_ros.decoding.online import Assessor
 from teachbmi_ros.decoding.settings import DECODER_NAMES
+from teachbmi_ros.eeg.preprocessing import Preprocessing
+from teachbmi_ros.eeg.stream import StreamInfo
+from teachbmi_ros.errors import InputError
 
 QUICK = ("--decoder", "shrinkage-lda")
+STREAM = StreamInfo("amp", 256.0, ("Cz", "Oz"))
 
 
 def record(path, *, delay=0, noise_uv=8, seed=0):
@@ -113,3 +118,45 @@ def test_auto_beats_the_papers_decoder_on_100_real_errps(teachbmi, errp_file):
         for name in ("auto", "pca-lda")
     )
     assert auto["auc"] > 0.83 > paper["auc"] > 0.7
+
+
+def test_a_wide_band_raises_the_rate_of_the_epochs(teachbmi, recording, tmp_path):
+    teachbmi("train", recording, *QUICK, "--band", 1, 40, "--out", tmp_path / "wide.npz")
+    assert Decoder.load(tmp_path / "wide.npz").layout.sfreq == 128
+
+
+def test_testing_on_the_training_trials_is_pointed_out(teachbmi, recording, tmp_path, caplog):
+    model, day2 = tmp_path / "model.npz", record(tmp_path / "day2-raw.fif", seed=1)
+    teachbmi("train", recording, *QUICK, "--out", model)
+    assert teachbmi("evaluate", day2, "--model", model, "--json").json["notes"] == []
+    (note,) = teachbmi("evaluate", recording, "--model", model, "--json").json["notes"]
+    assert "trained on these very trials" in note
+    teachbmi("train", day2, *QUICK, "--reuse", recording, "--out", tmp_path / "a.npz")
+    assert "repeats" not in caplog.text
+    copy = record(tmp_path / "copy-raw.fif")
+    teachbmi("train", copy, *QUICK, "--reuse", recording, "--out", tmp_path / "b.npz")
+    assert "A reused recording repeats a new one" in caplog.text
+
+
+def stored_epochs(recording, path, *, end_s=1.0, lowpass_hz=None):
+    raw = mne.io.read_raw_fif(recording, preload=True, verbose="error")
+    raw.filter(None, lowpass_hz, verbose="error")
+    return save(mne.Epochs(raw, tmax=end_s, preload=True, verbose="error"), path)
+
+
+def test_a_model_of_ready_made_epochs_fits_such_files_and_no_stream(teachbmi, recording, tmp_path):
+    ready, model = stored_epochs(recording, tmp_path / "a-epo.fif", lowpass_hz=30), tmp_path / "m"
+    teachbmi("train", ready, *QUICK, "--out", model)
+    assert teachbmi("evaluate", ready, "--model", model).returncode == 0
+    assert "filtered elsewhere" in teachbmi("evaluate", recording, "--model", model).stderr
+    with pytest.raises(InputError, match=r"filtered elsewhere.*let the run calibrate"):
+        Assessor(STREAM, Preprocessing(), decoder=Decoder.load(model))
+
+
+def test_a_model_of_short_raw_epochs_fits_a_stream(teachbmi, recording, tmp_path):
+    short, model = stored_epochs(recording, tmp_path / "a-epo.fif", end_s=0.6), tmp_path / "m"
+    teachbmi("train", short, *QUICK, "--out", model)
+    decoder = Decoder.load(model)
+    assert Assessor(STREAM, Preprocessing(), decoder=decoder).cutter.filter.layout == decoder.layout
+    for path in (short, recording):
+        assert teachbmi("evaluate", path, "--model", model, "--json").json["auc"] > 0.9

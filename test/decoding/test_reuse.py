@@ -2,14 +2,18 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from support import eeg_files as files
 from support.made_up_trials import bump_trials, shuffled
 
+from teachbmi_ros.decoding import lda
 from teachbmi_ros.decoding.evaluation import evaluate_model
 from teachbmi_ros.decoding.latency import latency_shift_s
+from teachbmi_ros.decoding.loading import load_earlier
 from teachbmi_ros.decoding.training import train_decoder
 from teachbmi_ros.eeg.epochs import EpochLayout, Trials
 from teachbmi_ros.eeg.files.reader import read_recordings
 from teachbmi_ros.eeg.files.trials import cut_trials
+from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.errors import InputError
 
 EARLIER = bump_trials(300, height_uv=10)
@@ -86,3 +90,24 @@ def test_adaptation_recovers_from_a_drift_that_a_fixed_decoder_does_not():
     assert fixed.adapted(drifted) is fixed
     assert evaluate_model(fixed, drifted).balanced_accuracy < 0.65
     assert evaluate_model(adaptive, drifted).balanced_accuracy > 0.72
+
+
+def test_the_fisher_score_of_the_thesis_ranks_first_what_outliers_hide_from_r_squared():
+    rng, is_error = np.random.default_rng(0), np.arange(200) % 2 == 0
+    features = rng.normal(size=(200, 2)) + np.outer(is_error, [3, 1])
+    features[1:9:2, 0] += 75
+    assert lda._by_r_squared(features, is_error)[0] == 1
+    assert lda._by_robust_fisher_score(features, is_error)[0] == 0
+
+
+def test_earlier_trials_are_cut_from_the_new_channels_or_refused_at_once(tmp_path):
+    raw = files.make_raw()
+    paths = [files.save(raw, tmp_path / f"{day}-raw.fif") for day in "ab"]
+    settings, layout = Preprocessing(reference="average"), EpochLayout(("Cz", "Fz"), 64.0, 0.0, 52)
+    earlier = load_earlier(paths, settings, layout)
+    assert earlier.layout == layout
+    np.testing.assert_allclose(earlier.data_uv.sum(axis=1), 0, atol=1e-9)
+    with pytest.raises(InputError, match=r"a-raw\.fif has no channel Oz"):
+        load_earlier(paths, settings, replace(layout, channels=("Cz", "Oz")))
+    with pytest.raises(InputError, match=r"a-raw\.fif needs 5 valid trials"):
+        load_earlier(paths[:1], settings, layout)

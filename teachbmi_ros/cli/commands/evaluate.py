@@ -83,6 +83,7 @@ def _saved(
 ) -> tuple[str, str, "Trials", "Evaluation"]:
     from teachbmi_ros.decoding.evaluation import evaluate_model
     from teachbmi_ros.decoding.model import Decoder
+    from teachbmi_ros.eeg.files.recording import ReadyMadeTrials
     from teachbmi_ros.eeg.files.trials import load_trials
 
     for key in (*_FIXED_BY_A_MODEL, "reject_uv"):
@@ -96,8 +97,18 @@ def _saved(
         correct=config.subject.correct_event,
         preprocessing=decoder.preprocessing,
     )
+    source, doubts = str(arguments.files[0]), []
+    if not isinstance(trials, ReadyMadeTrials):
+        decoder.check_fits(trials.layout, source)
+    elif not decoder.filtered_elsewhere:
+        doubts.append(f"{source}: Its epochs were filtered elsewhere, unlike the model's.")
+    if decoder.was_trained_on(trials):
+        doubts.append(
+            "The model was trained on these very trials, so the figures flatter it. "
+            "Test it on another recording, or leave out --model."
+        )
+    trials = replace(trials, notes=(*trials.notes, *doubts))
     trial_flags.warn_of(trials)
-    decoder.check_fits(trials.layout, str(arguments.files[0]))
     with trial_flags.naming(arguments.files):
         evaluation = evaluate_model(decoder, _as_asked(trials, arguments))
     return f"as saved in {arguments.model}", decoder.name, trials, evaluation

@@ -37,11 +37,10 @@ def run(arguments: argparse.Namespace) -> None:
     assert estimate is not None
     if not estimate.above_chance:
         _log.warning("This model is not above chance. Check the events, or record more trials.")
-    if trials.layout.sfreq != preprocessing.rate_hz:
+    if decoder.filtered_elsewhere:
         _log.warning(
-            "These epochs were filtered elsewhere and stored at %g Hz, so the model fits files "
-            "like them and no live stream. For a run, train on a continuous recording.",
-            trials.layout.sfreq,
+            "These epochs were filtered elsewhere, so the model fits files like them and no "
+            "live stream. For a run, train on a continuous recording or a bag."
         )
     lines = [
         f"Saved {decoder.name} to {arguments.out}. Cross-validated on its {len(trials)} trials:",

@@ -21,7 +21,9 @@ _TRIGGER = re.compile(
     re.I,
 )
 _OTHER = re.compile(
-    r"aux|ecg|ekg|emg|exg|gsr|ppg|ergo|gyro|accel|photo|diode|digital|counter|batter|valid|quality|time"
+    r"aux|ecg|ekg|emg|gsr|ppg|ergo|gyro|accel|photo|diode|analog|digital|counter|batter|valid"
+    # BioSemi's `EXG1` is an extra lead, and OpenBCI's `EXG Channel 1` is its EEG.
+    r"|exg(?! channel)|quality|time|not used"
     r"|(?<![a-z])(acc|acc[xyz]|dio|ex(?=\d)|bip|eda|resp|temp|misc|index|sample|packet|package|epoch|other)"
     r"(?![a-z])",
     re.I,

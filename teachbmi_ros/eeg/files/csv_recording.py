@@ -34,6 +34,7 @@ _WITH_UNIT = re.compile(
 _SECONDS_PER = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 _SLOWEST_EEG_HZ = 8.0
 _MOST_STRAY_ROWS = 5
+_RARE_SHARE = 0.1
 
 
 def read_csv(path: Path) -> Recording:
@@ -195,10 +196,12 @@ def _read_channels(
 def _marker_events(table: Table, column: int) -> list[Event]:
     """By row. A marker that is held over several rows is one event."""
     codes = table.numbers_or_nan(column)
-    if table.cells[column].dtype.kind in "iuf":
+    numeric = np.isfinite(codes)
+    # Where blanks lie between the events, a 0 is a code like any other, as in labels of 0 and 1.
+    has_zero = 0 < np.mean(codes == 0) < _RARE_SHARE and table.cells[column].isna().mean() > 0.5
+    if table.cells[column].dtype.kind in "iuf" and not has_zero:
         return trigger_events(codes)
     names = table.texts(column).to_numpy(dtype=object, copy=True)
-    numeric = np.isfinite(codes)
-    names[numeric] = [code_name(code) if code else "" for code in codes[numeric]]
+    names[numeric] = [code_name(code) if code or has_zero else "" for code in codes[numeric]]
     onsets = np.flatnonzero((names != "") & (names != np.append("", names[:-1])))
     return [Event(int(row), unicodedata.normalize("NFC", names[row]).strip("\0")) for row in onsets]

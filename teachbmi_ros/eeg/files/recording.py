@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from teachbmi_ros.arrays import Floats
+from teachbmi_ros.arrays import Bools, Floats, Ints
+from teachbmi_ros.eeg.epochs import Trials
 
 
 class Event(NamedTuple):
@@ -23,6 +24,13 @@ class StoredEpochs:
     n_times: int
     lowpass_hz: float
     """As the file declares it; half the sampling rate if it declares none."""
+
+
+class ReadyMadeTrials(Trials):
+    """Trials from stored epochs that were taken as they are, so no live filter gives their like."""
+
+    def subset(self, selection: Ints | Bools | slice) -> "ReadyMadeTrials":
+        return ReadyMadeTrials(**vars(super().subset(selection)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,18 +2,19 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
 from teachbmi_ros.arrays import Floats
-from teachbmi_ros.eeg.channels import find_channels
+from teachbmi_ros.eeg.channels import find_channels, standard_name
 from teachbmi_ros.eeg.epochs import EpochLayout, Trials
-from teachbmi_ros.eeg.files.cutting import make_cutter
+from teachbmi_ros.eeg.files.copies import COPIED, shares_trials
+from teachbmi_ros.eeg.files.cutting import FilteredCutter, make_cutter
 from teachbmi_ros.eeg.files.events import label_events, list_names
 from teachbmi_ros.eeg.files.reader import read_recordings
-from teachbmi_ros.eeg.files.recording import Recording
+from teachbmi_ros.eeg.files.recording import ReadyMadeTrials, Recording
 from teachbmi_ros.eeg.preprocessing import InvalidEpoch, Preprocessing
 from teachbmi_ros.errors import InputError
 
@@ -32,6 +33,10 @@ class _Cut:
     is_error: list[bool] = field(default_factory=list)
     faults: Counter[str] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)
+    rows: list[tuple[str, slice]] = field(default_factory=list)
+    """Each recording's name, and its part of `epochs`."""
+    ready_made: list[str] = field(default_factory=list)
+    """Names of the recordings whose stored epochs were taken as they are."""
 
     @property
     def spoilt_share(self) -> float:
@@ -69,7 +74,7 @@ def cut_trials(
     names = sorted({event.name for one in recordings for event in one.events})
     labels = label_events(names, str(error), str(correct), source)
     marked = [(one, _mark(one, labels, notes)) for one in recordings]
-    marked = [(one, onsets) for one, onsets in marked if onsets]
+    marked = [(_with_named(one, settings.channels), onsets) for one, onsets in marked if onsets]
     channels = settings.channels or _shared_channels([one for one, _ in marked], notes)
     cut = _cut(marked, settings, channels)
     if not settings.channels and cut.spoilt_share > _BAD_CHANNEL_SHARE:
@@ -84,12 +89,36 @@ def cut_trials(
             f"({faults or 'each is marked as both classes'}). Check the recording's unit, "
             "choose preprocessing.channels, or raise preprocessing.reject_uv."
         )
+    if settings.reference == "average" and len(cut.layout.channels) == 1 and not cut.ready_made:
+        raise InputError(
+            f"{source} gives one channel, of which an average reference leaves nothing. "
+            "Set the reference to none."
+        )
     if cut.faults:
         n_invalid = cut.faults.total()
         notes.append(f"Dropped {n_invalid} of {n_invalid + len(cut.epochs)} trials ({faults}).")
     if cut.faults["blink or artefact"] > len(cut.epochs) / 2:
         notes.append(f"Raise preprocessing.reject_uv from {settings.reject_uv:g} to keep more.")
-    return Trials(np.array(cut.epochs), np.array(cut.is_error), cut.layout, (*cut.notes, *notes))
+    if 0 < len(cut.ready_made) < len(marked):
+        notes.append(f"{cut.ready_made[0]}: Its epochs were filtered elsewhere, unlike the others.")
+    data_uv = np.array(cut.epochs)
+    notes += [
+        f"{name}: It repeats an earlier file, {COPIED}"
+        for name, rows in cut.rows
+        if shares_trials(data_uv[rows], data_uv[: rows.start])
+    ]
+    kind = ReadyMadeTrials if cut.ready_made else Trials
+    return kind(data_uv, np.array(cut.is_error), cut.layout, (*cut.notes, *notes))
+
+
+def _with_named(recording: Recording, wanted: Sequence[str]) -> Recording:
+    """A channel that the user names is EEG, such as an electrode on an AUX input."""
+    keys = {standard_name(name).casefold() for name in wanted}
+    named = {name: row for name, row in recording.other_channels.items() if name.casefold() in keys}
+    if not named:
+        return recording
+    data_uv = np.vstack([recording.data_uv, *named.values()])
+    return replace(recording, channels=(*recording.channels, *named), data_uv=data_uv)
 
 
 def _mark(recording: Recording, labels: dict[str, bool], notes: list[str]) -> dict[int, bool]:
@@ -134,12 +163,16 @@ def _cut(marked: _Marked, settings: Preprocessing, channels: Sequence[str]) -> _
                 "Use them apart, or set preprocessing.window_s and rate_hz to suit both."
             )
         cut.notes += [f"{recording.source}: {note}" for note in cutter.notes]
+        if isinstance(cutter, FilteredCutter):
+            cut.ready_made.append(recording.source)
+        first = len(cut.epochs)
         for sample, is_error in onsets.items():
             try:
                 cut.epochs.append(cutter(sample))
                 cut.is_error.append(is_error)
             except InvalidEpoch as fault:
                 cut.faults[str(fault).partition(" on ")[0]] += 1
+        cut.rows.append((recording.source, slice(first, len(cut.epochs))))
     return cut
 
 

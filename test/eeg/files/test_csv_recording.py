@@ -112,3 +112,15 @@ def test_a_file_beyond_the_limit_is_refused_unread(tmp_path):
         file.truncate(2**30 + 1)  # Sparse: it takes no room.
     with pytest.raises(InputError, match="larger than 1 GiB"):
         read_recording(tmp_path / "huge.csv")
+
+
+def test_a_zero_among_blanks_is_an_event(tmp_path):
+    labels = files.csv_text().replace(",0\n", ",\n").replace(",1\n", ",0\n")
+    (tmp_path / "labels.csv").write_text(labels)
+    assert read_recording(tmp_path / "labels.csv").event_counts() == {"0": 8, "2": 4}
+
+
+def test_the_exg_channels_of_openbci_are_its_eeg(tmp_path):
+    header = "Timestamp, EXG Channel 0, EXG Channel 1, Analog Channel 0, Marker Channel"
+    (tmp_path / "raw.txt").write_text(f"%OpenBCI Raw EXG Data\n{header}\n{BODY}")
+    assert read_recording(tmp_path / "raw.txt").channels == ("EXG Channel 0", "EXG Channel 1")

@@ -102,3 +102,27 @@ def test_a_folder_of_muse_files_gives_p300_trials(data):
     assert trials.layout.channels == ("TP9", "AF7", "AF8", "TP10")
     assert trials.is_error.sum() == 184
     assert 1100 < len(trials) <= 1161
+
+
+def test_a_copy_in_another_format_is_pointed_out_and_another_run_is_not(tmp_path):
+    (tmp_path / "copy.csv").write_text(files.csv_text())
+    first, other = (
+        files.save(files.make_raw(files.signal_uv(seed), names="12"), tmp_path / f"{seed}-raw.fif")
+        for seed in (0, 1)
+    )
+    (note,) = load_trials([first, other, tmp_path / "copy.csv"], error="2").notes
+    assert "copy.csv: It repeats an earlier file" in note
+
+
+def test_an_electrode_on_an_aux_input_is_used_if_it_is_named(tmp_path):
+    plain = trials_of(tmp_path, files.make_raw(), channels=("Cz", "Fz"))
+    raw = files.make_raw(channels=("Fz", "FCz", "Right AUX"))
+    path = files.save(raw, tmp_path / "aux-raw.fif")
+    assert load_trials(path).layout.channels == ("Fz", "FCz")
+    named = load_trials(path, preprocessing=Preprocessing(channels=("right aux", "Fz")))
+    np.testing.assert_array_equal(named.data_uv, plain.data_uv)
+
+
+def test_an_average_reference_of_one_channel_is_refused(tmp_path):
+    with pytest.raises(InputError, match="average reference leaves nothing"):
+        trials_of(tmp_path, files.make_raw(), channels=("Cz",), reference="average")
