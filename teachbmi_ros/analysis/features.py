@@ -22,6 +22,7 @@ _WINDOW_S = (0.2, 0.8)
 _VARIANCE = 0.95
 _FOLDS = 10
 _MOST_SELECTED = 60
+_DEALS = 20
 # A class needs clearly more trials than features, or its covariance is all but singular.
 _FEWEST_FOR_KL = KL_FEATURES + 5
 
@@ -75,8 +76,8 @@ def select_features(trials: Trials) -> Selection:
 def task_divergence(first: Trials, second: Trials, seed: int = 0) -> Floats:
     """Shape (2, 2): for correct and error trials, the divergence and what sampling alone gives.
 
-    The features are the ten best of both tasks together. The floor is the mean divergence
-    with the trials dealt to the two tasks at random: a finite sample never gives zero.
+    The features are the ten best of `first`. The floor is the mean divergence with each class's
+    trials dealt to the two tasks at random: a finite sample never gives zero.
     """
     for trials in (first, second):
         check_trials(trials, "The KL divergence", _FEWEST_FOR_KL)
@@ -86,14 +87,23 @@ def task_divergence(first: Trials, second: Trials, seed: int = 0) -> Floats:
         )
     samples = np.vstack([_samples(first), _samples(second)])
     labels = np.concatenate([first.is_error, second.is_error])
-    pca, order = _ranked_components(samples, labels)
-    features, rng = pca.transform(samples)[:, order[:KL_FEATURES]], np.random.default_rng(seed)
-    rows = []
-    for label in (False, True):
-        own, cut = features[labels == label], [int((first.is_error == label).sum())]
-        floor = [kl_divergence(*np.split(rng.permutation(own), cut)) for _ in range(20)]
-        rows.append((kl_divergence(*np.split(own, cut)), np.mean(floor)))
-    return np.array(rows)
+    components = _ranked_components(samples, labels)[0].transform(samples)
+    in_first = np.arange(len(labels)) < len(first)
+    rng, floors = np.random.default_rng(seed), []
+    for _ in range(_DEALS):
+        dealt = in_first.copy()
+        for among in (~labels, labels):
+            dealt[among] = rng.permutation(in_first[among])
+        floors.append(_class_divergences(components, labels, dealt))
+    found = _class_divergences(components, labels, in_first)
+    return np.column_stack([found, np.mean(floors, axis=0)])
+
+
+def _class_divergences(components: Floats, is_error: Bools, in_first: Bools) -> list[float]:
+    order = np.argsort(-fisher_scores(components[in_first], is_error[in_first]), kind="stable")
+    best = components[:, order[:KL_FEATURES]]
+    classes = (~is_error, is_error)
+    return [kl_divergence(best[among & in_first], best[among & ~in_first]) for among in classes]
 
 
 def _samples(trials: Trials) -> Floats:

@@ -42,7 +42,6 @@ class HeadModel:
             mne.channels.make_dig_montage(places_m, coord_frame="head"), **_QUIET
         )
         self._sphere = mne.make_sphere_model((0.0, 0.0, 0.0), radius_m, **_QUIET)
-        self._noise = mne.make_ad_hoc_cov(self._info, **_QUIET)
 
     @property
     def grid_mm(self) -> Floats:
@@ -56,20 +55,29 @@ class HeadModel:
 
     def fit_dipoles(self, maps: Floats) -> list[Dipole]:
         """One dipole for each column of `maps`."""
-        fit, _ = mne.fit_dipole(self._evoked(maps), self._noise, self._sphere, **_QUIET)
+        placed = maps[self._rows] - maps[self._rows].mean(axis=0)
+        # Only a map's shape matters; 10 µV keeps MNE's tolerances in their usual range.
+        evoked = mne.EvokedArray(1e-5 * placed / np.abs(placed).max(axis=0), self._info, **_QUIET)
+        evoked.set_eeg_reference(projection=True, **_QUIET)
+        noise = mne.make_ad_hoc_cov(self._info, **_QUIET)
+        fit, _ = mne.fit_dipole(evoked, noise, self._sphere, **_QUIET)
         positions_mm = 1000 * fit.pos + self.centre_mm
         return [Dipole(at, 1 - gof / 100) for at, gof in zip(positions_mm, fit.gof, strict=True)]
 
     def sloreta(self, scalp_map: Floats) -> Floats:
-        """Standardised power at each point of `grid_mm`, as a share of the highest."""
-        evoked = self._evoked(scalp_map[:, np.newaxis])
-        inverse = mne.minimum_norm.make_inverse_operator(
-            evoked.info, self._forward, self._noise, loose=1.0, depth=None, **_QUIET
-        )
-        estimate = mne.minimum_norm.apply_inverse(
-            evoked, inverse, _REGULARISATION, "sLORETA", **_QUIET
-        )
-        power = estimate.data[:, 0] ** 2
+        """Standardised power at each point of `grid_mm`, as a share of the highest.
+
+        MNE standardises a free dipole by one variance, and then misses a shallow source by 2 cm.
+        With the whole 3 x 3 block, as here, a single source is found exactly.
+        """
+        gain = self._forward["sol"]["data"].astype(float)
+        gain -= gain.mean(axis=0)
+        gram = gain @ gain.T
+        gram += _REGULARISATION * np.trace(gram) / len(gram) * np.eye(len(gram))
+        inverse = np.linalg.solve(gram, gain).T.reshape(-1, 3, len(gram))
+        currents = inverse @ (scalp_map[self._rows] - scalp_map[self._rows].mean())
+        variances = inverse @ gain.T.reshape(inverse.shape).transpose(0, 2, 1)
+        power = np.einsum("pi,pij,pj->p", currents, np.linalg.pinv(variances), currents)
         return np.asarray(power / power.max())
 
     @cached_property
@@ -78,9 +86,3 @@ class HeadModel:
             pos=GRID_MM, sphere=self._sphere, exclude=GRID_MM / 2, **_QUIET
         )
         return mne.make_forward_solution(self._info, None, grid, self._sphere, meg=False, **_QUIET)
-
-    def _evoked(self, maps: Floats) -> Any:
-        placed = maps[self._rows] - maps[self._rows].mean(axis=0)
-        # Only a map's shape matters; 10 µV keeps MNE's tolerances in their usual range.
-        evoked = mne.EvokedArray(1e-5 * placed / np.abs(placed).max(axis=0), self._info, **_QUIET)
-        return evoked.set_eeg_reference(projection=True, **_QUIET)

@@ -51,14 +51,12 @@ class IcaFilter:
 
 
 def fit_ica_filter(trials: Trials, head: HeadModel, *, runs: int = 30, seed: int = 0) -> IcaFilter:
-    """The labels play no part. Each of the `runs` of FastICA sees another draw of the trials."""
+    """The labels play no part. Each of the `runs` of FastICA has another random start."""
     n_trials, n_channels, n_times = trials.data_uv.shape
     stride = min(n_times, -(-n_trials * n_times // _MOST_SAMPLES))
-    epochs = trials.data_uv[:, :, ::stride].transpose(0, 2, 1)
-    samples = epochs.reshape(-1, n_channels)
+    samples = np.hstack(list(trials.data_uv[:, :, ::stride])).T
     pca = PCA(count_dimensions(samples), whiten=True, svd_solver="full")
-    white = pca.fit_transform(samples).reshape(n_trials, -1, pca.n_components_)
-    unmixing, stability = icasso(white, runs, seed)
+    unmixing, stability = icasso(pca.fit_transform(samples), runs, seed)
     unmixing, stability = (each[stability >= LEAST_STABILITY] for each in (unmixing, stability))
     if not len(stability):
         return IcaFilter(pca.n_components_, [], np.zeros((n_channels, n_channels)))
@@ -85,18 +83,17 @@ def count_dimensions(samples: Floats) -> int:
 def icasso(white: Floats, runs: int, seed: int) -> tuple[Floats, Floats]:
     """Each cluster's most typical unmixing vector, and its stability.
 
-    `white` has shape (n_trials, n_times, n_dimensions) and unit covariance, so the product of
+    `white` has shape (n_samples, n_dimensions) and unit covariance, so the product of
     two unit vectors is the correlation of their sources.
     """
-    rng, size = np.random.default_rng(seed), white.shape[2]
+    rng, size = np.random.default_rng(seed), white.shape[1]
     found = []
     for _ in range(runs):
-        drawn = white[rng.integers(len(white), size=len(white))].reshape(-1, size)
-        ica = FastICA(max_iter=100, whiten_solver="eigh", w_init=rng.normal(size=(size, size)))
+        ica = FastICA(whiten=False, w_init=rng.normal(size=(size, size)))
         with warnings.catch_warnings():
             # Gaussian directions never converge; their clusters then show as unstable.
             warnings.simplefilter("ignore", ConvergenceWarning)
-            found.append(ica.fit(drawn.astype(np.float32)).components_)
+            found.append(ica.fit(white.astype(np.float32)).components_)
     vectors = np.vstack(found).astype(float)
     vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
     likeness = np.abs(vectors @ vectors.T).clip(max=1)

@@ -57,7 +57,16 @@ class _Writer(made_up_bag._Writer):
 
 
 def write_taught_bag(
-    folder, config, *, calibration=60, eyes_uv=0.0, interval_s=1.5, chunk=2048, statuses=1
+    folder,
+    config,
+    *,
+    calibration=60,
+    error_rate=0.35,
+    control=True,
+    eyes_uv=0.0,
+    interval_s=1.5,
+    chunk=2048,
+    statuses=1,
 ):
     """Control verdicts are right 85% of the time. `eyes_uv` plants a lateral eye movement."""
     config = parse_config(config, "test")
@@ -70,9 +79,9 @@ def write_taught_bag(
     policy = make_policy(config.policy, task, seed=config.seed, files={})
     glance = np.outer(scalp_pattern((2, 2)) - scalp_pattern((-2, 2)), np.hanning(200))
     blocks = [subject.timeline.read(round(3 * SFREQ))]
-    for number in range(1, calibration + config.actions + 1):
+    for number in range(1, calibration + control * config.actions + 1):
         in_control, state, goal = number > calibration, run.state, run.goal
-        action = policy.act(state) if in_control else run.scripted_action(rng.random() < 0.35)
+        action = policy.act(state) if in_control else run.scripted_action(rng.random() < error_rate)
         is_error, onset = run.is_error(action), subject.timeline.position
         subject.respond(onset, is_error)
         sideways = MOVES.get(task.actions[action], (0,))[0]
@@ -97,7 +106,9 @@ def write_taught_bag(
             reached=reach is not None,
             right=bool(reach and reach.right),
         )
-        if number == calibration:
+        if number == calibration // 2:
+            run = Run(task, config.seed, goals=[each for each in task.run_goals if each != goal])
+        elif number == calibration:
             run = Run(task, config.seed + 1)
     writer.write_eeg(np.hstack(blocks), chunk)
     writer.write_statuses(statuses)

@@ -43,7 +43,7 @@ def write_report(
             _log.warning("%s", entry.why_no_trials)
         chapters.append(_chapter(entry, locate_sources))
     if len(entries) > 1:
-        chapters.insert(0, _study_chapter(entries))
+        chapters.insert(0, study_chapter(entries))
     write_atomically(out, render(chapters[0].title, chapters))
 
 
@@ -51,11 +51,17 @@ def _chapter(entry: Entry, locate_sources: bool) -> Chapter:
     session, source = entry.session, entry.source
     sections = [section("Outcome", learning_sections.outcome, session)] if session else []
     sections.append(section("Error-related potential", erp_sections.potentials, entry))
-    if entry.cut and len(entry.cut.trials):
-        sections += _trial_sections(entry, locate_sources)
+    if has_trials := bool(entry.cut and len(entry.cut.trials)):
+        sections += _trial_sections(entry)
     if session and session.paradigm == "stepwise" and control_runs(session.trials):
         sections.append(section("Learning", learning_sections.goals, session))
         sections.append(section("Belief and path", learning_sections.belief_and_path, session))
+    if has_trials:
+        sections.append(section("Features", decoding_sections.fisher_features, entry))
+    if locate_sources:
+        from teachbmi_ros.analysis.report.source_sections import sources  # Slow to import.
+
+        sections.append(section("Sources", sources, entry))
     sections += [
         section("Spectra", erp_sections.spectra, entry),
         section("Rejections, gaps and latency", record_sections.quality, entry),
@@ -65,19 +71,15 @@ def _chapter(entry: Entry, locate_sources: bool) -> Chapter:
     return Chapter(source.name, entry.badges, sections, subtitle, _facts(entry))
 
 
-def _trial_sections(entry: Entry, locate_sources: bool) -> list[Section]:
+def _trial_sections(entry: Entry) -> list[Section]:
     sections = [
         section("Scalp and r² maps", erp_sections.topography, entry),
         section("Single trials", erp_sections.single_trials, entry),
+        section("Accuracy", decoding_sections.accuracy, entry),
     ]
-    if locate_sources:
-        from teachbmi_ros.analysis.report.source_sections import sources  # Slow to import.
-
-        sections.append(section("Sources", sources, entry))
-    sections.append(section("Accuracy", decoding_sections.accuracy, entry))
     if entry.session and entry.session.paradigm != "arena":
         sections.append(section("Direction check", decoding_sections.direction_check, entry))
-    return [*sections, section("Features", decoding_sections.fisher_features, entry)]
+    return sections
 
 
 def _facts(entry: Entry) -> dict[str, str]:
@@ -97,7 +99,7 @@ def _facts(entry: Entry) -> dict[str, str]:
     return facts
 
 
-def _study_chapter(entries: Sequence[Entry]) -> Chapter:
+def study_chapter(entries: Sequence[Entry]) -> Chapter:
     facts = {"Recordings": str(len(entries))}
     sections = [section("Recordings", study_figures.overview, entries)]
     if entries[0].source.person:

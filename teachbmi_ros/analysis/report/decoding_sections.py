@@ -30,6 +30,7 @@ from teachbmi_ros.teaching.tasks import MOVES
 
 _SHORTEST_WINDOW = 10
 _SHOWN_COMPONENTS = 60
+_FEWEST_TO_AVERAGE = 5
 
 
 def accuracy(entry: Entry) -> Iterator[Block]:
@@ -37,7 +38,12 @@ def accuracy(entry: Entry) -> Iterator[Block]:
     ratios, is_error = verdicts.ratios, verdicts.is_error
     hits = (ratios > 0) == is_error
     how = f"These are the verdicts given live on the {len(hits)} valid control actions."
-    if not verdicts.online:
+    if entry.session and entry.session.paradigm == "arena":
+        how = (
+            f"The {len(hits)} scripted trials were cut at their onsets and cross-validated. That "
+            "is easier than the live detection under Outcome, which knows no onset."
+        )
+    elif not verdicts.online:
         how = (
             f"No live verdict on a control action can be scored, so the decoder {entry.decoder} "
             f"was cross-validated on {len(hits)} epochs, in five folds in their order."
@@ -148,7 +154,7 @@ def _by_direction(cut: Cut) -> Picture:
         plots.wave_axes(axes, layout.times_s, f"{name} trials at {printable(layout.channels[row])}")
         for index, move in enumerate(MOVES):
             waves = trials.data_uv[(trials.is_error == label) & (cut.directions == move), row]
-            if len(waves):
+            if len(waves) >= _FEWEST_TO_AVERAGE:
                 style = plots.line_style(index) | {"label": f"{move} ({len(waves)})"}
                 axes.plot(1000 * layout.times_s, waves.mean(axis=0), **style)
         if axes.get_legend_handles_labels()[0]:

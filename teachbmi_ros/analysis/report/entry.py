@@ -146,9 +146,11 @@ def _read_bag(source: Source) -> Entry:
     marks = [
         Mark(onsets[trial.trial], trial.is_error, _direction(session, trial))
         for trial in session.trials
-        if trial.goal >= 0 and trial.trial in onsets
+        if trial.goal >= 0 and trial.trial in onsets and _is_time_locked(session, trial)
     ]
-    if session.trials and all(trial.goal < 0 for trial in session.trials):
+    if session.paradigm == "arena":
+        entry.why_no_trials = "There is no scripted trial, and only those have an onset to cut at."
+    elif session.trials and all(trial.goal < 0 for trial in session.trials):
         entry.why_no_trials = "Only the person knew the goal, so no trial has a label."
     _reduce(entry, [(recording, marks)])
     return entry
@@ -230,6 +232,11 @@ def _cut(
     data_uv = np.reshape(epochs, (len(every), len(layout.channels), layout.n_times))
     trials = Trials(data_uv, np.array([mark.is_error for mark in every], dtype=bool), layout)
     return Cut(trials, np.array([mark.direction for mark in every], dtype=str), faults), kept
+
+
+def _is_time_locked(session: Session, trial: TrialRecord) -> bool:
+    """In the arena a move may turn wrong at any moment; a scripted turn has a known one."""
+    return session.paradigm != "arena" or (not trial.decoded and trial.assessment.valid)
 
 
 def _direction(session: Session, trial: TrialRecord) -> str:

@@ -37,6 +37,8 @@ def potentials(entry: Entry) -> Iterator[Block]:
     waves = {label: trials.data_uv[trials.is_error == label, row] for label in (False, True)}
     if channel != "FCz":
         yield Text(f"There is no channel FCz, so {channel} is shown.", "notice")
+    if entry.session and entry.session.paradigm == "arena":
+        yield Text("Errors are cut at the start of a scripted turn, and correct drives at random.")
     figure = new_figure()
     n_classes = sum(len(each) > 0 for each in waves.values())
     panels = figure.subplots(1, n_classes, squeeze=False, sharey=True)[0]
@@ -64,7 +66,7 @@ def potentials(entry: Entry) -> Iterator[Block]:
     plots.wave_axes(panels[1], times_s, "Error minus correct")
     plots.draw_band(panels[1], 1000 * times_s, wave_uv, margin, color=INK)
     panels[1].set_ylabel("")
-    panels[1].margins(y=0.12)
+    panels[1].margins(y=0.15)
     plots.mark_peaks(panels[1], peaks)
     plots.mark_significant(panels[1], 1000 * times_s, differs)
     yield picture(figure, f"{caption}Bars: the classes differ (Welch's t, FDR-corrected p < 0.05).")

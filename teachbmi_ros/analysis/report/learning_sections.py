@@ -73,9 +73,9 @@ def goals(session: Session) -> Iterator[Block]:
     curve.set_title("Goals reached in each run")
     above = sum(learning.right_goals(run) > lucky[len(run) - 1] for run in runs)
     yield Text(
-        f"Goals reached in each run: {', '.join(str(learning.right_goals(run)) for run in runs)}. "
+        f"Goals reached: {', '.join(str(learning.right_goals(run)) for run in runs)}. "
         f"Random actions reach {at_random[:, -1].mean():.1f} in {len(actions)} actions "
-        f"({len(at_random)} simulated runs); {above} of {len(runs)} run(s) beat 95% of those."
+        f"({len(at_random)} simulated runs). Runs that beat 95% of those: {above} of {len(runs)}."
     )
     fit = draw_effort(effort, learning.normalised_actions(task, runs), BLUE)
     yield picture(
@@ -102,8 +102,10 @@ def draw_effort(axes: Axes, points: Floats, colour: str, **style: Any) -> str:
     x = np.linspace(1, points[:, 0].max(), 100)
     y, margin = fit.at(x)
     plots.draw_band(axes, x, y, margin, color=colour, **style)
+    sign = "-" if fit.b < 0 else "+"
     return (
-        f"The fit, with its 95% band, is y = {fit.a:.2f} {fit.b:+.2f} exp(-{fit.c:.2f} (x - 1)), "
+        f"The fit, with its 95% band, is y = {fit.a:.2f} {sign} {abs(fit.b):.2f} "
+        f"exp(-{fit.c:.2f} (x - 1)), "
         f"and ends at {y[-1]:.2f} ± {margin[-1]:.2f}."
     )
 
@@ -138,6 +140,7 @@ def belief_and_path(session: Session) -> Iterator[Block]:
     else:
         yield _belief(task, control, beliefs)
     attempts = learning.attempts(runs[-1])
+    attempts = [attempt for attempt in attempts if attempt[-1].reached] or attempts
     chosen = np.unique(np.linspace(0, len(attempts) - 1, _MOST_PATHS).round().astype(int))
     figure = new_figure(2.4)
     *panels, policy = figure.subplots(1, len(chosen) + 1)
@@ -145,9 +148,10 @@ def belief_and_path(session: Session) -> Iterator[Block]:
         _draw_path(axes, task, attempts[index])
         ending = "" if attempts[index][-1].reached else ", unfinished"
         axes.set_title(f"Goal {index + 1}: {len(attempts[index])} actions{ending}", fontsize=9)
-    last = next((trial for trial in reversed(runs[-1]) if not trial.reached), runs[-1][-1])
+    # A policy forgets a goal as it declares it, so it is shown from just before.
+    last = attempts[-1][-2:][0] if task.declares_goal else runs[-1][-1]
     draw_policy(policy, task, decisions.get(last.trial), last.goal)
-    policy.set_title("Policy at the end", fontsize=9)
+    policy.set_title("Learned policy", fontsize=9)
     yield picture(
         figure,
         "Paths of the last run, each from its dot to its square, and the learned policy. The "

@@ -38,17 +38,19 @@ def sources(entry: Entry) -> Iterator[Block]:
     )
     if ica.components:
         yield _components(ica, trials)
-    versions = {"Unfiltered": trials}
+    versions = {"Without ICA": trials}
     if kept:
-        versions["ICA-filtered"] = ica(trials)
+        versions["With the ICA filter"] = ica(trials)
         yield _comparison(versions)
     row, times_s = erp.central_row(trials.layout.channels), trials.layout.times_s
     for name, each in versions.items():
         if n4 := erp.find_peaks(erp.difference_uv(each)[row], times_s).get("N4"):
             power = head.sloreta(each.data_uv[each.is_error, :, n4.sample].mean(axis=0))
-            yield _sloreta(head, power, f"{name} error average at {1000 * n4.latency_s:.0f} ms")
+            yield _sloreta(
+                head, power, f"{name}: the error average at {1000 * n4.latency_s:.0f} ms"
+            )
         else:
-            yield Text(f"The {name.lower()} difference has no N4 for sLORETA to locate.", "notice")
+            yield Text(f"{name}, the difference has no N4 for sLORETA to locate.", "notice")
 
 
 def _components(ica: IcaFilter, trials: Trials) -> Picture:
@@ -68,7 +70,7 @@ def _components(ica: IcaFilter, trials: Trials) -> Picture:
 
 
 def _comparison(versions: Mapping[str, Trials]) -> Picture:
-    layout = versions["Unfiltered"].layout
+    layout = next(iter(versions.values())).layout
     row = erp.central_row(layout.channels)
     figure = new_figure(2.8)
     waves, shares = figure.subplots(1, 2)

@@ -112,7 +112,8 @@ def learning_across_people(study: Study) -> Iterator[Block]:
     yield picture(
         figure,
         "Learning in each condition. The fit pools all runs. Optimal actions are means over people "
-        "of runs with one goal; bars: above chance (one-tailed t-test, FDR-corrected p < 0.05).",
+        "of runs with one goal; bars: above chance (one-tailed t-test, FDR-corrected p < 0.05). "
+        "There is no test where all people score the same.",
     )
     yield Text("\n".join(lines))
 
@@ -132,8 +133,8 @@ def divergences(study: Study) -> Iterator[Block]:
         yield Table(
             ("Person", "From", "To", "Correct (nats)", "Error (nats)"),
             rows,
-            f"KL divergence of the {features.KL_FEATURES} best features by robust Fisher score. "
-            "In brackets is what sampling alone gives; a value near it means no change.",
+            f"KL divergence of the {features.KL_FEATURES} features that are best in the first "
+            "condition. In brackets is what sampling alone gives; a value near it means no change.",
         )
     elif not refusals:
         refusals.append("Nobody has recordings in two conditions.")

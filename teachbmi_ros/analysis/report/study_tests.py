@@ -102,11 +102,16 @@ def _peak_amplitudes(cells: Sequence[Cell]) -> dict[str, Floats]:
         [[[c.wave_uv(e, move) for move in MOVES] for e in (False, True)] for c in cells]
     )
     has_both = np.isfinite(waves).any(axis=3).all(axis=1)
-    # A direction that few people have would cost the test all the others.
-    common = has_both.sum(axis=0) > has_both.any(axis=1).sum() / 2
-    waves = waves[has_both[:, common].all(axis=1)][:, :, common]
-    if common.sum() < 2 or len(waves) < FEWEST_PEOPLE:
+    # The test needs every direction from every person: take the largest such block.
+    subsets = (
+        list(each)
+        for n in range(2, len(MOVES) + 1)
+        for each in itertools.combinations(range(len(MOVES)), n)
+    )
+    blocks = [waves[has_both[:, moves].all(axis=1)][:, :, moves] for moves in subsets]
+    if not (blocks := [block for block in blocks if len(block) >= FEWEST_PEOPLE]):
         return {}
+    waves = max(blocks, key=np.size)
     differences = (waves[:, 1] - waves[:, 0]).mean(axis=1)
     others = [erp.find_peaks(differences.sum(axis=0) - own, TIMES_S) for own in differences]
     return {
