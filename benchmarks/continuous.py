@@ -21,7 +21,8 @@ from teachbmi_ros.eeg.stream import Chunk, StreamInfo
 from teachbmi_ros.sim.arena_offline import STREAM, ArenaSimulation, Marked
 from teachbmi_ros.sim.settings import PAPER_ERRP_UV, SubjectSettings
 from teachbmi_ros.sim.synthetic import SyntheticSubject
-from teachbmi_ros.teaching.arena.scoring import Action, detection_rates
+from teachbmi_ros.teaching.arena.scoring import Action, detection_rates, score_trial
+from teachbmi_ros.teaching.arena.script import AFTER_S
 from teachbmi_ros.teaching.arena_settings import ArenaSettings
 from teachbmi_ros.teaching.settings import PolicySettings
 
@@ -46,10 +47,21 @@ def detector(name: str, subject: SubjectSettings, seed: int) -> Detector:
     return calibration(subject, seed).train(RECIPES[name])
 
 
-def sitting(name: str, subject: SubjectSettings, seed: int) -> ArenaSimulation:
-    """New EEG, which is the same for every detector as long as the motion is."""
-    trained = detector(name, subject, seed)
-    return ArenaSimulation(ArenaSettings(), subject, seed=1000 + seed, detector=trained)
+def scored_turns(subject: SubjectSettings, seed: int, run: int) -> dict[str, list[Action]]:
+    """Each detector's verdicts on the same new EEG."""
+    simulation = ArenaSimulation(ArenaSettings(), subject, seed=1000 + seed)
+    # Half of the trials are wrong, as the subject does not mind and both rates gain precision.
+    trials = [trial for trial, _ in simulation.show_turns(run, 300, 0.5)]
+    frames, scored = simulation.sliding.kept(), {}
+    ends = [0, *np.searchsorted(frames.times_s, [trial.end_s + AFTER_S for trial in trials])]
+    for name in RECIPES:
+        trained = detector(name, subject, seed)
+        sliding = SlidingDetector(STREAM, Preprocessing(), trained)
+        scored[name] = [
+            score_trial(trial, sliding.slide(frames[slice(*span)]), trained.rates.delay_s)
+            for trial, span in zip(trials, pairwise(ends), strict=True)
+        ]
+    return scored
 
 
 def hits_at_the_papers_false_alarms(trials: list[Action]) -> float:
@@ -58,50 +70,45 @@ def hits_at_the_papers_false_alarms(trials: list[Action]) -> float:
     return float(np.mean(peaks[is_error] > np.quantile(peaks[~is_error], 1 - PAPER_FALSE_ALARMS)))
 
 
-def turn_row(name: str, subject: SubjectSettings, run: int, seeds: range) -> list[str]:
-    # Half of the trials are wrong, as the subject does not mind and both rates gain precision.
-    sittings = [sitting(name, subject, seed).turns(run, 160, 0.5) for seed in seeds]
-    trials = [trial for each in sittings for trial in each]
-    rates, matched = detection_rates(trials), list(map(hits_at_the_papers_false_alarms, sittings))
-    delays_s = [trial.delay_s for trial in trials]
-    return [
-        *(name, f"{rates['hit_rate']:.0%}", f"{rates['false_alarm_rate']:.0%}"),
-        f"{np.mean(matched):.0%} ± {100 * np.std(matched, ddof=1) / math.sqrt(len(seeds)):.0f}",
-        f"{np.nanmedian(delays_s):.2f}",
-    ]
-
-
-def turns() -> None:
-    header = ["Decoder", "Errors detected", "False alarms", "Detected at 11%", "Delay (s)"]
-    cases = (("sharp", 1, RECIPES), ("smooth", 0, (PAPERS, OURS)))
-    rows = (
-        [kind, *turn_row(name, SUBJECT, run, range(6))]
-        for kind, run, names in cases
-        for name in names
-    )
-    print_table("Scripted turns (simulated; 6 subjects x 160 trials)", ["Turns", *header], rows)
-    others = [SubjectSettings(errp_uv=12), SubjectSettings(errp_uv=12, theta_uv=12)]
-    rows = (
-        [
-            f"{each.errp_uv:g}, {each.theta_uv or each.errp_uv / 2:g}",
-            *turn_row(name, each, 1, range(3)),
+def turn_table(title: str, subject: SubjectSettings, run: int, subjects: int) -> None:
+    sittings = [scored_turns(subject, seed, run) for seed in range(subjects)]
+    hits = {n: np.array([hits_at_the_papers_false_alarms(s[n]) for s in sittings]) for n in RECIPES}
+    rows = []
+    for name in RECIPES:
+        trials = [trial for sitting in sittings for trial in sitting[name]]
+        rates, gains = detection_rates(trials), 100 * (hits[name] - hits[PAPERS])
+        row = [name, f"{rates['hit_rate']:.0%}", f"{rates['false_alarm_rate']:.0%}"]
+        row += [
+            f"{np.nanmedian([trial.delay_s for trial in trials]):.2f}",
+            f"{hits[name].mean():.0%}",
         ]
-        for each in others
-        for name in (PAPERS, OURS)
-    )
-    title = "Sharp turns, other subjects (simulated; 3 subjects x 160 trials)"
-    print_table(title, ["ErrP, theta (µV)", *header], rows)
+        rows.append([*row, f"{gains.mean():+.1f} ± {gains.std(ddof=1) / math.sqrt(subjects):.1f}"])
+    header = ["Decoder", "Detected", "False alarms", "Delay (s)", "Detected at 11%", "Gain ± s.e."]
+    print_table(f"{title} (simulated; {subjects} subjects x 300 trials)", header, rows)
 
 
-def control_row(policy: str, name: str, subject: SubjectSettings, runs: int) -> list[str]:
+def sharp() -> None:
+    turn_table("Sharp turns", SUBJECT, run=1, subjects=6)
+
+
+def smooth() -> None:
+    turn_table("Smooth turns", SUBJECT, run=0, subjects=3)
+
+
+def weak() -> None:
+    turn_table("Sharp turns with an ErrP of 12 µV", SubjectSettings(errp_uv=12), run=1, subjects=3)
+
+
+def control_row(policy: str) -> list[str]:
     results = []
     for seed in range(5):
-        simulation = sitting(name, subject, seed)
+        trained = detector(OURS, SUBJECT, seed)
+        simulation = ArenaSimulation(ArenaSettings(), SUBJECT, seed=1000 + seed, detector=trained)
         settings = PolicySettings(name=policy)
-        results += [simulation.steer(run, settings, moves=200, goals=1) for run in range(runs // 5)]
+        results += [simulation.steer(run, settings, moves=200, goals=1) for run in range(20)]
     times_s = [sum(move.duration_s for move in run) for run in results]
     return [
-        *(f"`{policy}`", name, f"{subject.errp_uv:g}"),
+        f"`{policy}`",
         f"{sum(bool(run[-1].reached and run[-1].right) for run in results)} of {len(results)}",
         "{:.0f} ({:.0f} to {:.0f})".format(*np.percentile(times_s, [50, 25, 75])),
         f"{np.median([sum(move.detected for move in run) for run in results]):.0f}",
@@ -109,15 +116,9 @@ def control_row(policy: str, name: str, subject: SubjectSettings, runs: int) -> 
 
 
 def control() -> None:
-    cases = (
-        ("policy-matching", PAPERS, SUBJECT, 100),
-        ("policy-matching", OURS, SUBJECT, 100),
-        ("bayes", OURS, SUBJECT, 100),
-        ("bayes", OURS, SubjectSettings(errp_uv=12), 30),
-    )
-    header = ["Policy", "Decoder", "ErrP (µV)", "Right goal", "Time (s), quartiles", "Error stops"]
-    title = "Runs to the first declared goal (simulated; 5 subjects)"
-    print_table(title, header, (control_row(*case) for case in cases))
+    header = ["Policy", "Right goal", "Time (s), quartiles", "Error stops"]
+    title = "Runs to the first declared goal (simulated; 5 subjects x 20 runs, decoder `auto`)"
+    print_table(title, header, map(control_row, ("bayes", "policy-matching")))
 
 
 def invaders() -> None:
@@ -187,7 +188,7 @@ def graph() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (turns, control, invaders, load, graph)}
+    parts = {part.__name__: part for part in (sharp, control, load, invaders, smooth, weak, graph)}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"There is no part {unknown.pop()}. Choose from: {', '.join(parts)}.")
     for chosen in sys.argv[1:] or parts:

@@ -13,7 +13,7 @@ from teachbmi_ros.teaching.arena.pilot import STOP, Blocked, Command, Manoeuvre,
 
 _SHORTEST_TICK_S = 0.01
 # Real time.
-_OLDEST_POSE_S = 1.0
+_OLDEST_POSE_S, _POSE_PATIENCE_S = 1.0, 10.0
 
 
 class Helm:
@@ -36,15 +36,24 @@ class Helm:
             with closing(manoeuvre):
                 while not must_stop():
                     if not self.sees_robot:
-                        raise Blocked("the robot's pose is unknown")
+                        self._await_pose(must_stop)
+                        continue
                     if (command := self.pilot.tick(manoeuvre, clock.now_s())) is None:
                         return True
                     self._send(command)
                     self._node.spin_until(must_stop, max(HOP_S / clock.speed, _SHORTEST_TICK_S))
                 return False
         finally:
-            self.pilot.note_stop(clock.now_s())
-            self._send(STOP)
+            self._stop()
+
+    def _await_pose(self, must_stop: Callable[[], object]) -> None:
+        self._stop()
+        if not self._node.spin_until(lambda: self.sees_robot or must_stop(), _POSE_PATIENCE_S):
+            raise Blocked("the robot's pose is unknown")
+
+    def _stop(self) -> None:
+        self.pilot.note_stop(self._node.clock.now_s())
+        self._send(STOP)
 
     def _send(self, command: Command) -> None:
         """A motion is repeated, or the driver would take it for stale; a stop need not be."""

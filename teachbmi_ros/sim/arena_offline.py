@@ -128,13 +128,15 @@ class ArenaSimulation:
         return Marked(frames, onsets_s[seen], is_error[seen] > 0, self.sliding.preprocessing)
 
     def turns(self, run: int, trials: int, error_rate: float) -> list[Action]:
-        """A round of ch. 3."""
+        """A round of ch. 3, scored."""
+        shown = self.show_turns(run, trials, error_rate)
+        return [score_trial(trial, windows, self._rates.delay_s) for trial, windows in shown]
+
+    def show_turns(
+        self, run: int, trials: int, error_rate: float
+    ) -> list[tuple[ScriptedTrial, list[Window]]]:
         script = Script(self.arena, self._pilot, error_rate, derive_seed(self._seed, "run", run))
-        actions = []
-        for _ in range(trials):
-            trial, windows = self._trial(script, smooth=turns_smoothly(run))
-            actions.append(score_trial(trial, windows, self._rates.delay_s))
-        return actions
+        return [self._trial(script, smooth=turns_smoothly(run)) for _ in range(trials)]
 
     def steer(
         self, run: int, policy: PolicySettings, moves: int, goals: float = math.inf

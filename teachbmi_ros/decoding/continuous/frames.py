@@ -48,11 +48,9 @@ class Frames:
             np.concatenate([part.faults for part in parts]),
         )
 
-    def last(self, count: int) -> "Frames":
-        skip = max(0, len(self) - count)
-        return Frames(
-            self.first + skip, self.data_uv[:, skip:], self.times_s[skip:], self.faults[skip:]
-        )
+    def __getitem__(self, span: slice) -> "Frames":
+        first = self.first + span.indices(len(self))[0]
+        return Frames(first, self.data_uv[:, span], self.times_s[span], self.faults[span])
 
     def windows(self, starts: Ints, length: int) -> Floats:
         """Shape (n_windows, n_channels, length); `starts` count from this object's first frame."""

@@ -23,6 +23,7 @@ SLACK_FRAMES = 12
 """How far a response may be moved to either side when they are aligned."""
 
 _SOURCES = 6
+_SHARE_OF_REST = 0.4
 _ALIGNING_ROUNDS = 3
 _JITTER_S = 0.1
 # The band of Omedes 2013, theta and 1 Hz to either side.
@@ -39,8 +40,8 @@ _TIMES_S = np.arange(TEMPLATE_FRAMES) / FRAME_HZ
 def fit_matched(errors: Floats, corrects: Floats, quiet: Floats) -> MatchedScorer:
     """`errors` begin `SLACK_FRAMES` before their onsets, and end as long after the template.
 
-    `corrects` begin at the onsets of correct motion, and `quiet` anywhere. The gains are left
-    for the caller to learn from held-out windows.
+    `corrects` begin at the onsets of correct motion, and `quiet` anywhere. The gains are those
+    of a Gaussian likelihood ratio, for the caller to correct on held-out windows.
     """
     shifted = sliding_window_view(errors, TEMPLATE_FRAMES, axis=2).transpose(0, 2, 1, 3)
     epochs = np.concatenate([shifted[:, SLACK_FRAMES], quiet[..., :TEMPLATE_FRAMES]])
@@ -53,23 +54,23 @@ def fit_matched(errors: Floats, corrects: Floats, quiet: Floats) -> MatchedScore
     background = replace(background, means=np.stack([np.zeros_like(wave), wave]))
     others, waves = denoised_sources(background, _TIMES_S, _SOURCES)
     # Two matched filters vote: on the source that is known best, and on all that the wave has.
-    first = whitening @ whitening @ (strongest @ wave * envelope(_TIMES_S))
+    theta = _theta_terms(whitening)
+    first = (whitening @ whitening - theta @ theta.T) @ (strongest @ wave * envelope(_TIMES_S))
     rest = solve_toeplitz(others @ noise, waves)
-    weights = np.vstack(
-        [_in_units_of(strongest @ noise, first), _in_units_of(others @ noise, rest)]
-    )
+    rest *= _spread(strongest @ noise, first) / _spread(others @ noise, rest)
+    weights = np.vstack([(1 - _SHARE_OF_REST) * first, _SHARE_OF_REST * rest])
     padding = [((0, 0), (shift, HOP_FRAMES - 1 - shift)) for shift in range(HOP_FRAMES)]
     return MatchedScorer(
         np.vstack([strongest, others]),
         np.stack([np.pad(weights, pad) for pad in padding]),
-        np.pad(_theta_terms(whitening), padding[1][::-1]),
+        np.pad(theta, padding[1][::-1]),
         _USUAL_POWER_RANGE * np.mean((others @ noise) ** 2),
-        np.array([1.0, 0.0]),
+        np.array([1.0, 0.5]),
     )
 
 
-def _in_units_of(noise: Floats, weights: Floats) -> Floats:
-    return np.asarray(weights / ((noise.reshape(len(noise), -1) @ weights.ravel()).std() + TINY))
+def _spread(noise: Floats, weights: Floats) -> float:
+    return float((noise.reshape(len(noise), -1) @ weights.ravel()).std() + TINY)
 
 
 def _over_time(source: Floats) -> Floats:

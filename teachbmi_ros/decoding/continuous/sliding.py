@@ -62,7 +62,10 @@ class SlidingDetector:
         self._kept: deque[Frames] | None = None if detector else deque()
 
     def add(self, chunk: Chunk) -> list[Window]:
-        new = self._filter.add(chunk)
+        return self.slide(self._filter.add(chunk))
+
+    def slide(self, new: Frames) -> list[Window]:
+        """Over frames that are filtered already."""
         if not len(new):
             return []
         # The rig's latency, which makes every onset later, makes the EEG earlier by as much.
@@ -71,7 +74,7 @@ class SlidingDetector:
         recent = self._recent
         follows = recent and recent.first + len(recent) == new.first
         frames = Frames.joined([recent, new]) if recent and follows else new
-        self._recent, self.newest_s = frames.last(_RECENT_FRAMES), float(new.times_s[-1])
+        self._recent, self.newest_s = frames[-_RECENT_FRAMES:], float(new.times_s[-1])
         self.has_signal |= bool((new.faults < len(FAULTS) - 1).any())
         numbers = np.arange(-(-new.first // HOP_FRAMES), -(-(new.first + len(new)) // HOP_FRAMES))
         if not len(numbers):

@@ -26,6 +26,7 @@ _HIT_S = (-0.45, 0.5)
 _NEAR_S = 2.0
 _MOST_QUIET_WINDOWS = 800
 _BATCH = 2000
+_FREEDOM_OF_THETA = 0.05
 _LONGEST_FRAMES = matched.TEMPLATE_FRAMES + 2 * matched.SLACK_FRAMES
 
 
@@ -83,7 +84,7 @@ def train_detector(
             )
     scorer, offset = _fit(recipe, frames, material, preprocessing, length)
     if isinstance(scorer, MatchedScorer):
-        gains, offset = _combine(terms, material)
+        gains, offset = _combine(terms, scorer.gains, material)
         scorer, log_odds = replace(scorer, gains=gains), terms @ gains + offset
         threshold = threshold_for(log_odds, hops, material.is_quiet, recipe.false_alarms_per_minute)
     else:
@@ -164,20 +165,24 @@ def _fit(
     return matched.fit_matched(errors, corrects, frames.windows(quiet, length)), 0.0
 
 
-def _combine(terms: Floats, material: _Material) -> tuple[Floats, float]:
-    """Gains and offset that tell the best window of an error from that of a quiet stretch."""
-    scale = terms[material.is_quiet].std(axis=0) + TINY
+def _combine(terms: Floats, gains: Floats, material: _Material) -> tuple[Floats, float]:
+    """Gains and offset that tell the best window of an error from that of a quiet stretch.
+
+    A few dozen errors may scale the given gains freely, but change their ratio only a little.
+    """
     quiet = terms[material.is_quiet]
+    basis = np.column_stack([gains, (0, 1)])
+    basis *= (1, _FREEDOM_OF_THETA) / ((quiet @ basis).std(axis=0) + TINY)
     size = round(np.ptp(_HIT_S) / HOP_S)
     stretches = [terms[_around(material.hops, mark)] for mark in material.errors]
     stretches += np.array_split(quiet, max(1, len(quiet) // size))
-    best = np.array([each[(each / scale @ (1, 0.5)).argmax()] for each in stretches]) / scale
+    best = np.array([each[(each @ gains).argmax()] for each in stretches])
     fit = LogisticRegression(class_weight="balanced")
-    fit.fit(best, np.arange(len(best)) < len(material.errors))
+    fit.fit(best @ basis, np.arange(len(best)) < len(material.errors))
     # Less of either is never a sign of an error, whatever a few trials suggest.
-    gains = np.maximum(fit.coef_[0], (1e-3, 0))
-    offset = fit.intercept_[0] + (fit.coef_[0] - gains) @ best.mean(axis=0)
-    return gains / scale, float(offset)
+    fitted = basis @ fit.coef_[0]
+    kept = np.maximum(fitted, 1e-3 * basis[:, 0])
+    return kept, float(fit.intercept_[0] + (fitted - kept) @ best.mean(axis=0))
 
 
 def _rates(log_odds: Floats, threshold: float, material: _Material, length: int) -> Rates:
