@@ -28,8 +28,11 @@ class Ending:
     """What happened, unless a node has said so itself."""
 
 
-def ending_of(name: str, returncode: int) -> Ending:
-    """What a node's exit means for the run."""
+def ending_of(name: str, returncode: int, graph: Graph | None = None) -> Ending:
+    """What a node's exit means for the run. Beside the experiment, none leaves by itself."""
+    conducts = graph is not None and any(node.name == "experiment" for node in graph.nodes)
+    if returncode == 0 and conducts and name != "experiment":
+        return Ending(1, f"The node {name} was told to stop, which ended the run. Start it again.")
     if returncode in (0, 1, 2):
         return Ending(returncode)
     how = f"was killed by signal {-returncode}" if returncode < 0 else f"exited with {returncode}"
@@ -54,7 +57,7 @@ def supervise(graph: Graph) -> Ending:
                     _log.warning("The node %s was killed, and is started again.", node.name)
                     running[_start(graph, node)] = node
                 elif node.essential:
-                    return ending_of(node.name, process.returncode)
+                    return ending_of(node.name, process.returncode, graph)
                 elif process.returncode:
                     _log.warning("The node %s has died. The run goes on without it.", node.name)
             time.sleep(_POLL_S)

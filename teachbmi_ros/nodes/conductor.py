@@ -18,6 +18,7 @@ from teachbmi_ros.errors import RunFault
 from teachbmi_ros.nodes import topics
 from teachbmi_ros.nodes.base import OK, WARN, GraphNode, Interrupted
 from teachbmi_ros.nodes.messages import attachment_message
+from teachbmi_ros.nodes.roll_call import RollCall
 from teachbmi_ros.progress import Progress
 
 _HEARTBEAT_PERIOD_S = 0.1
@@ -34,7 +35,9 @@ class Conductor(GraphNode):
 
     def __init__(self) -> None:
         super().__init__("experiment")
-        self.board = HealthBoard(self.declare("nodes", None, "The essential nodes.") or [])
+        essential = self.declare("nodes", None, "The essential nodes.") or []
+        self.board = HealthBoard(essential)
+        self.roll_call = RollCall(self, self._far_from_us(essential), self.config.arm.timeout_s)
         notices = self.declare("notices", None, "What the bag should say about the run.") or []
         self.status = Status(phase=Status.WAITING)
         self.progress = Progress()
@@ -81,6 +84,7 @@ class Conductor(GraphNode):
         self.status.phase, self.status.run = phase, run
         self.status.done, self.status.total = 0, total
         self._skipping = False
+        self.board.begin()
         self.progress.begin(title, total)
 
     def count_action(self, note: str) -> None:
@@ -109,7 +113,7 @@ class Conductor(GraphNode):
         told, held = "", False
         while reason := self._reason_to_hold():
             self.status.message, held, now = reason, True, time.monotonic()
-            if self.status.paused or not self.board.obstacles():
+            if self.status.paused or not self._obstacles():
                 unwell_since = now
             if now - unwell_since > patience_s:
                 raise RunFault(f"Gave up after waiting {patience_s:g} s for {reason}")
@@ -137,8 +141,18 @@ class Conductor(GraphNode):
         attended = self.config.hardware != "sim" or self.config.subject.source == "person"
         return self.config.experiment.patience_s or (math.inf if attended else 60.0)
 
+    def _far_from_us(self, names: list[str]) -> list[str]:
+        """Those on other hosts, if the arm is real. A simulation on a busy machine may dawdle."""
+        here = self.config.network.nodes
+        if self.config.robot != "wam" or self.config.hardware == "sim" or not here:
+            return []
+        return [name for name in names if name not in here]
+
+    def _obstacles(self) -> str:
+        return self.roll_call.absences() or self.board.obstacles()
+
     def _reason_to_hold(self) -> str:
-        if obstacles := self.board.obstacles():
+        if obstacles := self._obstacles():
             return obstacles
         if not self._started:
             return "Ready: start from the console, or call experiment/start."

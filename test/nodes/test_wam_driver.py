@@ -34,7 +34,8 @@ def emulated(request, tmp_path_factory):
 def rig(emulated):
     emulated.phase = Status.CONTROL
     if emulated.driver is None or emulated.driver.poll() is not None:
-        emulated.start_driver(arm__timeout_s=TIMEOUT_S)
+        # Nobody publishes /clock, so ROS time stands still: no watchdog may depend on it.
+        emulated.start_driver(arm__timeout_s=TIMEOUT_S, use_sim_time=True)
     return emulated
 
 

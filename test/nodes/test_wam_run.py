@@ -4,8 +4,9 @@ import json
 
 import pytest
 from mcap.reader import make_reader
-from support.arm_plants import crossing_s
+from support.arm_plants import crossing_s, tool_m
 from support.arm_rig import ArmRig
+from support.graph import Process
 
 pytestmark = pytest.mark.graph
 
@@ -33,3 +34,24 @@ def test_a_whole_run_completes_once_the_operator_has_armed(backend, tmp_path):
     with next(bag.glob("*.mcap")).open("rb") as file:
         recorded = {channel.topic for _, channel, _ in make_reader(file).iter_messages()}
     assert {"/arm/joint_states", "/arm/trajectory", "/onset"} <= recorded
+
+
+def test_the_arm_stops_on_its_way_when_a_node_on_another_host_is_killed(tmp_path):
+    """The policy has a supervisor of its own, so only its silence can tell the others."""
+    others = "experiment,robot,subject,eeg_acquisition,errp_decoder,recorder"
+    with ArmRig("ros2_control", tmp_path, heartbeat=False) as rig:
+        rig.start_emulator()
+        flags = ["--task", "grid", "--out", tmp_path / "bag"]
+        run = rig.start_run({"arm": {"timeout_s": 2}}, *flags, "--nodes", others)
+        command = [*run.args[:-1], "policy"]
+        with Process(command, tmp_path, name="far", env=rig.environment) as far:
+            rig.wait(lambda: rig.health and "not armed" in rig.health.message, 120)
+            rig.arm()
+            rig.wait(lambda: rig.speed_m_s() > 0.02, 120)
+            # The way from home takes 15 s, and the experiment bears 10 s of silence.
+            rest_s = rig.time_to_rest_s(rig.kill(far.node("policy")), 8)
+        rig.wait(lambda: run.poll() is not None, 60)
+        assert 0 < rest_s < 6
+        assert tool_m(rig.truth()["pose"][-1])[0] < 0.5
+    assert run.returncode == 1
+    assert "node policy has been silent" in rig.log_path("teachbmi_ros").read_text()
