@@ -15,6 +15,7 @@ from teachbmi_ros.settings import Settings
 
 _FEWEST_CHANNELS_TO_AVERAGE = 8
 _BAND_PASS_ORDER = 2
+_LEAD_IN_PERIODS = 2
 _NOTCH_QUALITY = 10.0
 _FLAT_UV = 1e-3
 _RAILED_FRACTION = 0.1
@@ -36,6 +37,11 @@ class Preprocessing(Settings):
     reject_uv: float = Field(
         100.0, gt=0, description="An epoch whose filtered amplitude exceeds this is invalid."
     )
+
+    @property
+    def lead_in_s(self) -> float:
+        """How much signal before an onset its epoch depends on."""
+        return _LEAD_IN_PERIODS / self.band_hz[0] - self.window_s[0]
 
     @model_validator(mode="after")
     def _check_ranges(self) -> "Preprocessing":
@@ -80,7 +86,7 @@ class EpochFilter:
         )
         offsets = np.rint(self.layout.times_s * sfreq).astype(int)
         period = sfreq / settings.band_hz[0]
-        self.start = int(offsets[0]) - round(2 * period)
+        self.start = int(offsets[0]) - round(_LEAD_IN_PERIODS * period)
         """First sample wanted, counted from the onset."""
         self.latest_start = int(offsets[0]) - round(period / 2)
         """After a gap, the lead-in may begin as late as this."""

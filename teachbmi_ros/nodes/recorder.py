@@ -1,6 +1,7 @@
 """Records the graph's topics into a rosbag2 folder, with the run's files beside the bag."""
 
 import importlib
+import math
 import time
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -25,7 +26,7 @@ _NEEDED = (topics.EEG, topics.EEG_INFO, topics.ATTACHMENT, topics.CUE, topics.OU
 
 
 class Recorder(GraphNode):
-    config_keys = ("out", "recorder")
+    config_keys = ("out", "recorder", "preprocessing")
 
     def __init__(self) -> None:
         super().__init__("recorder")
@@ -36,7 +37,7 @@ class Recorder(GraphNode):
             raise InputError("The recorder has no folder to write into. Set out.")
         self._bag = BagWriter(Path(self.config.out))
         self._opened = self._last_message = time.monotonic()
-        self._heard: set[str] = set()
+        self._first_heard_s: dict[str, float] = {}
         self._copies: set[Path] = set()
         self._broken = False
         self.every(_FLUSH_PERIOD_S, self._keep_up)
@@ -46,20 +47,29 @@ class Recorder(GraphNode):
             super().run()
         except OSError as error:
             self._broken = True
-            raise RunFault(
-                f"Cannot write the bag {self._bag.folder}: {error.strerror}. The trials so far "
-                "can be replayed. Free some room before the next run."
-            ) from None
+            raise self._fault(error) from None
 
     def close(self) -> None:
-        if self._broken:
-            return
+        try:
+            if not self._broken:
+                self._finish()
+        except OSError as error:
+            raise self._fault(error) from None
+
+    def _fault(self, error: OSError) -> RunFault:
+        return RunFault(
+            f"Cannot write the bag {self._bag.folder}: {error.strerror}. The trials so far "
+            "can be replayed. Free some room before the next run."
+        )
+
+    def _finish(self) -> None:
         # The other nodes are told to stop at the same moment, and have last words.
         self._last_message = time.monotonic()
         self.spin_until(
             lambda: time.monotonic() - self._last_message > _QUIET_S, _LONGEST_FAREWELL_S
         )
-        if topics.CUE.name in self._heard or time.monotonic() - self._opened > _FALSE_START_S:
+        has_begun = topics.CUE.name in self._first_heard_s
+        if has_begun or time.monotonic() - self._opened > _FALSE_START_S:
             self._bag.close()
         else:
             self._discard()
@@ -69,9 +79,11 @@ class Recorder(GraphNode):
         for name in sorted(self._unfound):
             self._subscribe_if_published(name)
         free_mb = free_megabytes(self._bag.folder)
+        eeg_s = self.clock.now_s() - self._first_heard_s.get(topics.EEG.name, math.inf)
         if free_mb < self.config.recorder.reserve_mb:
             self.report(ERROR, f"the disk of {self._bag.folder} is nearly full; free some room")
-        elif self._needed & self._unfound or topics.EEG.name not in self._heard:
+        elif self._needed & self._unfound or eeg_s < max(0, self.config.preprocessing.lead_in_s):
+            # The decoder may have heard the EEG sooner, and replay needs all that it filters.
             self.report(STARTING, "waiting for the topics")
         else:
             self.report(OK, f"recording into {self._bag.folder}", free_mb=round(free_mb))
@@ -101,8 +113,9 @@ class Recorder(GraphNode):
         self.create_subscription(message_type, name, write, qos, raw=True)
 
     def _write(self, name: str, resolved: str, serialized: bytes) -> None:
-        self._bag.write(resolved, self.clock.now_s(), serialized)
-        self._heard.add(name)
+        now_s = self.clock.now_s()
+        self._bag.write(resolved, now_s, serialized)
+        self._first_heard_s.setdefault(name, now_s)
         if name != topics.DIAGNOSTICS.name:
             self._last_message = time.monotonic()
         if name == topics.ATTACHMENT.name:

@@ -17,6 +17,8 @@ from zstandard import ZstdError
 from teachbmi_ros.errors import InputError
 
 _DAMAGE = (McapError, CRCValidationError, ZstdError, ReaderError, struct.error, UnicodeError)
+# No checksum covers a record's own header, so a wrong byte there claims any size or channel.
+_NONSENSE = (MemoryError, OverflowError, KeyError)
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ class BagReader:
         for file in self._files:
             try:
                 yield from self._read_mcap(file) if file.suffix == ".mcap" else self._read_db3(file)
-            except _DAMAGE:
+            except (*_DAMAGE, *_NONSENSE):
                 self.damaged_files.add(file.name)
             except OSError as error:
                 raise InputError(f"Cannot read {file}: {error.strerror}. Check it.") from None
