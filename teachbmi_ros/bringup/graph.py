@@ -28,7 +28,17 @@ from teachbmi_ros.teaching.experiment_settings import paradigm_of
 _log = logging.getLogger(__name__)
 _COMMON_TOPICS = ("experiment/status", "experiment/cue", "attachment", "diagnostics")
 # What one host could not do rightly if another had it otherwise.
-_SHARED_KEYS = {"robot", "seed", "speed", "preprocessing", "decoder", "policy", "calibration"}
+_SHARED_KEYS = {
+    "robot",
+    "hardware",
+    "arm",
+    "seed",
+    "speed",
+    "preprocessing",
+    "decoder",
+    "policy",
+    "calibration",
+}
 
 
 @dataclass(frozen=True)
@@ -74,8 +84,7 @@ def plan_graph(config: Config) -> Graph:
     config, claim = _claim_namespace(config)
     config, notices = _settle_hardware(config)
     if config.subject.source != "person":
-        stream = config.eeg.stream or f"teachbmi-subject-{config.network.namespace}".rstrip("-")
-        config = config.changed({"eeg.stream": stream})
+        config = _listen_to_simulated_subject(config)
     for notice in notices:
         _log.warning("\n%s\n%s\n%s", "!" * 78, notice, "!" * 78)
     nodes = _this_hosts(config, _all_nodes(config, notices))
@@ -131,6 +140,15 @@ def _this_hosts(config: Config, nodes: list[NodeSpec]) -> tuple[NodeSpec, ...]:
             raise InputError(f"network.nodes: this graph has no {name}. {suggest(name, groups)}")
         chosen |= groups[name]
     return tuple(node for node in nodes if node.name in chosen)
+
+
+def _listen_to_simulated_subject(config: Config) -> Config:
+    """In a rehearsal of a rig's config, what it says of the amplifier does not apply."""
+    given = config.given()
+    if config.eeg.stream or config.eeg.montage:
+        given = {key: value for key, value in given.items() if not key.startswith("eeg.")}
+    stream = f"teachbmi-subject-{config.network.namespace}".rstrip("-")
+    return Config().changed(given | {"eeg.stream": stream})
 
 
 def _settle_hardware(config: Config) -> tuple[Config, list[str]]:

@@ -92,7 +92,7 @@ class _Launched:
         self._running.discard(node.name)
         actions: list[Action] = []
         if node.essential and not context.is_shutdown:
-            ending = ending_of(node.name, event.returncode)
+            ending = ending_of(node.name, event.returncode, self._graph)
             self._status = ending.status
             actions += [LogInfo(msg=ending.message)] if ending.message else []
             actions.append(Shutdown(reason=f"{node.name} has ended"))

@@ -33,6 +33,11 @@ def test_naming_a_stream_means_a_person(plan):
     assert "subject" not in names(graph)
 
 
+def test_a_rehearsal_leaves_the_amplifiers_stream_and_montage_alone(plan):
+    eeg = plan(eeg__stream="g.USBamp", eeg__montage=["Cz"], subject__source="synthetic").config.eeg
+    assert (eeg.stream, eeg.montage) == ("teachbmi-subject", ())
+
+
 def test_two_simulations_keep_apart(plan):
     first, second = plan(), plan()
     assert first.config.network.namespace != second.config.network.namespace
