@@ -6,10 +6,10 @@ import numpy as np
 
 from teachbmi_ros.arrays import Bools, Floats
 from teachbmi_ros.eeg.epochs import Epoch
-from teachbmi_ros.teaching.planning import allow_change_of_goal
 from teachbmi_ros.teaching.signals.errp_prior import ErrpPrior
-from teachbmi_ros.teaching.signals.evidence import Basis, normalise
+from teachbmi_ros.teaching.signals.evidence import Basis
 from teachbmi_ros.teaching.signals.features import Features
+from teachbmi_ros.teaching.signals.goal_odds import GoalOdds
 from teachbmi_ros.teaching.signals.noise import noise_covariance, spatial_covariance
 from teachbmi_ros.teaching.signals.power_cue import PowerCue, log_power
 from teachbmi_ros.teaching.signals.trial_sums import TrialSums
@@ -21,7 +21,6 @@ _FEWEST_TRIALS = 3
 _REFIT_SHARE = 0.06
 # A trial of more than this many times the usual power counts for less.
 _OUTLIER_POWER = 2.5
-_LAPSE_RATE = 0.01
 # Of an ErrP's height between trials, relative to its mean. It stands for jitter and lapses too.
 _HEIGHT_VARIANCE = 0.3
 
@@ -43,7 +42,11 @@ class JointModel:
         """The ErrP that each goal's labels imply, in the basis."""
         self._pattern: Floats = np.zeros(features.shape)
         """Their mean, in the features."""
-        self._start_reach(prior)
+        self._odds = GoalOdds(prior, _KEPT)
+
+    @property
+    def belief(self) -> Floats:
+        return self._odds.belief
 
     @property
     def ready(self) -> bool:
@@ -66,7 +69,7 @@ class JointModel:
         self._sums.confirm(goal)
         self._power_cue.confirm(goal)
         self._waves[:] = self._waves[goal]
-        self._start_reach(next_prior)
+        self._odds.confirm(goal, next_prior)
 
     def relative_power(self, trial: Floats) -> float:
         """The trial's whitened power, where 1 is usual."""
@@ -102,11 +105,6 @@ class JointModel:
     def error_wave(self) -> Floats:
         return self._sums.difference(self.belief)
 
-    def _start_reach(self, prior: Floats) -> None:
-        self._prior = self.belief = prior
-        self._adjustments = np.zeros(len(prior))
-        """What the Gaussian model leaves out of each goal's log Bayes factor, trial by trial."""
-
     def _refit(self, epoch: Epoch) -> None:
         sums, shape = self._sums, self.features.shape
         total = sums.covariance
@@ -118,10 +116,17 @@ class JointModel:
         covariance = noise_covariance(total - explained, shape, sums.count)
         averaged = np.abs(epoch.data_uv.mean(axis=0)).max() < 0.01 * np.abs(epoch.data_uv).max()
         expected = self.errp_prior.expectation(spatial_covariance(covariance, shape), averaged)
-        self._basis = Basis(covariance, expected)
+        before, self._basis = self._basis, Basis(covariance, expected)
+        if before and self._odds.rescores:
+            self._odds.rebase(self._log_factors(before), self._log_factors(self._basis))
         projection = self._basis.projection
         self._usual_power = max(float(((total @ projection) * projection).sum()), 1e-12)
         self._since_refit = 0
+
+    def _log_factors(self, basis: Basis) -> Floats:
+        sums = self._sums
+        mean, totals = sums.mean @ basis.projection, sums.error_totals @ basis.projection
+        return basis.weigh(sums.count, mean, sums.error_counts, totals)[0]
 
     def _score(self, basis: Basis, trial: Floats, weight: float, is_error: Bools) -> None:
         """Score each goal twice: with the newest trial under its own label, and under the other."""
@@ -143,17 +148,9 @@ class JointModel:
         residual = (trial - sums.mean) * math.sqrt(sums.count / (sums.count - 1))
         power = log_power(residual.reshape(self.features.shape), self._pattern)
         scores += self._power_cue.learn(power, is_error, _KEPT)
-        own, other = scores + extra + np.log([[1 - _LAPSE_RATE], [_LAPSE_RATE]])
-        self._adjustments = _KEPT * self._adjustments + np.logaddexp(own, other) - scores[0]
-        self._update_belief(scores[0])
-        self._pattern = (basis.patterns @ (self.belief @ self._waves)).reshape(self.features.shape)
-
-    def _update_belief(self, log_factors: Floats) -> None:
-        log_joint = np.log(self._prior) + log_factors + self._adjustments
-        evidence, belief = normalise(log_joint)
-        self.belief = allow_change_of_goal(belief, self._prior)
-        self._adjustments += np.log(self.belief) - (log_joint - evidence)
+        evidence = self._odds.update(scores[0], *(scores + extra))
         self.p_no_errp = 0.5 * (1 - math.tanh(evidence / 2))
+        self._pattern = (basis.patterns @ (self.belief @ self._waves)).reshape(self.features.shape)
 
 
 def _with_varying_height(ratios: Floats, sizes: Floats) -> Floats:
