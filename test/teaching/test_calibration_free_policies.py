@@ -18,6 +18,7 @@ from teachbmi_ros.teaching.policies.self_calibrating import SelfCalibrating
 from teachbmi_ros.teaching.policy import digest
 from teachbmi_ros.teaching.protocol import Run
 from teachbmi_ros.teaching.signals.features import Features
+from teachbmi_ros.teaching.signals.goal_odds import GoalOdds
 from teachbmi_ros.teaching.signals.labelled_gaussians import LabelledGaussians
 from teachbmi_ros.teaching.tasks import Diamond, Grid, Line
 
@@ -64,6 +65,51 @@ def test_it_needs_no_known_sign_shape_or_channel(height, n_channels):
     right, wrong = right_and_wrong(session(SelfCalibrating(Grid()), trials, 100).reached)
     assert right >= 3
     assert wrong == 0
+
+
+@pytest.mark.parametrize("height", [1.5, -1.5])
+def test_it_is_right_when_each_of_many_channels_adds_to_the_separation(height):
+    layout = EpochLayout(tuple(f"E{n}" for n in range(64)), 64.0, 0.0, 52)
+    outcome = session(SelfCalibrating(Grid()), made_up(height=height, layout=layout), 100)
+    right, wrong = right_and_wrong(outcome.reached)
+    assert right >= 8
+    assert wrong == 0
+
+
+def test_a_very_clear_errp_does_not_make_it_rule_out_the_true_goal():
+    trials = synthetic_trials(SubjectSettings(errp_uv=100), 200, seed=1, error_rate=0.5)
+    lowest = []
+    for seed in range(20):
+        policy, run = SelfCalibrating(Grid(), seed=seed), Run(Grid(), 1000 + seed)
+        judge, beliefs = RecordedJudge(trials, seed=2000 + seed), []
+        while not teach(policy, run, judge, 1).reached and run.actions < 40:
+            beliefs.append(policy.belief()[run.goal])
+        lowest.append(min(beliefs))
+    assert sum(belief < 0.001 for belief in lowest) <= 1
+
+
+def test_it_learns_how_often_a_person_with_a_clear_errp_misjudges():
+    clear = made_up(height=4)
+    misjudged = np.random.default_rng(1).random(len(clear)) < 0.15
+    trials = replace(clear, is_error=clear.is_error ^ misjudged)
+    outcomes = [session(SelfCalibrating(Grid(), seed=seed), trials, 300, seed) for seed in range(6)]
+    right, wrong = right_and_wrong([reach for each in outcomes for reach in each.reached])
+    assert right >= 50
+    assert wrong <= 2
+
+
+def test_a_penalty_that_was_forgiven_is_not_lifted_a_second_time():
+    odds, sharp, blunt = GoalOdds(np.full(2, 0.5), 1.0), np.array([0, -30.0]), np.array([0, -5.0])
+    odds.update(sharp, sharp, sharp[::-1])
+    before = odds.belief[1]
+    odds.rebase(sharp, blunt)
+    odds.update(blunt, blunt, blunt)
+    assert odds.belief[1] == pytest.approx(before, rel=0.05)
+    assert before < 0.1
+
+
+def test_it_can_reach_any_confidence():
+    assert session(SelfCalibrating(Grid(), confidence=0.9999), made_up(), 100).reached[0].right
 
 
 def test_noise_gives_no_goal_no_decoder_and_a_notice():
@@ -211,3 +257,17 @@ def test_the_overlap_is_the_bhattacharyya_coefficient_of_the_last_250_trials():
 def test_bhattacharyya_finds_its_first_goal_on_a_clear_signal(planner):
     outcome = session(Bhattacharyya(Grid(3, 3), planner=planner), made_up(), 200)
     assert outcome.reached[0].right
+
+
+def test_a_class_of_more_power_is_not_penalised_for_the_directions_that_filtering_emptied():
+    rng = np.random.default_rng(0)
+    is_error = np.arange(400) % 2 == 0
+    trials = np.zeros((400, 34))
+    trials[:, :4] = rng.standard_normal((400, 4)) * (1 + 0.4 * is_error[:, None])
+    trials[is_error, 0] += 2
+    models = LabelledGaussians(1, 34)
+    for trial, label in zip(trials[:200], is_error[:200], strict=True):
+        models.add(trial, np.array([label]))
+    verdicts = np.array([models.log_densities(trial).argmax() for trial in trials[200:]])
+    assert verdicts[is_error[200:]].mean() > 0.75
+    assert verdicts[~is_error[200:]].mean() < 0.25

@@ -19,10 +19,10 @@ from teachbmi_ros.teaching.tasks import NOT_ALLOWED, Task
 _ASSESSMENT_ERROR_RATE = 0.1
 # Below this, what seems to separate the classes is rounding.
 _LEAST_SEPARATION = 1e-9
-# The paper gives none of these three.
+# The paper gives none of these three. The discount is that of the authors' grid world.
 _EPSILON = 0.2
-_DISCOUNT = 0.5
-_PLANNING_SWEEPS = 10
+_DISCOUNT = 0.95
+_PLANNING_SWEEPS = 30
 
 
 class Bhattacharyya(GoalSeeker):

@@ -50,7 +50,7 @@ class LabelledGaussians:
 
     def overlaps(self) -> Floats:
         """The Bhattacharyya coefficient of each fitted goal's classes (eq. 6)."""
-        means, covariances = self._fit()
+        means, covariances = self._fit(one_target=False)
         difference = means[:, 0] - means[:, 1]
         distance, pooled = _measure(difference, covariances.mean(axis=1))
         log_ratio = pooled - _measure(means, covariances)[1].mean(axis=1)
@@ -60,12 +60,17 @@ class LabelledGaussians:
         """Of each class of each fitted goal, up to a constant."""
         # A step asks twice: to report its verdict, and to learn from it.
         if self._latest is None or not np.array_equal(self._latest[0], features):
-            means, covariances = self._fit()
+            means, covariances = self._fit(one_target=True)
             distances, log_determinants = _measure(features - means, covariances)
             self._latest = features, -(distances + log_determinants) / 2
         return self._latest[1]
 
-    def _fit(self) -> tuple[Floats, Floats]:
+    def _fit(self, *, one_target: bool) -> tuple[Floats, Floats]:
+        """Eq. 5 shrinks each class towards its own mean variance; `one_target`, towards both's.
+
+        Band-passed EEG leaves most directions empty. With a target each, every empty direction
+        counts against the class of more power, and half of all errors look surely right.
+        """
         fitted = self.fitted
         means = self.means[fitted]
         covariances = self._products[fitted] / self._counts[fitted][..., np.newaxis, np.newaxis]
@@ -73,6 +78,9 @@ class LabelledGaussians:
         diagonal = np.einsum("...ii->...i", covariances)
         # The floor is for a class of identical trials.
         variance = np.maximum(diagonal.mean(axis=-1, keepdims=True), 1e-9)
+        if one_target:
+            counts = self._counts[fitted][..., np.newaxis]
+            variance = np.average(variance, axis=1, weights=counts, keepdims=True)
         covariances *= 1 - _REGULARISATION  # Eq. 5.
         diagonal += _REGULARISATION * variance
         return means, covariances
