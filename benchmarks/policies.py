@@ -15,9 +15,9 @@ from teachbmi_ros.sim.offline import Simulation, teach
 from teachbmi_ros.sim.offline_summary import summarise
 from teachbmi_ros.sim.settings import SubjectSettings
 from teachbmi_ros.sim.synthetic import synthetic_trials
-from teachbmi_ros.teaching.policies.self_calibrating import SelfCalibrating
 from teachbmi_ros.teaching.policy import WARM_START_FILE
 from teachbmi_ros.teaching.protocol import Run
+from teachbmi_ros.teaching.registry import policy_class
 from teachbmi_ros.teaching.settings import PolicySettings
 from teachbmi_ros.teaching.tasks import Diamond, Grid
 
@@ -118,14 +118,17 @@ def change() -> None:
     trials = load_trials(ERRP_FILE)
     correct = trials.subset(~trials.is_error)
 
-    def after(changed: Trials, runs: int = 10) -> list[object]:
+    def after(name: str, changed: Trials, runs: int = 10) -> list[object]:
         delays, reaches = [], []
         for seed in range(runs):
-            policy, run = SelfCalibrating(Grid(), seed=seed), Run(Grid(), runs + seed)
+            policy, run = policy_class(name)(Grid(), seed=seed), Run(Grid(), runs + seed)
             halves = np.random.default_rng(seed).random(max(len(trials), len(changed))) < 0.5
             first, second = trials.subset(halves), changed.subset(~halves[: len(changed)])
-            before = len(teach(policy, run, RecordedJudge(first, seed=seed), 150).reached)
-            outcome = teach(policy, run, RecordedJudge(second, seed=seed), 200)
+            subject, decoder = RecordedJudge(first, seed=seed), None
+            if policy.needs_decoder:
+                decoder = train_decoder("auto", subject.calibration([True, *[False] * 4] * 80))
+            before = len(teach(policy, run, subject, 150, decoder).reached)
+            outcome = teach(policy, run, RecordedJudge(second, seed=seed), 200, decoder)
             delays += [action - 150 for action, _ in outcome.notices[:1]]
             reaches += [reach.right for reach in outcome.reached[before:]]
         delay = f"{np.median(delays):.0f}" if delays else ""
@@ -137,15 +140,27 @@ def change() -> None:
         "Sign inverted": replace(trials, data_uv=-trials.data_uv),
         "ErrP gone": replace(correct, is_error=np.arange(len(correct)) % 2 == 0),
     }
+    cases = [*(("self-calibrating", change) for change in changes), ("bayes", "ErrP gone")]
     print_table(
-        "self-calibrating, real ErrPs: 200 actions after a change at action 150",
-        ["Change", "Noticed", "Median delay", "Right goals", "Wrong goals"],
-        ([name, *after(changed)] for name, changed in changes.items()),
+        "Real ErrPs: 200 actions after a change at action 150",
+        ["Policy", "Change", "Noticed", "Median delay", "Right goals", "Wrong goals"],
+        ([name, change, *after(name, changes[change])] for name, change in cases),
     )
 
 
+def clear() -> None:
+    subjects = {f"Judge of {accuracy:.0%}": accuracy for accuracy in (0.8, 0.95)}
+    subjects["ErrP of 100 µV"] = SubjectSettings(errp_uv=100)
+    policy = PolicySettings(name="self-calibrating")
+    rows = (
+        [name, *figures(Simulation(Grid(), policy, subject, 200), 10)]
+        for name, subject in subjects.items()
+    )
+    print_table("self-calibrating on very clear signals, 200 actions", ["Subject", *COLUMNS], rows)
+
+
 SECTIONS: dict[str, Callable[[], None]] = {
-    section.__name__: section for section in (real, judge, synthetic, other, change)
+    section.__name__: section for section in (real, judge, synthetic, other, change, clear)
 }
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from sklearn.metrics import balanced_accuracy_score
 
 from teachbmi_ros.decoding.training import train_decoder
 from teachbmi_ros.eeg.files.trials import load_trials
@@ -30,6 +31,8 @@ def test_every_policy_runs_on_a_task_file(teachbmi, tmp_path, policy):
     assert actions == sorted(set(actions))
     assert 1 <= actions[0] <= actions[-1] <= 120
     assert run["reached"][0]["right"] or policy == "random"
+    if policy in ("bayes", "self-calibrating"):
+        assert all(reach["right"] for reach in run["reached"])
 
 
 def test_the_result_depends_on_the_seed_and_not_on_the_jobs(teachbmi):
@@ -76,21 +79,16 @@ def test_a_saved_model_replaces_calibration(teachbmi, tmp_path):
 
 def test_an_adaptive_decoder_learns_from_confirmed_goals():
     before, later = (
-        synthetic_trials(SubjectSettings(errp_uv=20, latency_s=latency_s), 300, seed=seed)
-        for seed, latency_s in enumerate((0.0, 0.055))
+        synthetic_trials(
+            SubjectSettings(errp_uv=20, latency_s=latency_s), 400, seed=seed, error_rate=0.4
+        )
+        for seed, latency_s in enumerate((0.0, 0.065))
     )
     adaptive = train_decoder("adaptive-lda", before)
-
-    class AlreadyDecoded(RecordedJudge):
-        def assess(self, is_error):
-            return adaptive.assess(super().assess(is_error).epoch)
-
-    def accuracy(judge_class, decoder):
-        judge = judge_class(later, seed=0)
-        outcome = teach(Bayes(Grid()), Run(Grid(), 1), judge, 600, decoder)
-        return summarise([outcome], 600).balanced_accuracy
-
-    assert accuracy(RecordedJudge, adaptive) > accuracy(AlreadyDecoded, None) + 0.03
+    verdicts = adaptive.log_likelihood_ratios(later.data_uv, later.layout) > 0
+    unadapted = balanced_accuracy_score(later.is_error, verdicts)
+    outcome = teach(Bayes(Grid()), Run(Grid(), 1), RecordedJudge(later, seed=0), 600, adaptive)
+    assert summarise([outcome], 600).balanced_accuracy > unadapted + 0.03
 
 
 @pytest.mark.parametrize(
@@ -139,6 +137,13 @@ def test_self_calibrating_needs_no_calibration_on_real_errps(teachbmi, errp_file
     assert summary["first_goal_actions"] <= 60
     assert summary["right_goals"] >= 16
     assert summary["share_right"] >= 0.98
+
+
+def test_bhattacharyya_is_seldom_wrong_on_real_errps(teachbmi, errp_file):
+    flags = ["--task", "grid", "--subject", errp_file, "--runs", 3, "--actions", 300, "--json"]
+    summary = teachbmi("simulate", "--policy", "bhattacharyya", *flags).json["summary"]
+    assert summary["right_goals"] >= 7
+    assert summary["share_right"] >= 0.9
 
 
 @pytest.mark.parametrize("name", ["bayes", "self-calibrating"])

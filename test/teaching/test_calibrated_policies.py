@@ -101,3 +101,34 @@ def test_bayes_recovers_when_the_goal_changes_in_mid_reach():
 
 def test_a_judge_at_chance_gets_no_goal_declared():
     assert simulate(Grid(), 0.5, 3, 400).runs_without_goal == 3
+
+
+class Absent(FallibleJudge):
+    def assess(self, is_error):
+        return super().assess(False)
+
+
+class Unrelated(FallibleJudge):
+    def assess(self, is_error):
+        return super().assess(self._rng.random() < 0.5)
+
+
+@pytest.mark.parametrize("judge_class", [Absent, Unrelated])
+def test_bayes_waits_while_errors_go_unnoticed_and_then_goes_on(judge_class):
+    wrong, later = 0, []
+    for seed in range(10):
+        policy, run = Bayes(Grid(), seed=seed), Run(Grid(), 100 + seed)
+        attentive = FallibleJudge(0.9, seed=200 + seed)
+        before = teach(policy, run, attentive, 40)
+        n_before = len(run.reached)
+        during = teach(policy, run, judge_class(0.9, seed=300 + seed), 150)
+        n_during = len(run.reached)
+        after = teach(policy, run, attentive, 100)
+        assert before.notices == []
+        assert "no goal is declared" in during.notices[0][1]
+        assert "again" in (during.notices + after.notices)[-1][1]
+        wrong += sum(not reach.right for reach in run.reached[n_before:n_during])
+        later += [reach.right for reach in run.reached[n_during:]]
+    assert wrong <= 20  # A posterior over the goals alone gives 80 or more.
+    assert len(later) >= 50
+    assert np.mean(later) >= 0.95
