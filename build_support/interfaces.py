@@ -57,7 +57,6 @@ def _cmake(build: Path, staging: Path) -> None:
         shutil.rmtree(build)
     options = [
         f"-DCMAKE_INSTALL_PREFIX={staging}",
-        "-DCMAKE_INSTALL_LIBDIR=lib",
         f"-DPython3_EXECUTABLE={sys.executable}",
         "-DBUILD_TESTING=OFF",
         "-Wno-dev",
