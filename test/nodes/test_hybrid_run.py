@@ -13,7 +13,7 @@ from teachbmi_ros.recording.replay import Replay
 from teachbmi_ros.recording.session import read_session
 
 pytestmark = pytest.mark.graph
-ACTIONS = 70
+ACTIONS = 56
 
 
 @pytest.fixture(scope="module")

@@ -93,9 +93,8 @@ class LinearDiscriminant(AdaptiveClassifier):
     """Shape (n_features, n_classes), for features less the mean of `means_`."""
 
     def _solve(self, covariance: Floats) -> None:
-        factor = linalg.cho_factor(covariance, check_finite=False)
         offsets = self.means_ - self.means_.mean(axis=0)
-        self.weights_ = linalg.cho_solve(factor, offsets.T, check_finite=False)
+        self.weights_ = solve(covariance, offsets.T)
 
     def _scores(self, features: Floats) -> Floats:
         """Log-likelihoods, less a term that all classes share."""
@@ -167,6 +166,16 @@ def shrunk(covariance: Floats, shrinkage: float) -> Floats:
     result = (1 - shrinkage) * covariance
     result[np.diag_indices(len(result))] += shrinkage * np.trace(covariance) / len(result)
     return result
+
+
+def cholesky(covariance: Floats) -> Floats:
+    """The factor is the lower triangle; the rest is left over."""
+    # The transpose is the same matrix in the memory order of LAPACK, which halves the time.
+    return np.asarray(linalg.cho_factor(covariance.T, lower=True, check_finite=False)[0])
+
+
+def solve(covariance: Floats, columns: Floats) -> Floats:
+    return np.asarray(linalg.cho_solve((cholesky(covariance), True), columns, check_finite=False))
 
 
 def signal_likelihoods(output: int, p_error: float, n_classes: int) -> Floats:

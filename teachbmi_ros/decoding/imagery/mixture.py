@@ -8,6 +8,7 @@ from scipy import linalg, special
 from teachbmi_ros.arrays import Floats, Ints
 from teachbmi_ros.decoding.imagery.base import (
     LinearDiscriminant,
+    cholesky,
     class_covariances,
     class_means,
     responsibilities,
@@ -31,8 +32,7 @@ def log_densities(features: Floats, means: Floats, covariances: Floats) -> Float
     """Shape (n_trials, n_classes)."""
     columns = []
     for mean, covariance in zip(means, covariances, strict=True):
-        # It is symmetric, and its transpose has the memory order that LAPACK wants.
-        root = linalg.cholesky(covariance.T, lower=True, check_finite=False)
+        root = cholesky(covariance)
         white = linalg.solve_triangular(root, (features - mean).T, lower=True, check_finite=False)
         log_volume = np.log(np.sqrt(2 * np.pi) * np.diag(root)).sum()
         columns.append(-(white**2).sum(axis=0) / 2 - log_volume)

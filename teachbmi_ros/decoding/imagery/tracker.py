@@ -14,7 +14,7 @@ the ErrPs.
 import itertools
 
 import numpy as np
-from scipy import linalg, optimize, special
+from scipy import optimize, special
 
 from teachbmi_ros.arrays import Floats, Ints
 from teachbmi_ros.decoding.imagery.base import (
@@ -24,6 +24,7 @@ from teachbmi_ros.decoding.imagery.base import (
     responsibilities,
     shrunk,
     signal_likelihoods,
+    solve,
 )
 
 # Each filter's pace of drift, and the power to which it raises the odds of the ErrP.
@@ -110,9 +111,8 @@ class ErrpTracker(AdaptiveClassifier):
         return np.asarray(shares)
 
     def _set_noise(self, noise: Floats) -> None:
-        factor = linalg.cho_factor(shrunk(noise, self.shrinkage_), check_finite=False)
         offsets = self.means_ - self.means_.mean(axis=1, keepdims=True)
-        solved = linalg.cho_solve(factor, np.vstack(list(offsets)).T, check_finite=False)
+        solved = solve(shrunk(noise, self.shrinkage_), np.vstack(list(offsets)).T)
         self.noise_: Floats = noise
         self.weights_: Floats = solved.T.reshape(offsets.shape)
 
