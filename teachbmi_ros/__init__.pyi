@@ -1,6 +1,7 @@
 from .assessment import Assessment as Assessment
 from .decoding.base import EpochClassifier as EpochClassifier
 from .decoding.evaluation import evaluate_decoder as evaluate_decoder
+from .decoding.imagery.decoder import CommandDecoder as CommandDecoder
 from .decoding.model import Decoder as Decoder
 from .decoding.scorers import LinearScorer as LinearScorer
 from .decoding.training import train_decoder as train_decoder

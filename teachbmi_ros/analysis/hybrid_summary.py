@@ -55,7 +55,7 @@ def draw(session: Session, path: Path) -> None:
     accuracy.set(xlabel="Cued commands", ylabel="Accuracy")
     accuracy.spines[["top", "right"]].set_visible(False)
     accuracy.legend(title="Decoder", frameon=False)
-    figure.suptitle(_titled(describe_setup(session), session), parse_math=False)
+    figure.suptitle(describe_setup(session), parse_math=False)
     image = io.BytesIO()
     figure.savefig(image, format="png", dpi=110)
     write_atomically(path, image.getvalue())
@@ -99,7 +99,7 @@ def _with_commands(
     commands: Mapping[int, Any] | None = None,
 ) -> Summary:
     result = score_commands(session, trials, commands)
-    lines = [_titled(summary.text, session)]
+    lines = [summary.text]
     if result["accuracy"] is not None:
         lines.append(
             "Commands: {accuracy:.0%} right, and {final_accuracy:.0%} in the second half. "
@@ -113,9 +113,3 @@ def _with_commands(
             f"{result['invalid_periods']} periods of imagery were invalid."
         )
     return Summary(summary.result | {"imagery": result}, "\n".join(lines))
-
-
-def _titled(text: str, session: Session) -> str:
-    """The usual description begins with the policy, and this run has none."""
-    rest = text.removeprefix(session.config["policy"]["name"])
-    return f"imagery ({session.config['imagery']['method']}){rest}" if rest != text else text

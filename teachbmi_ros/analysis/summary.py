@@ -26,4 +26,7 @@ def describe_setup(session: Session) -> str:
     if robot != "cursor":
         robot = f"{'simulated' if config['hardware'] == 'sim' else 'real'} {robot}"
     task = "arena" if session.paradigm == "arena" else session.task.name
-    return f"{config['policy']['name']} on {task}, {robot}, {eeg_source(session)}"
+    learner = config["policy"]["name"]
+    if session.paradigm == "hybrid":
+        learner = f"imagery ({config['imagery']['method']})"
+    return f"{learner} on {task}, {robot}, {eeg_source(session)}"

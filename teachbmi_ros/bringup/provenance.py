@@ -11,6 +11,7 @@ from teachbmi_ros import __version__
 from teachbmi_ros.bringup.config import Config
 from teachbmi_ros.recording.contents import ABOUT_FILE, CONFIG_FILE, FORMAT_VERSION, TASK_FILE
 from teachbmi_ros.storage import read_bytes
+from teachbmi_ros.teaching.registry import policy_name
 from teachbmi_ros.teaching.task_files import BUILT_IN_TASKS
 
 _LIBRARIES = ("numpy", "scipy", "scikit-learn", "pyriemann", "mne", "pylsl", "rclpy", "pybullet")
@@ -36,7 +37,8 @@ def task_file(config: Config) -> bytes | None:
 def session_files(config: Config, notices: Sequence[str]) -> dict[str, bytes]:
     """The configuration is spelled out, so that a later release's defaults cannot alter it."""
     about = {"format_version": FORMAT_VERSION, "versions": versions(), "notices": list(notices)}
-    documents = {CONFIG_FILE: config.model_dump(mode="json"), ABOUT_FILE: about}
+    settled = config.changed({"policy.name": policy_name(config.policy.name)})
+    documents = {CONFIG_FILE: settled.model_dump(mode="json"), ABOUT_FILE: about}
     files = {
         name: yaml.safe_dump(document, sort_keys=False, allow_unicode=True).encode()
         for name, document in documents.items()

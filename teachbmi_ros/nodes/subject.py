@@ -16,7 +16,7 @@ from teachbmi_ros.sim.synthetic import SyntheticSubject
 from teachbmi_ros.teaching.protocol import derive_seed
 
 _PUSH_PERIOD_S = 0.025
-# Real time for which samples are held back while an announced action is awaited.
+# Real time by which the samples lag at most, while an announced action is awaited.
 _LONGEST_HOLD_S = 1.5
 
 
@@ -46,8 +46,8 @@ class Subject(GraphNode):
             now_s = self.clock.now_s()
             self.spin_until(lambda: False, _PUSH_PERIOD_S)
             starts_s = [seconds(trial.header.stamp) for trial in self._trials.values()]
-            held_since_s = now_s - _LONGEST_HOLD_S * self.clock.speed
-            self._push_until(min([now_s, *(each for each in starts_s if each > held_since_s)]))
+            oldest_s = now_s - _LONGEST_HOLD_S * self.clock.speed
+            self._push_until(max(oldest_s, min([now_s, *starts_s])))
 
     def _make_brain(self) -> SyntheticSubject | SplicedSubject:
         settings, calibration = self.config.subject, self.config.calibration
