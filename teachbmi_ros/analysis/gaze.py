@@ -46,7 +46,7 @@ def estimate_gaze(recording: Recording, cursor: Floats, screen: ScreenTrack | No
     """Calibrate while the eyes follow `cursor`, rows of time, x and y, and decode all the EEG."""
     channels, times_s, eeg_uv = eye_signals(recording)
     if screen is None:
-        to_image = np.tile(np.eye(3), (len(times_s), 1, 1))
+        to_image: Floats = np.tile(np.eye(3), (len(times_s), 1, 1))
     else:
         to_image = screen.homographies(times_s)
     wanted = np.column_stack([np.interp(times_s, cursor[:, 0], cursor[:, n]) for n in (1, 2)])
@@ -99,7 +99,7 @@ def eye_signals(recording: Recording) -> tuple[tuple[str, ...], Floats, Floats]:
 
 def _filtered(raw_uv: Floats, sfreq: float, stride: int) -> Floats:
     """Zero-phase, as nothing here runs live. Blinks are bridged first, lest they spread."""
-    missing = ~np.isfinite(raw_uv).all(axis=0)
+    missing = np.asarray(~np.isfinite(raw_uv).all(axis=0))
     low_pass = signal.butter(4, _BAND_HZ[1], fs=sfreq, output="sos")
     smooth_uv = signal.sosfiltfilt(low_pass, _bridged(raw_uv, missing))[:, ::stride]
     rate_hz = sfreq / stride

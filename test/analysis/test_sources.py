@@ -81,7 +81,8 @@ def test_dimensions_are_counted_and_gaussian_ones_are_unstable():
 def test_the_report_shows_the_components_the_filtered_wave_and_both_sloreta_views(planted):
     entry = Entry(Source(()), [], Preprocessing(), "auto", wide_cut=Cut(planted[0], None, None))
     text, *pictures = section("", sources, entry).blocks
-    assert "3 are stable, and 1 of those" in text.text
+    assert "Stable: 3." in text.text
+    assert text.text.endswith("kept: 1.")
     assert [each.kind for each in pictures] == ["picture"] * 4
 
 

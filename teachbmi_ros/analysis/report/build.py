@@ -89,10 +89,11 @@ def _facts(entry: Entry) -> dict[str, str]:
     reasons, total = record_sections.rejections(entry)
     if total:
         facts["Valid epochs"] = f"{total - reasons.total()} of {total}"
-    with suppress(InputError):
-        how = "live" if entry.verdicts.online else "offline"
-        facts[f"Balanced accuracy, {how}"] = number(entry.verdicts.balanced_accuracy, ".1%")
-    if entry.session and entry.session.paradigm != "arena":
+    if not (entry.session and entry.session.paradigm == "arena"):  # Its detector cuts no epochs.
+        with suppress(InputError):
+            how = "live" if entry.verdicts.online else "offline"
+            facts[f"Balanced accuracy, {how}"] = number(entry.verdicts.balanced_accuracy, ".1%")
+    if entry.session:
         runs = control_runs(entry.session.trials)
         facts["Control actions"] = str(sum(map(len, runs)))
         facts["Goals reached"] = str(sum(map(learning.right_goals, runs)))

@@ -45,8 +45,10 @@ def accuracy(entry: Entry) -> Iterator[Block]:
         )
     elif not verdicts.online:
         how = (
-            f"No live verdict on a control action can be scored, so the decoder {entry.decoder} "
-            f"was cross-validated on {len(hits)} epochs, in five folds in their order."
+            "No live verdict on a control action can be scored. "
+            * bool(entry.session)
+            + f"The decoder {entry.decoder} was cross-validated on {len(hits)} epochs, in five "
+            "folds in their order."
         )
     if is_error.all() or not is_error.any():
         yield Text(how)
@@ -177,7 +179,7 @@ def fisher_features(entry: Entry) -> Iterator[Block]:
     course.axhline(0.5, color=GREY, linewidth=0.8)
     course.set(xlabel="Components kept", ylabel="Held-out AUC")
     for axes in (ranking, course):
-        axes.xaxis.get_major_locator().set_params(integer=True)
+        axes.locator_params("x", integer=True)
     yield picture(
         figure,
         f"The robust Fisher score selects {selection.count} of {len(selection.scores)} components "

@@ -80,6 +80,8 @@ class Entry:
     decoder: str
     session: Session | None = None
     notes: list[str] = field(default_factory=list)
+    labels: dict[str, bool] = field(default_factory=dict)
+    """Whether each of a file's events marks an error."""
     channels: tuple[str, ...] = ()
     sfreq: float = 0.0
     duration_s: float | None = None
@@ -172,7 +174,7 @@ def _read_files(source: Source, settings: FileSettings) -> Entry:
         entry.notes += trials.notes
         entry.preprocessing = preprocessing.model_copy(update={"channels": trials.layout.channels})
         names = sorted({event.name for recording in recordings for event in recording.events})
-        labels = label_events(names, source=source.name, **events)
+        labels = entry.labels = label_events(names, source=source.name, **events)
     _reduce(entry, [(recording, _marks(recording, labels)) for recording in recordings])
     return entry
 

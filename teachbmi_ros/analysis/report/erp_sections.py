@@ -66,7 +66,8 @@ def potentials(entry: Entry) -> Iterator[Block]:
     plots.wave_axes(panels[1], times_s, "Error minus correct")
     plots.draw_band(panels[1], 1000 * times_s, wave_uv, margin, color=INK)
     panels[1].set_ylabel("")
-    panels[1].margins(y=0.15)
+    for axes in panels:
+        axes.margins(y=0.16)  # Room for the peaks' names.
     plots.mark_peaks(panels[1], peaks)
     plots.mark_significant(panels[1], 1000 * times_s, differs)
     yield picture(figure, f"{caption}Bars: the classes differ (Welch's t, FDR-corrected p < 0.05).")
@@ -136,7 +137,7 @@ def single_trials(entry: Entry) -> Iterator[Block]:
     for axes, (title, values) in zip(panels, images.items(), strict=True):
         image = plots.draw_image(axes, values, times_s, limit)
         axes.set(title=title, ylabel="Trials, sorted")
-        axes.yaxis.get_major_locator().set_params(integer=True)
+        axes.locator_params("y", integer=True)
     figure.colorbar(image, ax=panels, label="Amplitude (µV)", pad=0.015)
     yield picture(
         figure,

@@ -95,7 +95,7 @@ def draw_effort(axes: Axes, points: Floats, colour: str, **style: Any) -> str:
     axes.axhline(1, color=GREY, linewidth=0.8)
     axes.set(title="Normalised actions per goal", xlabel="Goal, in the order reached")
     axes.set(ylabel="Actions / fewest possible")
-    axes.xaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
+    axes.locator_params("x", integer=True, min_n_ticks=1)
     axes.set_ylim(0, max(2, axes.get_ylim()[1], 1.1 * points[:, 1].max(initial=0)))
     if (fit := learning.fit_exponential(points)) is None:
         return f"An exponential fit needs {learning.FEWEST_GOALS_TO_FIT} known goals in one run."

@@ -48,9 +48,9 @@ def mark_peaks(axes: Axes, peaks: Mapping[str, Peak]) -> None:
     for name, peak in peaks.items():
         at = 1000 * peak.latency_s, peak.amplitude_uv
         axes.plot(*at, "o", ms=4, color=INK)
-        offset = {"N2": (-8, -4), "P3": (8, 2), "N4": (8, -8)}[name]
-        side = "right" if offset[0] < 0 else "left"
-        axes.annotate(f"{name} {at[0]:.0f} ms", at, offset, textcoords="offset points", ha=side)
+        offset, text = (0, 8 if name == "P3" else -15), f"{name} {at[0]:.0f} ms"
+        backing = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 1}
+        axes.annotate(text, at, offset, textcoords="offset points", ha="center", bbox=backing)
 
 
 def draw_image(axes: Axes, values: Floats, times_s: Floats, limit: float) -> Any:

@@ -8,7 +8,7 @@ import numpy as np
 import yaml
 
 from teachbmi_ros import __version__
-from teachbmi_ros.analysis.report.document import Block, Table, Text
+from teachbmi_ros.analysis.report.document import CLASSES, Block, Table, Text
 from teachbmi_ros.analysis.report.entry import Entry
 from teachbmi_ros.recording.contents import CONFIG_FILE, TASK_FILE
 from teachbmi_ros.recording.messages import seconds
@@ -84,6 +84,9 @@ def provenance(entry: Entry) -> Iterator[Block]:
             f"{len(entry.channels)} channel(s) at {entry.sfreq:g} Hz: {' '.join(entry.channels)}",
         ),
     ]
+    for label, name, _ in CLASSES:
+        if events := sorted(event for event, marks in entry.labels.items() if marks == label):
+            rows.append((f"{name} events", ", ".join(events)))
     if entry.session:
         rows.append(("Recorded with", _listed(entry.session.about["versions"])))
     yield Table(("Item", "Value"), [*rows, ("Reported with", _listed(now))])

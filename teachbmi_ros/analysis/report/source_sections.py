@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.image import AxesImage
 from matplotlib.patches import Circle, Rectangle
 
 from teachbmi_ros.analysis import erp, scalp
@@ -33,8 +34,8 @@ def sources(entry: Entry) -> Iterator[Block]:
     ica = fit_ica_filter(trials, head)
     kept = sum(component.kept for component in ica.components)
     yield Text(
-        f"Of {ica.n_dimensions} independent components, {len(ica.components)} are stable, and "
-        f"{kept} of those fit a dipole in the medial frontal cortex."
+        f"Independent components: {ica.n_dimensions}. Stable: {len(ica.components)}. "
+        f"Stable, with a dipole in the medial frontal cortex, and so kept: {kept}."
     )
     if ica.components:
         yield _components(ica, trials)
@@ -55,7 +56,7 @@ def sources(entry: Entry) -> Iterator[Block]:
 
 def _components(ica: IcaFilter, trials: Trials) -> Picture:
     n_rows = -(-len(ica.components) // _MAPS_IN_A_ROW)
-    figure = new_figure(2.2 * n_rows)
+    figure = new_figure(0.2 + 2.6 * n_rows)
     for index, (pattern, stability, dipole) in enumerate(ica.components):
         axes = figure.add_subplot(n_rows, _MAPS_IN_A_ROW, index + 1)
         upright = pattern * np.sign(pattern[np.abs(pattern).argmax()])
@@ -85,7 +86,7 @@ def _comparison(versions: Mapping[str, Trials]) -> Picture:
         shares.plot(1000 * layout.times_s, erp.signed_r_squared(trials)[row], **style)
     plots.wave_axes(shares, layout.times_s, "What the label explains there")
     shares.set_ylabel("Signed r²")
-    waves.legend()
+    waves.legend(loc="lower left")
     return picture(figure, "The ErrP before and after the filter, which never sees the labels.")
 
 
@@ -104,7 +105,7 @@ def _sloreta(head: HeadModel, power: Floats, title: str) -> Picture:
     )
 
 
-def _draw_view(axes: Axes, head: HeadModel, power: Floats, plane: list[int]) -> object:
+def _draw_view(axes: Axes, head: HeadModel, power: Floats, plane: list[int]) -> AxesImage:
     points_mm = head.grid_mm[:, plane]
     cells = np.rint((points_mm - points_mm.min(axis=0)) / GRID_MM).astype(int)
     highest = np.full(cells.max(axis=0) + 1, np.nan)

@@ -16,7 +16,13 @@ from teachbmi_ros.analysis.significance import ALPHA, FEWEST_PEOPLE, fdr, t_test
 from teachbmi_ros.eeg.files.events import printable
 from teachbmi_ros.errors import InputError
 
+_NO_DIFFERENCE = "No recording has both error and correct trials."
 _OVERVIEW = ("P3 latency (ms)", "N4 latency (ms)", "Balanced accuracy (%)", "Goals per 100 actions")
+
+
+def _label(name: str) -> str:
+    """Matplotlib leaves a label that begins with an underscore out of the legend."""
+    return f" {printable(name)}"
 
 
 def overview(entries: Sequence[Entry]) -> Iterator[Block]:
@@ -44,8 +50,12 @@ def difference_waves(entries: Sequence[Entry]) -> Iterator[Block]:
     axes = figure.subplots()
     plots.wave_axes(axes, TIMES_S, "Error minus correct")
     for index, entry in enumerate(entries):
-        style = plots.line_style(index) | {"label": f" {printable(entry.source.name)}"}
-        axes.plot(1000 * TIMES_S, Cell([entry]).difference_uv(), **style)
+        if np.isfinite(wave_uv := Cell([entry]).difference_uv()).any():
+            axes.plot(
+                1000 * TIMES_S, wave_uv, label=_label(entry.source.name), **plots.line_style(index)
+            )
+    if not axes.get_legend_handles_labels()[0]:
+        raise InputError(_NO_DIFFERENCE)
     figure.legend(loc="outside right upper", ncols=1 + len(entries) // 14)
     yield picture(figure, "Each recording's difference wave, at FCz or the channel in its place.")
 
@@ -58,7 +68,7 @@ def grand_averages(study: Study) -> Iterator[Block]:
         waves = np.array([cell.difference_uv() for cell in study.cells_in(condition)])
         if not len(waves := waves[np.isfinite(waves).any(axis=1)]):
             continue
-        style = plots.line_style(index) | {"label": f" {printable(condition)} ({len(waves)})"}
+        style = plots.line_style(index) | {"label": f"{_label(condition)} ({len(waves)})"}
         plots.draw_mean(axes, 1000 * TIMES_S, waves, **style)
         if len(waves) >= FEWEST_PEOPLE:
             differs = fdr(t_test(waves)[1]) < ALPHA
@@ -67,7 +77,7 @@ def grand_averages(study: Study) -> Iterator[Block]:
         texts = {name: f"{uv:+.1f} µV at {1000 * s:.0f} ms" for name, (_, s, uv) in peaks.items()}
         rows.append((condition, len(waves), *(texts.get(n, "none") for n in erp.PEAK_NAMES)))
     if not rows:
-        raise InputError("No recording has both error and correct trials.")
+        raise InputError(_NO_DIFFERENCE)
     axes.margins(y=0.15)
     axes.legend(title="Condition (people)")
     yield picture(
@@ -89,7 +99,7 @@ def learning_across_people(study: Study) -> Iterator[Block]:
             continue
         points = np.vstack([learning.normalised_actions(each.task, [run]) for each, run in runs])
         line = draw_effort(effort, points, style["color"], linestyle=style["linestyle"])
-        effort.plot([], [], label=f" {printable(condition)}", **style)
+        effort.plot([], [], label=_label(condition), **style)
         if people := [courses for cell in cells if (courses := cell.optimal_over_chance)]:
             shortest = min(len(run) for courses in people for run in courses)
             means = np.array([np.mean([run[:shortest] for run in each], axis=0) for each in people])
@@ -125,7 +135,8 @@ def divergences(study: Study) -> Iterator[Block]:
     ):
         if all((person, condition) in study.cells for condition in pair):
             try:
-                found = features.task_divergence(*(study.cells[person, c].trials() for c in pair))
+                first, second = (study.cells[person, condition].trials() for condition in pair)
+                found = features.task_divergence(first, second)
                 rows.append((person, *pair, *(f"{kl:.2f} ({floor:.2f})" for kl, floor in found)))
             except InputError as refusal:
                 refusals.append(f"{person}: {refusal}")

@@ -135,6 +135,7 @@ def test_a_plain_file_has_no_robot_parts_and_its_channel_names_stay_text(report,
     page = report(tmp_path / "a.csv", "--error", "2")
     assert not {"Outcome", "Learning", "Direction check"} & page.text.keys()
     assert "origin not recorded" in page.text[""]
+    assert page.row("Configuration and versions", "Correct events") == ["1"]
     assert "Scalp maps need 6 channels" in page.text["Scalp and r² maps"]
     assert "needs 7 valid trials of each class" in page.text["Accuracy"]
     drawn = base64.b64decode(page.pictures["Scalp and r² maps"][0].partition(",")[2])
