@@ -173,18 +173,21 @@ def load() -> None:
 
 
 def graph() -> None:
+    """With a model of an offline calibration, which spares ten minutes."""
     with tempfile.TemporaryDirectory() as folder:
-        result = teachbmi("run", "--robot", "epuck", "--actions", 40, "--speed", 3, "--out", folder)
-        identical = teachbmi("replay", folder)["identical"]
+        model, bag = f"{folder}/model.npz", f"{folder}/bag"
+        detector(OURS, SUBJECT, 0).save(model)
+        flags = ("--robot", "epuck", "--model", model, "--actions", 24, "--speed", 2)
+        result = teachbmi("run", *flags, "--out", bag)
+        identical = teachbmi("replay", bag)["identical"]
     reached = result["runs"][0]["reached"]
     row = [
-        result["calibration_trials"],
         f"{sum(reach['right'] for reach in reached)} of {len(reached)}",
         ", ".join(f"{reach['time_s']:.0f}" for reach in reached),
         "identical" if identical else "differs",
     ]
-    header = ["Calibration trials", "Right goals", "Times (s)", "Replay"]
-    print_table("The whole graph with the e-puck (simulated; 40 moves)", header, [row])
+    header = ["Right goals", "Times (s)", "Replay"]
+    print_table("The whole graph with the e-puck (simulated; 24 moves)", header, [row])
 
 
 if __name__ == "__main__":

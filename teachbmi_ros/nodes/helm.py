@@ -20,7 +20,7 @@ class Helm:
     def __init__(self, node: GraphNode) -> None:
         self._node = node
         self.trail = follow_poses(node)
-        self.pilot = Pilot(self.trail, node.config.arena.speed_m_s)
+        self.pilot = Pilot(self.trail, node.config.arena.speed_m_s, node.clock.speed)
         self._commands = CMD_VEL.publisher(node)
         self._last = STOP
 

@@ -42,7 +42,7 @@ def test_the_epuck_reaches_the_wanted_goal_rests_in_a_pause_and_replays(tmp_path
 
 
 def test_the_cursor_is_calibrated_by_button_and_scored_on_turns(tmp_path, teachbmi):
-    flags = ("--robot", "cursor", "--task", "arena", "--actions", 10, "--speed", 8)
+    flags = ("--robot", "cursor", "--task", "arena", "--actions", 10, "--speed", 10)
     keys = {"arena__calibration": "button", "arena__protocol": "turns", **CLEAR, **SMALL}
     keys |= {"calibration__block_trials": 24, "calibration__error_rate": 0.5}
     with start_run(tmp_path, *flags, "--namespace", "turns", **keys) as run:

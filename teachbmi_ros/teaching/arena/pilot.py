@@ -25,7 +25,7 @@ _STEERING_RAD = math.radians(35)
 _ARRIVED_M = 0.015
 _NEAR_M = 0.05
 _LONGEST_PREDICTION_S = 2.0
-_SPARE_S = 5.0
+_SPARE_S = 10.0
 
 
 class Blocked(Exception):
@@ -35,8 +35,10 @@ class Blocked(Exception):
 class Pilot:
     """Whoever runs a manoeuvre calls `tick`, and sends the robot the command that it returns."""
 
-    def __init__(self, trail: Trail, speed_m_s: float) -> None:
+    def __init__(self, trail: Trail, speed_m_s: float, clock_speed: float = 1.0) -> None:
         self.trail, self.speed_m_s = trail, speed_m_s
+        # A fast simulation on a busy machine stalls for real seconds, which are many of its own.
+        self._spare_s = _SPARE_S * max(1.0, clock_speed)
         self.now_s = 0.0
         self._tick_s = 0.0
         self._sent: deque[tuple[float, Command]] = deque(maxlen=200)
@@ -77,7 +79,7 @@ class Pilot:
             yield STOP
 
     def face(self, place: Pose) -> Manoeuvre:
-        deadline_s = self.now_s + 2 * math.pi / TURN_RAD_S + _SPARE_S
+        deadline_s = self.now_s + 2 * math.pi / TURN_RAD_S + self._spare_s
         while abs(bearing := bearing_rad(self.pose, place)) > self._facing_rad:
             if self.now_s > deadline_s:
                 raise Blocked("the robot did not turn as it was told")
@@ -86,7 +88,7 @@ class Pilot:
 
     def drive(self, place: Pose, short_by_m: float = 0.0) -> Manoeuvre:
         """Along a straight line to the place, or until it is only `short_by_m` away."""
-        deadline_s = self.now_s + 2 * self.pose.distance_m(place) / self.speed_m_s + _SPARE_S
+        deadline_s = self.now_s + 2 * self.pose.distance_m(place) / self.speed_m_s + self._spare_s
         while True:
             pose = self.pose
             distance_m, bearing = pose.distance_m(place), bearing_rad(pose, place)
