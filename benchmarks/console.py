@@ -24,7 +24,7 @@ from teachbmi_ros.recording.session import read_session
 
 TASK = "size: [5, 5]\ndeclares_goal: true\ninterval_s: [1.0, 1.2]\n"
 # The node goes on listening for a while after the last page has closed.
-UNWATCHED_S = 9
+UNWATCHED_S = 11
 
 Spans = dict[str, list[tuple[float, float]]]
 
@@ -71,7 +71,7 @@ def latencies_ms(bag: Path, spans: Spans) -> dict[str, np.ndarray]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=4)
+    parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--block-s", type=float, default=30)
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:

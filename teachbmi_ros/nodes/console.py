@@ -2,6 +2,7 @@
 
 import asyncio
 import sys
+import time
 from concurrent.futures import Future
 from dataclasses import replace
 from typing import Any
@@ -25,7 +26,7 @@ from teachbmi_ros.recording.contents import ABOUT_FILE, CONFIG_FILE, TASK_FILE
 from teachbmi_ros.teaching.task_files import BUILT_IN_TASKS
 from teachbmi_ros.textfiles import parse_yaml
 
-_VIEWERS_PERIOD_S = 0.25
+_NAP_S, _SPIN_S = 0.4, 0.1
 _ANSWER_S = 3.0
 _FAREWELL_S = 0.5
 
@@ -55,9 +56,16 @@ class Console(GraphNode):
         }
         """Heard only while a page is open."""
         self._while_watched: list[Subscription] = []
-        self.every(_VIEWERS_PERIOD_S, self._follow_viewers)
         self.report(OK, self._server.address)
         print(f"\nConsole: {self._server.entrance}\n", file=sys.stderr, flush=True)
+
+    def run(self) -> None:
+        while True:
+            if not self._state.watched:
+                # Messages cost far less in batches, and nobody is waiting to see them.
+                time.sleep(_NAP_S)
+            self.spin_until(lambda: False, _SPIN_S)
+            self._follow_viewers()
 
     def close(self) -> None:
         if self._state.watched:
