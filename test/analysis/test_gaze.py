@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from support import eeg_files
 
+from teachbmi_ros.analysis.gaze_files import read_cursor
 from teachbmi_ros.analysis.head_motion import SCREEN_CORNERS, ScreenTrack
 from teachbmi_ros.vision.markers import pattern
 
@@ -108,6 +109,9 @@ def test_no_homography_is_given_outside_the_video_or_across_a_long_loss():
     ("cursor", "more", "message"),
     [
         ("t,x,y\n0,0,0\n1,1,1", "", "Begin it with the line `time_s,x,y`"),
+        ("time_s,x,y\n0,0,0\n1,left,1", "", 'line 3: x is "left"'),
+        ("time_s,x,y\n0,0,0\n2,,\n2,1,1\n1,1,0", "", "line 5: time_s is"),
+        ("time_s,x,y\n", "", "fewer than two places"),
         ("time_s,x,y\n0,0,0\n1,1920,1080", "", "not in pixels"),
         ("time_s,x,y\n0,0,0\n1,1,0", "", "does not move both ways"),
         ("time_s,x,y\n1e9,0,0\n2e9,1,1", "", "has 0 s of clean EEG"),
@@ -121,6 +125,12 @@ def test_bad_input_is_refused(teachbmi, folder, monkeypatch, cursor, more, messa
     result = teachbmi("gaze", "eyes-raw.fif", "--cursor", "bad.csv", *more.split())
     assert result.returncode == 2
     assert message in result.stderr
+
+
+def test_a_cursor_is_read_as_a_spreadsheet_saves_it(tmp_path):
+    table = "Pursuit\r\nTime (s);Y;X\r\n0,5;0,25;0\r\n1;;\r\n1,5;1;0,75\r\n"
+    (tmp_path / "cursor.csv").write_bytes(table.encode("utf-16"))
+    assert read_cursor(tmp_path / "cursor.csv").tolist() == [[0.5, 0, 0.25], [1.5, 0.75, 1]]
 
 
 def test_a_cap_without_frontal_channels_is_refused(teachbmi, folder):

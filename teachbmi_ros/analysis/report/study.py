@@ -2,12 +2,15 @@
 
 import csv
 import io
+import logging
 import os
+import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from teachbmi_ros.eeg.files.events import printable
 from teachbmi_ros.eeg.files.reader import find_recordings
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.storage import read_bytes
@@ -15,6 +18,7 @@ from teachbmi_ros.textfiles import decode_leniently
 
 _COLUMNS = ("recording", "person", "condition")
 _ONLY_CONDITION = "all"
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -41,31 +45,61 @@ def find_sources(paths: Sequence[Path | str]) -> list[Source]:
 
 def read_design(path: Path) -> list[Source]:
     """From a CSV table of recording, person and, optionally, condition."""
-    text, _ = decode_leniently(read_bytes(path, "design"))
-    delimiter = max(",;\t", key=text.partition("\n")[0].count)
-    try:
-        lines = list(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter))
-    except csv.Error:
-        lines = []
-    rows = [(n, [cell.strip() for cell in row]) for n, row in enumerate(lines, 1) if any(row)]
-    header = [cell.casefold() for cell in rows[0][1]] if rows else []
-    if len(rows) < 2 or not set(_COLUMNS[:2]) <= set(header):
+    text, is_unicode = decode_leniently(read_bytes(path, "design"))
+    if not is_unicode:
+        _log.warning("%s is read as Windows-1252. Save it as UTF-8 if its names look wrong.", path)
+    header, rows = _design_table(text)
+    if not rows:
         raise InputError(
             f"The design {path} is no table of recordings. Begin it with the line "
             f"`{','.join(_COLUMNS)}`, and give each recording a line."
         )
-    sources = []
-    for line, cells in rows[1:]:
+    sources, spellings = [], dict[tuple[str, str], str]()
+    for line, cells in rows:
+        if any(cells[len(header) :]):
+            raise InputError(
+                f"Line {line} of the design {path} has more cells than the header. "
+                "Put a name that holds a comma in quotes."
+            )
         row = dict(zip(header, cells, strict=False))
         if empty := [name for name in _COLUMNS if name in header and not row.get(name)]:
             raise InputError(f"Line {line} of the design {path} has no {empty[0]}. Fill it in.")
         labels = {"person": row["person"], "condition": row.get("condition", _ONLY_CONDITION)}
+        labels = {column: unicodedata.normalize("NFC", label) for column, label in labels.items()}
+        for column, label in labels.items():
+            # A slip would make two people of one, and drop both from the tests.
+            first = spellings.setdefault((column, _folded(label)), label)
+            if first != label:
+                raise InputError(
+                    f'Line {line} of the design {path} has the {column} "{printable(label)}", and '
+                    f'an earlier one "{printable(first)}". Spell them alike, or clearly apart.'
+                )
         try:
             found = _sources_in(path.parent / os.path.expanduser(row["recording"]))  # noqa: PTH111
         except ValueError as error:
             raise InputError(f"Line {line} of the design {path}: {error}") from None
         sources += [Source(source.paths, **labels) for source in found]
     return _named(sources)
+
+
+def _design_table(text: str) -> tuple[list[str], list[tuple[int, list[str]]]]:
+    """The header, which may have a title above it, and the filled rows with their lines."""
+    for delimiter in ",;\t":
+        lines = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+        try:
+            rows = [(lines.line_num, [cell.strip() for cell in row]) for row in lines]
+        except csv.Error:
+            continue
+        for index, (_, cells) in enumerate(rows):
+            if set(_COLUMNS[:2]) <= set(header := [_folded(cell) for cell in cells]):
+                return header, [row for row in rows[index + 1 :] if any(row[1])]
+    return [], []
+
+
+def _folded(label: str) -> str:
+    """Without case, spaces and invisible characters."""
+    letters = unicodedata.normalize("NFKC", label).casefold()
+    return "".join(each for each in letters if each.isprintable() and not each.isspace())
 
 
 def _sources_in(path: Path) -> list[Source]:

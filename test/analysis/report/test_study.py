@@ -87,6 +87,8 @@ def test_files_in_a_folder_are_one_session_and_names_tell_sources_apart(tmp_path
         ("recording,person,condition\n\na.csv,P1", "Line 3 .* has no condition"),
         ("recording,person\nabsent.csv,P1", "Line 2 .* Cannot read the recording"),
         ("recording,person\na.csv,P1\na.csv,P2", "named twice"),
+        ("recording,person\na.csv,Ruiz, Ana", "Line 2 .* more cells than the header"),
+        ("recording,person\na.csv,P1\nb.csv,p1", 'Line 3 .* "p1", and an earlier one "P1"'),
     ],
 )
 def test_a_faulty_design_is_refused_with_its_line(tmp_path, table, message):
@@ -94,3 +96,22 @@ def test_a_faulty_design_is_refused_with_its_line(tmp_path, table, message):
     (tmp_path / "design.csv").write_text(table)
     with pytest.raises(InputError, match=message):
         read_design(tmp_path / "design.csv")
+
+
+def test_a_design_is_read_as_a_spreadsheet_saves_it(tmp_path):
+    (tmp_path / "a.csv").write_text(eeg_files.csv_text())
+    table = 'Pilot, May\r\n\r\nPerson;Recording;\r\n"Ruiz; Ana"; a.csv;\r\n ; ;\r\n'
+    (tmp_path / "design.csv").write_bytes(table.encode("utf-16"))
+    (source,) = read_design(tmp_path / "design.csv")
+    assert (source.paths, source.person) == ((tmp_path / "a.csv",), "Ruiz; Ana")
+
+
+def test_an_accent_is_one_letter_however_it_is_encoded(tmp_path, caplog):
+    for name in ("a.csv", "b.csv"):
+        (tmp_path / name).write_text(eeg_files.csv_text())
+    design = tmp_path / "design.csv"
+    design.write_bytes("recording,person\na.csv,Jos\xe9\nb.csv,Jose\u0301".encode())
+    assert {source.person for source in read_design(design)} == {"José"}
+    design.write_bytes("recording,person\na.csv,José".encode("cp1252"))
+    assert read_design(design)[0].person == "José"
+    assert "read as Windows-1252" in caplog.text
