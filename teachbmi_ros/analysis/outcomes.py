@@ -19,11 +19,11 @@ def conclude(bag: Path) -> Summary | None:
         session = read_session(bag)
     except InputError:
         return None
-    summary = _summaries(session).summarise(session)
+    summary = summaries_of(session).summarise(session)
     text = f"{summary.text}\nBag: {bag}"
     if summary.result["runs"]:
         try:
-            _summaries(session).draw(session, bag / PICTURE_FILE)
+            summaries_of(session).draw(session, bag / PICTURE_FILE)
             text += f"\nPicture: {bag / PICTURE_FILE}"
         except InputError as problem:
             _log.warning("%s", problem)
@@ -32,9 +32,9 @@ def conclude(bag: Path) -> Summary | None:
 
 def replay(session: Session, *, decoder: str = "", model: str = "") -> Summary:
     """Replay with the recorded models, another decoder by name, or a saved model's path."""
-    return _summaries(session).replay(session, decoder=decoder, model=model)
+    return summaries_of(session).replay(session, decoder=decoder, model=model)
 
 
-def _summaries(session: Session) -> ModuleType:
+def summaries_of(session: Session) -> ModuleType:
     """The module with `summarise`, `draw` and `replay` for this kind of experiment."""
     return importlib.import_module(f"{__package__}.{session.paradigm}_summary")

@@ -1,6 +1,5 @@
 """The sections on what the device did."""
 
-import importlib
 import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -11,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
 
 from teachbmi_ros.analysis import learning
+from teachbmi_ros.analysis.outcomes import summaries_of
 from teachbmi_ros.analysis.report import plots
 from teachbmi_ros.analysis.report.document import (
     INK,
@@ -42,7 +42,7 @@ _MOST_PATHS = 4
 
 def outcome(session: Session) -> Iterator[Block]:
     """The lines and, unless other sections show more, the picture with which the run ended."""
-    module = importlib.import_module(f"teachbmi_ros.analysis.{session.paradigm}_summary")
+    module = summaries_of(session)
     summary = module.summarise(session)
     yield Text(summary.text)
     if session.ending != "finished":
