@@ -68,6 +68,13 @@ def test_days_and_files_count_in_their_order(teachbmi, tmp_path):
     assert "kappa" in teachbmi("adapt", files[0], "--runs", 1, "--tasks", "0,2").stdout
 
 
+def test_labels_may_be_a_column_of_bytes_as_from_matlab(teachbmi, tmp_path):
+    labels = np.char.encode(np.array(["left", "right", "Füße"])[LABELS, np.newaxis], "utf-8")
+    file = saved(tmp_path, labels=labels, day=DAYS[np.newaxis])
+    result = teachbmi("adapt", file, "--method", "static", "--json").json
+    assert (result["tasks"], result["train_trials"]) == (["Füße", "left", "right"], 30)
+
+
 def test_labels_reach_the_learner_only_through_the_signal(teachbmi, tmp_path):
     file = saved(tmp_path, labels=np.where(DAYS == 9, LABELS, (LABELS + 1) % 3))
     assert teachbmi("adapt", file, "--accuracy", 0.5, "--runs", 2, "--json").json["kappa"] < 0

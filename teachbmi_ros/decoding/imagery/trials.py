@@ -113,12 +113,15 @@ def _from_arrays(path: Path) -> ImageryTrials:
                 raise ValueError("it unpacks to over 1 GiB")
         content.seek(0)
         with np.load(content, allow_pickle=False) as arrays:
-            covariances, labels = check_covariances(arrays["covariances"]), arrays["labels"]
-            days = arrays["day"] if "day" in arrays else np.zeros(len(covariances))
+            covariances = check_covariances(arrays["covariances"])
+            # MATLAB has no flat arrays, so its labels come as a row or a column.
+            labels = arrays["labels"].squeeze()
+            days = arrays["day"].squeeze() if "day" in arrays else np.zeros(len(covariances))
         if not labels.shape == days.shape == (len(covariances),):
             raise ValueError("the arrays differ in length")
         if any(each.dtype.kind == "f" and np.isnan(each).any() for each in (labels, days)):
             raise ValueError("a label or day is NaN")
+        labels = np.char.decode(labels, "utf-8") if labels.dtype.kind == "S" else labels.astype(str)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except (zipfile.BadZipFile, zlib.error, ValueError, KeyError, TypeError, EOFError) as error:
@@ -126,7 +129,7 @@ def _from_arrays(path: Path) -> ImageryTrials:
         raise InputError(f"Cannot use {path} ({cause}). Save plain arrays: {_LAYOUT}.") from None
     # Days count in the order of their first trial, whatever they are called.
     _, first_rows, sessions = np.unique(days, return_index=True, return_inverse=True)
-    return ImageryTrials(covariances, labels.astype(str), first_rows.argsort().argsort()[sessions])
+    return ImageryTrials(covariances, labels, first_rows.argsort().argsort()[sessions])
 
 
 def _from_recordings(
