@@ -1,6 +1,5 @@
 """Decides which of a stream's channels are EEG and EOG, what they are called, and their scale."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,18 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from teachbmi_ros.arrays import Floats, Ints
+from teachbmi_ros.eeg.channel_kinds import EEG, EOG, channel_kind
 from teachbmi_ros.eeg.channels import find_channels, is_ten_ten, standard_name
 from teachbmi_ros.eeg.settings import EegSettings
 from teachbmi_ros.eeg.units import MICROVOLTS_PER, standard_unit
 from teachbmi_ros.errors import InputError
-
-# Many apps give every channel the type EEG, or none, so the label has a say too.
-_EYE_LABEL = re.compile(r"[HVLR]?[ _-]?EOG.*", re.I)
-_OTHER_LABEL = re.compile(
-    r"(AUX|TRIG|TRG|STI|STATUS|MARKER|EVENT|COUNTER|SAMPLE|PACKET|TIME|BATTERY|VALIDATION|ACC"
-    r"|GYRO|ECG|EKG|EMG|GSR|EDA|RESP|TEMP|PHOTO|DIODE|DIGITAL|DIO|EXG?\d|BIP|MISC).*",
-    re.I,
-)
 
 
 @dataclass(frozen=True)
@@ -76,7 +68,7 @@ def name_channels(channels: Sequence[Channel], settings: EegSettings, source: st
     if {standard_name(name) for name in settings.montage} <= set(names):
         return names
     electrodes = [column for column, channel in enumerate(channels) if channel.is_electrode]
-    unlabelled = [column for column in electrodes if not _OTHER_LABEL.fullmatch(names[column])]
+    unlabelled = [column for column in electrodes if channel_kind(names[column]) in (EEG, EOG)]
     for columns in (electrodes, unlabelled, range(len(channels))):
         if len(columns) == len(settings.montage):
             for column, name in zip(columns, settings.montage, strict=True):
@@ -96,9 +88,9 @@ def map_channels(channels: Sequence[Channel], settings: EegSettings, source: str
     for column, (channel, name) in enumerate(zip(channels, names, strict=True)):
         if column in excluded:
             continue
-        if column in eyes or channel.type.upper() == "EOG" or _EYE_LABEL.fullmatch(name):
+        if column in eyes or channel_kind(name, channel.type) == EOG:
             eog.append(column)
-        elif channel.is_electrode and not _OTHER_LABEL.fullmatch(name):
+        elif channel_kind(name, channel.type) == EEG:
             eeg.append(column)
     if not eeg:
         found = (

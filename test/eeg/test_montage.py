@@ -96,3 +96,9 @@ def test_each_preset_names_a_numbered_stream(preset, n_eeg, n_eog):
     settings = load_config(PRESETS / f"{preset}.yaml", {}).eeg
     montage = map_channels(labelled(*map(str, range(n_eeg + n_eog))), settings, "amp")
     assert (sum(map(is_ten_ten, montage.eeg)), len(montage.eog)) == (n_eeg, n_eog)
+
+
+def test_a_stream_and_a_file_agree_on_what_is_eeg():
+    labels = ("TP9", "Temporal L", "Right AUX", "Left ECG", "EEG EOG1")
+    montage = map_channels([Channel(label, "EEG") for label in labels], EegSettings(), "Muse")
+    assert (montage.eeg, montage.eog) == (("TP9", "Temporal L"), ("EEG EOG1",))

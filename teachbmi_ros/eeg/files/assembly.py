@@ -1,52 +1,28 @@
 """What every reader does last: sort the channels by kind, check the unit, order the events."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from teachbmi_ros.arrays import Floats
+from teachbmi_ros.eeg.channel_kinds import EEG, EOG, OTHER, TRIGGER
 from teachbmi_ros.eeg.channels import standard_name
 from teachbmi_ros.eeg.files.events import list_names, trigger_events, without_repeats
 from teachbmi_ros.eeg.files.limits import MAX_EVENTS, check_rate, check_signal_size
 from teachbmi_ros.eeg.files.recording import Event, Recording, StoredEpochs
+from teachbmi_ros.eeg.units import MICROVOLTS_PER, standard_unit
 from teachbmi_ros.errors import InputError
 
-EEG, EOG, TRIGGER, OTHER = "eeg", "eog", "trigger", "other"
-
-_TRIGGER = re.compile(
-    r"(sti|stim|stimulus|status|tri|trig|trigger|trg|marker|mark|event|label|annotation|digitalio)s?"
-    r"[\s_-]*(\d*|channel|code|id|name|type|value)",
-    re.I,
-)
-_OTHER = re.compile(
-    r"aux|ecg|ekg|emg|gsr|ppg|ergo|gyro|accel|photo|diode|analog|digital|counter|batter|valid"
-    # BioSemi's `EXG1` is an extra lead, and OpenBCI's `EXG Channel 1` is its EEG.
-    r"|exg(?! channel)|quality|time|not used"
-    r"|(?<![a-z])(acc|acc[xyz]|dio|ex(?=\d)|bip|eda|resp|temp|misc|index|sample|packet|package|epoch|other)"
-    r"(?![a-z])",
-    re.I,
-)
-_UNIT_FACTORS = {"v": 1e6, "volt": 1e6, "mv": 1e3, "millivolt": 1e3, "nv": 1e-3, "nanovolt": 1e-3}
 _PLAUSIBLE_UV = (0.1, 5e3)
 _SURELY_VOLTS_UV = 1e-3
 _SURELY_SCALED_TWICE_UV = 1e5
 _SAME_EVENT_S = 0.01
 
 
-def channel_kind(label: str, declared: str = "") -> str:
-    """EEG, EOG, TRIGGER or OTHER. Names come first: many files declare every channel EEG."""
-    if _TRIGGER.fullmatch(label.strip()) or _TRIGGER.fullmatch(declared):
-        return TRIGGER
-    if EOG in f"{label} {declared}".casefold():
-        return EOG
-    return EEG if declared.casefold() in ("", EEG) and not _OTHER.search(label) else OTHER
-
-
 def microvolts_per(unit: str) -> float:
     """Any unit that is not a known voltage counts as microvolts, until the amplitude check."""
-    return _UNIT_FACTORS.get(unit.strip().casefold().removesuffix("s"), 1.0)
+    return MICROVOLTS_PER.get(standard_unit(unit), 1.0)
 
 
 def assemble(

@@ -8,14 +8,8 @@ import numpy as np
 import pandas as pd
 
 from teachbmi_ros.arrays import Floats
-from teachbmi_ros.eeg.files.assembly import (
-    EEG,
-    OTHER,
-    TRIGGER,
-    assemble,
-    channel_kind,
-    microvolts_per,
-)
+from teachbmi_ros.eeg.channel_kinds import EEG, OTHER, TRIGGER, channel_kind
+from teachbmi_ros.eeg.files.assembly import assemble, microvolts_per
 from teachbmi_ros.eeg.files.csv_table import Table, parse_table
 from teachbmi_ros.eeg.files.events import code_name, list_names, trigger_events
 from teachbmi_ros.eeg.files.limits import MAX_TEXT_BYTES, check_file_size

@@ -9,7 +9,8 @@ from typing import Any
 import mne
 import numpy as np
 
-from teachbmi_ros.eeg.files.assembly import EEG, OTHER, TRIGGER, assemble, channel_kind
+from teachbmi_ros.eeg.channel_kinds import EEG, OTHER, TRIGGER, channel_kind
+from teachbmi_ros.eeg.files.assembly import assemble
 from teachbmi_ros.eeg.files.events import list_names
 from teachbmi_ros.eeg.files.limits import check_signal_size
 from teachbmi_ros.eeg.files.recording import Event, Recording, StoredEpochs

@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 import pyxdf
 
-from teachbmi_ros.eeg.files.assembly import TRIGGER, assemble, channel_kind, microvolts_per
+from teachbmi_ros.eeg.channel_kinds import TRIGGER, channel_kind
+from teachbmi_ros.eeg.files.assembly import assemble, microvolts_per
 from teachbmi_ros.eeg.files.events import code_name, list_names, printable, trigger_events
 from teachbmi_ros.eeg.files.limits import MAX_FILE_BYTES, check_file_size
 from teachbmi_ros.eeg.files.recording import Event, Recording

@@ -1,0 +1,28 @@
+"""What a channel carries, judged alike in a file and in a live stream."""
+
+import re
+
+EEG, EOG, TRIGGER, OTHER = "eeg", "eog", "trigger", "other"
+
+_TRIGGER = re.compile(
+    r"(sti|stim|stimulus|status|tri|trig|trigger|trg|marker|mark|event|label|annotation|digitalio)s?"
+    r"[\s_-]*(\d*|channel|code|id|name|type|value)",
+    re.I,
+)
+_OTHER = re.compile(
+    r"aux|ecg|ekg|emg|gsr|ppg|ergo|gyro|accel|photo|diode|analog|digital|counter|batter|valid"
+    # BioSemi's `EXG1` is an extra lead, and OpenBCI's `EXG Channel 1` is its EEG.
+    r"|exg(?! channel)|quality|time|not used"
+    r"|(?<![a-z])(acc|acc[xyz]|dio|ex(?=\d)|bip|eda|resp|temp|misc|index|sample|packet|package|epoch|other)"
+    r"(?![a-z])",
+    re.I,
+)
+
+
+def channel_kind(label: str, declared: str = "") -> str:
+    """EEG, EOG, TRIGGER or OTHER. Names come first: many files declare every channel EEG."""
+    if _TRIGGER.fullmatch(label.strip()) or _TRIGGER.fullmatch(declared):
+        return TRIGGER
+    if EOG in f"{label} {declared}".casefold():
+        return EOG
+    return EEG if declared.casefold() in ("", EEG) and not _OTHER.search(label) else OTHER
