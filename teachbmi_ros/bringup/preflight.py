@@ -7,6 +7,7 @@ from pathlib import Path
 
 from teachbmi_ros.bringup.config import Config
 from teachbmi_ros.decoding.model import Decoder
+from teachbmi_ros.eeg.files.reader import find_recordings
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.recording.bag_writer import check_unused, free_megabytes
 
@@ -29,9 +30,12 @@ def check_subject(config: Config) -> None:
 def check_decoder_files(config: Config) -> None:
     if runs_here(config, "errp_decoder"):
         if config.decoder.model:
-            Decoder.load(Path(config.decoder.model).expanduser())
+            model = Decoder.load(Path(config.decoder.model).expanduser())
+            model.check_fits(model.layout, f"The stream for {config.decoder.model}")
         for recording in config.decoder.reuse:
             _check_exists(recording, "Check decoder.reuse.")
+        if config.decoder.reuse and Path(config.subject.source).expanduser().exists():
+            find_recordings([config.subject.source, *config.decoder.reuse])  # Refuses one in both.
 
 
 def check_output(config: Config) -> None:

@@ -74,15 +74,17 @@ class ErrpDecoder(GraphNode):
         if saved:
             self._models.publish(self._model_message(0, saved))
         if config.decoder.reuse:
-            from teachbmi_ros.eeg.files.trials import load_trials  # Slow to import.
+            from teachbmi_ros.decoding.loading import load_earlier  # Slow to import.
 
-            paths = [Path(path).expanduser() for path in config.decoder.reuse]
-            self._earlier = load_trials(
-                paths,
+            self._earlier = load_earlier(
+                config.decoder.reuse,
+                self._assessor.preprocessing,
+                self._assessor.cutter.filter.layout,
                 error=config.subject.error_event,
                 correct=config.subject.correct_event,
-                preprocessing=self._assessor.preprocessing,
             )
+            for note in self._earlier.notes:
+                self.get_logger().warning(f"Reused recordings: {note}")
 
     def _on_chunk(self, chunk: msg.EegChunk) -> None:
         if self._assessor:

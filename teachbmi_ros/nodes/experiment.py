@@ -7,6 +7,7 @@ from std_srvs.srv import Trigger
 from teachbmi_msgs import msg
 from teachbmi_msgs.srv import ChooseAction
 
+from teachbmi_ros.decoding.model import Decoder
 from teachbmi_ros.errors import RunFault
 from teachbmi_ros.nodes import topics
 from teachbmi_ros.nodes.base import run_node
@@ -87,7 +88,7 @@ class Experiment(Conductor):
             if script.estimate_is_due or skipped:
                 model = self._teach(labels, adapt=False)
                 self._has_model |= not model.problem
-                note = f"accuracy {model.balanced_accuracy:.0%}" if model.trials else ""
+                note = _describe(model) if model.trials else ""
             self.count_action(note)
             good = model.above_chance and script.estimate_is_due
             if skipped or (good and script.suffices(model.balanced_accuracy, model.accuracy_low)):
@@ -103,6 +104,7 @@ class Experiment(Conductor):
                 f"{cause} Control is refused, since it would teach nothing. Check the electrodes "
                 "and that the person is watching, or allow more calibration.max_blocks."
             )
+        self.progress.say(f"Calibrated after {script.done} trials: {note}")
 
     def _calibration_trial(self, script: Calibration) -> msg.Trial | None:
         return self._perform(script.run, script.next_action(), calibration=True)
@@ -225,6 +227,12 @@ class Experiment(Conductor):
             lambda: self._latest[topics.MODEL].request == self._request, "model", _TRAINING_S
         )
         return self._latest[topics.MODEL]
+
+
+def _describe(model: msg.Model) -> str:
+    shift_s = Decoder.from_bytes(bytes(model.content), "from the decoder").latency_shift_s
+    shift = "" if shift_s is None else f", latency shift {1000 * shift_s:+.0f} ms"
+    return f"accuracy {model.balanced_accuracy:.0%}{shift}"
 
 
 def main() -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 from teachbmi_ros.decoding.model import Decoder
 from teachbmi_ros.decoding.settings import DecoderSettings
 from teachbmi_ros.eeg.epochs import Trials
+from teachbmi_ros.eeg.files.reader import find_recordings
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.sim.offline import Simulation
@@ -37,7 +38,10 @@ def with_eeg(
         _log.warning("Nothing is calibrated in this simulation; --calibration-trials is unused.")
     trials = None
     if subject.source != "synthetic":
+        find_recordings([subject.source, *decoder.reuse])  # Refuses one that is in both.
         trials = _load((subject.source,), subject, simulation.preprocessing)
+        if isinstance(simulation.decoder, Decoder) and simulation.decoder.was_trained_on(trials):
+            _log.warning("The model was trained on the subject's trials, which flatters it.")
     simulation = replace(simulation, subject=subject if trials is None else trials)
     if not calibrates:
         return replace(simulation, calibration_trials=0)

@@ -36,3 +36,4 @@ def test_a_live_calibration_reuses_an_earlier_recording_and_finds_the_shift(tmp_
     assert process.json["calibration_trials"] < 100
     shift_s = Decoder.load(tmp_path / "bag" / "model.npz").latency_shift_s
     assert shift_s == pytest.approx(0.08, abs=0.025)
+    assert f"latency shift {1000 * shift_s:+.0f} ms" in process.stderr
