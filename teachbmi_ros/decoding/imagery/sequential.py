@@ -85,7 +85,11 @@ class PmeanGcov(_CovarianceLearner):
 
 
 class Csem(_CovarianceLearner):
-    """Corrected sequential EM, eqs. 3.20 and 3.21."""
+    """Corrected sequential EM, eqs. 3.20 and 3.21.
+
+    Beyond the thesis's six features the responsibilities use the shared covariance, as `Cmac`
+    does. A class's own is then so uncertain that its volume, and not the trial, would decide.
+    """
 
     reads_signal = True
 
@@ -94,7 +98,10 @@ class Csem(_CovarianceLearner):
 
     def _update(self, x: Floats, output: int, p_error: float) -> None:
         signal = signal_likelihoods(output, p_error if self.reads_signal else 0.5, len(self.means_))
-        densities = log_densities(x[np.newaxis], self.means_, self.covariances_)[0]
+        if len(x) > _THESIS_FEATURES:
+            densities = self._scores(x)
+        else:
+            densities = log_densities(x[np.newaxis], self.means_, self.covariances_)[0]
         shares = responsibilities(densities, signal)
         self._follow(x, shares, self.means_ + self.rate * shares[:, np.newaxis] * (x - self.means_))
 

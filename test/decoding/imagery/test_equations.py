@@ -88,6 +88,16 @@ def test_sequential_em_weighs_a_trial_by_its_responsibilities(kind, prior):
     assert_lda(learner, new_mu, followed(mu, sigma, 0.2 * gamma))
 
 
+def test_beyond_six_features_sequential_em_shares_the_covariance_in_its_responsibilities():
+    trials = gaussian_classes(np.eye(2, 12), 60, np.random.default_rng(0))
+    mu, sigma = statistics(*trials)
+    learner, trial = Csem(rate=0.1).fit(*trials), np.full(12, 0.5)
+    learner.update(trial, 1, 0.8)
+    gamma = [stats.multivariate_normal(m, sigma.mean(axis=0)).pdf(trial) for m in mu]
+    gamma = np.multiply(gamma, (0.8, 0.2)) / np.dot(gamma, (0.8, 0.2))
+    np.testing.assert_allclose(learner.means_, mu + 0.1 * gamma[:, None] * (trial - mu))
+
+
 def test_cmac_is_algorithm_1():
     mu, sigma = statistics(*TWO)
     plus, minus = 0.1, 0.03
