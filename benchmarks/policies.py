@@ -59,11 +59,11 @@ def real() -> None:
         "policy-matching, pca-lda": (replace(matching, decoder="pca-lda"), 40),
         "self-calibrating": (on_grid(trials, name="self-calibrating"), 40),
         "self-calibrating, warm start": (replace(warm, files=earlier), 40),
-        "bhattacharyya": (on_grid(trials, name="bhattacharyya"), 40),
+        "bhattacharyya": (on_grid(trials, name="bhattacharyya"), 20),
     }
     for planner in ("random", "epsilon-greedy", "greedy"):
         simulation = on_grid(trials, name="bhattacharyya", planner=planner)
-        cases[f"bhattacharyya, {planner}"] = (simulation, 10)
+        cases[f"bhattacharyya, {planner}"] = (simulation, 6)
     cases |= {f"{name}, shuffled labels": (on_grid(shuffled, name=name), 40) for name in OURS}
     rows = ([name, *figures(*case)] for name, case in cases.items())
     print_table("Real ErrPs, grid, 400 actions", ["Policy", *COLUMNS], rows)
@@ -79,7 +79,7 @@ def judge() -> None:
     rows = ([name, reaches(name, 0.74)] for name in names)
     print_table("Simulated judge of 74%, diamond, 100 actions", ["Policy", "Reaches"], rows)
     rows = (
-        [level, *figures(Simulation(Grid(), PolicySettings(confidence=level), 0.74, ACTIONS), 100)]
+        [level, *figures(Simulation(Grid(), PolicySettings(confidence=level), 0.74, ACTIONS), 50)]
         for level in (0.8, 0.9, 0.97, 0.995)
     )
     print_table("Simulated judge of 74%, bayes, grid", ["Confidence", *COLUMNS], rows)
@@ -93,7 +93,7 @@ def synthetic() -> None:
             trials = synthetic_trials(subject, 1600, seed=seed, error_rate=0.35)
             accuracy = train_decoder("pca-lda", trials.subset(slice(400))).estimate
             person = f"{errp_uv} µV, {1000 * latency_s:+.0f} ms, {accuracy.balanced_accuracy:.0%}"
-            yield from ([person, name, *figures(on_grid(trials, name=name), 20)] for name in OURS)
+            yield from ([person, name, *figures(on_grid(trials, name=name), 10)] for name in OURS)
 
     header = ["ErrP, latency, pca-lda accuracy", "Policy", *COLUMNS]
     print_table("Synthetic subjects, grid, 400 actions", header, rows())
@@ -108,7 +108,7 @@ def other() -> None:
         "Muse day 2": load_trials(p300 / "muse-day2", error="2", correct="1"),
     }
     rows = (
-        [name, *figures(on_grid(trials, name="self-calibrating"), 20)]
+        [name, *figures(on_grid(trials, name="self-calibrating"), 10)]
         for name, trials in recordings.items()
     )
     print_table("self-calibrating on responses unlike its prior", ["Recording", *COLUMNS], rows)
