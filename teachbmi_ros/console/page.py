@@ -64,8 +64,9 @@ class ConsolePage:
             started_s = time.monotonic()
             self._draw()
             try:
-                await client.run_javascript(f"showFrame({self._frame()})", timeout=_ANSWER_S)
-                self._state.note_viewer()
+                # For a page that has been closed the answer is None.
+                if await client.run_javascript(f"showFrame({self._frame()})", timeout=_ANSWER_S):
+                    self._state.note_viewer()
             except TimeoutError:
                 continue
             # A browser that struggles is left idle for as long as it worked.
