@@ -18,7 +18,7 @@ setup(
     description="Teach a robot by watching it: error-related potentials in the EEG as reward.",
     license="Apache-2.0",
     packages=find_packages(include=[f"{NAME}*"]),
-    package_data={"": ["*.pyi", "py.typed", "*.xml", "*.js", "*.css", "*.html", "*.svg"]},
+    package_data={"": ["*.pyi", "py.typed", "*.xml", "*.css", "*.html", "static/*"]},
     install_requires=read_requirements("run") + read_requirements("ros"),
     entry_points={"console_scripts": ["teachbmi = teachbmi_ros.cli.main:main"]},
     data_files=[

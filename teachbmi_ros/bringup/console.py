@@ -80,7 +80,5 @@ def _with_display(config: Config, nodes: list[NodeSpec]) -> list[NodeSpec]:
     for node in nodes:
         if "onset" in node.records:
             node = replace(node, remaps={**node.remaps, "onset": DRIVER_ONSET_TOPIC})
-        elif node.name == "experiment":
-            node = replace(node, module=f"displayed_{node.module or node.name}")
         changed.append(node)
     return [*changed, NodeSpec("display", (KEY_TOPIC,), {"times_onsets": True})]

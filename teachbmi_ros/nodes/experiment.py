@@ -21,6 +21,8 @@ from teachbmi_ros.teaching.task_files import load_task
 
 # Real time between announcing an action and its start, for the messages to arrive.
 _NOTICE_S = 0.06
+# For a display to show the step and say so, once the driver has made it.
+_ONSET_S = 3.0
 _FAILURES_IN_A_ROW = 5
 _TRAINING_S = 600.0
 
@@ -176,9 +178,13 @@ class Experiment(Conductor):
         trial.is_error = trial.goal >= 0 and run.is_error(action)
         self._trials.publish(trial)
         self._device_state, self._last_change_s = self._task.next_state(run.state, action), start_s
-        if self._failed(self._steps.step(trial.trial, run.state, action, start_s)):
-            return trial if self._latest[topics.ONSET].trial == trial.trial else None
-        return trial
+        failed = self._failed(self._steps.step(trial.trial, run.state, action, start_s))
+        if self.spin_until(
+            lambda: self._latest[topics.ONSET].trial == trial.trial, _ONSET_S * (not failed)
+        ):
+            return trial
+        self.progress.say(f"Trial {trial.trial} was never seen to begin, so it does not count.")
+        return None
 
     def _known_goal(self, run: Run) -> int:
         is_free = self.config.experiment.free_goal and self.status.phase == msg.Status.CONTROL

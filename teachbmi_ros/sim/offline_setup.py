@@ -27,6 +27,8 @@ def with_eeg(
     calibration_trials: int | None = None,
 ) -> Simulation:
     """The simulation with this subject's EEG, and with the decoder that its policy needs."""
+    if subject.source in ("person", "keyboard"):
+        raise InputError(f"The subject {subject.source} needs a live run. Use `teachbmi run`.")
     calibrates = policy_class(simulation.policy.name).needs_decoder
     if calibrates and decoder.model:
         model = Decoder.load(Path(decoder.model).expanduser())
