@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -46,7 +47,7 @@ class ArenaExperiment(Conductor):
         self._latest: dict[topics.Topic, Any] = {}
         for topic in (topics.ONSET, topics.DECISION, topics.MODEL):
             self._latest[topic] = topic.message_type()
-            topic.subscribe(self, lambda message, key=topic: self._latest.update({key: message}))
+            topic.subscribe(self, partial(self._keep, topic))
         if self.config.arena.calibration == "button":
             BUTTON.subscribe(self, self._on_press)
 
@@ -204,6 +205,9 @@ class ArenaExperiment(Conductor):
             lambda: self._latest[topics.MODEL].request == lesson.request, "model", _TRAINING_S
         )
         return self._latest[topics.MODEL]
+
+    def _keep(self, topic: topics.Topic, message: Any) -> None:
+        self._latest[topic] = message
 
     def _on_press(self, press: Header) -> None:
         self._presses_s.append(seconds(press.stamp) or self.clock.now_s())

@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from typing import ClassVar
 
 import numpy as np
 import pylsl
@@ -24,7 +25,14 @@ class Subject(GraphNode):
     """A message can come late, and a brain cannot: so no sample after an action's planned
     start is emitted until its onset is known. The samples keep their true times."""
 
-    config_keys = ("seed", "subject", "preprocessing", "calibration", "eeg.stream", "network.open")
+    config_keys: ClassVar[tuple[str, ...]] = (
+        "seed",
+        "subject",
+        "preprocessing",
+        "calibration",
+        "eeg.stream",
+        "network.open",
+    )
     hardware_id = "simulated"
 
     def __init__(self) -> None:

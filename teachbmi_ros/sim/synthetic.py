@@ -79,7 +79,8 @@ class SyntheticSubject:
             _Resonance([1.0], [1.0, -np.exp(-2 * np.pi * corner / SFREQ)], len(CHANNELS))
             for corner in _BACKGROUND_CORNERS_HZ
         ]
-        self._alpha = _Resonance(*map(list, signal.iirpeak(10.0, 6.0, fs=SFREQ)), n_sources=1)
+        b, a = signal.iirpeak(10.0, 6.0, fs=SFREQ)
+        self._alpha = _Resonance(list(b), list(a), n_sources=1)
         distances = np.linalg.norm(_PLACES[:, np.newaxis] - _PLACES, axis=2)
         correlation = 0.85 * np.exp(-((distances / 3.0) ** 2)) + 0.15 * np.exp(-distances / 1.5)
         self._mixing = np.linalg.cholesky(correlation)

@@ -89,7 +89,7 @@ class FrameFilter:
         self._samples_per_frame = stream.sfreq / FRAME_HZ
         self._n_flat = max(3, round(_FLAT_S * stream.sfreq))
         self._taps = _taps(settings, stream.sfreq)
-        self._recent = np.empty((len(self._rows), 0))
+        self._recent: Floats = np.empty((len(self._rows), 0))
         self._last: Chunk | None = None
 
     def add(self, chunk: Chunk) -> Frames:

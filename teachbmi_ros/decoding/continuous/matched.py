@@ -80,7 +80,7 @@ def _over_time(source: Floats) -> Floats:
 
 
 def _over_channels(epochs: Floats) -> Floats:
-    return np.asarray(np.tensordot(epochs, epochs, [(0, 2), (0, 2)]) / len(epochs))
+    return np.asarray(np.tensordot(epochs, epochs, ((0, 2), (0, 2))) / len(epochs))
 
 
 def _strongest_source(errors: Floats, noise: Floats) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 from sklearn.linear_model import LogisticRegression
 
 from teachbmi_ros.arrays import Bools, Floats, Ints
+from teachbmi_ros.decoding.base import class_means
 from teachbmi_ros.decoding.continuous import matched, paper
 from teachbmi_ros.decoding.continuous.detector import Detector, Rates
 from teachbmi_ros.decoding.continuous.frames import FRAME_HZ, HOP_FRAMES, HOP_S, Frames
@@ -26,7 +27,8 @@ _HIT_S = (-0.45, 0.5)
 _NEAR_S = 2.0
 _MOST_QUIET_WINDOWS = 800
 _BATCH = 2000
-_FREEDOM_OF_THETA = 0.05
+_BOUND_THETA = 0.05
+_CLEAR_LOG_LIKELIHOOD = 3.0
 _LONGEST_FRAMES = matched.TEMPLATE_FRAMES + 2 * matched.SLACK_FRAMES
 
 
@@ -49,8 +51,8 @@ class _Material:
             )
 
         kept = clear(self.hops)
-        marks = (starts[clear(starts)] for starts in (self.errors, self.corrects))
-        return _Material(*marks, self.hops[kept], self.is_quiet[kept])
+        errors, corrects = (starts[clear(starts)] for starts in (self.errors, self.corrects))
+        return _Material(errors, corrects, self.hops[kept], self.is_quiet[kept])
 
 
 def train_detector(
@@ -103,14 +105,14 @@ def first_crossings(is_above: Bools, hops: Ints) -> Ints:
     found: list[int] = []
     for index in np.flatnonzero(is_above):
         if not found or hops[index] - hops[found[-1]] > DEAF_WINDOWS * HOP_FRAMES:
-            found.append(index)
+            found.append(int(index))
     return np.array(found, dtype=int)
 
 
 def threshold_for(log_odds: Floats, hops: Ints, is_quiet: Bools, per_minute: float) -> float:
     """The threshold at which new quiet EEG is expected to give this many detections."""
     scores, starts = log_odds[is_quiet], hops[is_quiet]
-    peaks = []
+    peaks: list[float] = []
     wanted = per_minute * len(scores) * HOP_S / 60
     # A new stretch is expected to exceed the k-th highest peak k times.
     while len(peaks) < max(wanted + 1, 8) and len(scores):
@@ -168,21 +170,30 @@ def _fit(
 def _combine(terms: Floats, gains: Floats, material: _Material) -> tuple[Floats, float]:
     """Gains and offset that tell the best window of an error from that of a quiet stretch.
 
-    A few dozen errors may scale the given gains freely, but change their ratio only a little.
+    A few dozen errors may scale the given gains freely, but change their ratio only a little,
+    unless they clearly speak against it: not every response comes with a theta burst.
     """
     quiet = terms[material.is_quiet]
     basis = np.column_stack([gains, (0, 1)])
-    basis *= (1, _FREEDOM_OF_THETA) / ((quiet @ basis).std(axis=0) + TINY)
+    basis /= (quiet @ basis).std(axis=0) + TINY
     size = round(np.ptp(_HIT_S) / HOP_S)
     stretches = [terms[_around(material.hops, mark)] for mark in material.errors]
     stretches += np.array_split(quiet, max(1, len(quiet) // size))
     best = np.array([each[(each @ gains).argmax()] for each in stretches])
-    fit = LogisticRegression(class_weight="balanced")
-    fit.fit(best @ basis, np.arange(len(best)) < len(material.errors))
+    is_error = np.arange(len(best)) < len(material.errors)
+    bound, free = (_logistic(best, basis * (1, scale), is_error) for scale in (_BOUND_THETA, 1))
+    _, fitted, intercept = free if bound[0] - free[0] > _CLEAR_LOG_LIKELIHOOD else bound
     # Less of either is never a sign of an error, whatever a few trials suggest.
-    fitted = basis @ fit.coef_[0]
     kept = np.maximum(fitted, 1e-3 * basis[:, 0])
-    return kept, float(fit.intercept_[0] + (fitted - kept) @ best.mean(axis=0))
+    return kept, float(intercept + (fitted - kept) @ best.mean(axis=0))
+
+
+def _logistic(terms: Floats, basis: Floats, is_error: Bools) -> tuple[float, Floats, float]:
+    """The loss, counted over as many of each class as there are errors; gains; and offset."""
+    fit = LogisticRegression(class_weight="balanced").fit(terms @ basis, is_error)
+    losses = -fit.predict_log_proba(terms @ basis)[np.arange(len(terms)), is_error.astype(int)]
+    loss = is_error.sum() * class_means(losses, is_error).sum()
+    return float(loss), basis @ fit.coef_[0], float(fit.intercept_[0])
 
 
 def _rates(log_odds: Floats, threshold: float, material: _Material, length: int) -> Rates:

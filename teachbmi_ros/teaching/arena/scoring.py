@@ -77,7 +77,7 @@ def score_trial(trial: ScriptedTrial, windows: Sequence[Window], delay_s: float)
 def detection_rates(actions: Sequence[Action]) -> dict[str, float | None]:
     """The shares of wrong and of correct actions in which an error was detected."""
     valid = [action for action in actions if not math.isnan(action.p_error)]
-    found = {
+    found: dict[str, Sequence[float]] = {
         "hit_rate": [action.detected for action in valid if action.is_error],
         "false_alarm_rate": [action.detected for action in valid if action.is_error is False],
         "delay_s": [action.delay_s for action in valid if not math.isnan(action.delay_s)],

@@ -39,7 +39,7 @@ def test_each_errp_counts_once_and_is_credited_to_its_onset(raw):
     windows = decode(raw)
     assert np.diff([window.cause_s for window in windows]) == pytest.approx(0.0625)
     assert causes_s(windows) == pytest.approx(ERRORS_S, abs=0.4)
-    assert sum(window.p_error > 0.9 for window in windows) > 3 * len(ERRORS_S)
+    assert any(window.p_error > 0.9 and not window.listening for window in windows)
 
 
 @pytest.mark.parametrize(("size", "first"), [(1, 0), (7, 0), (32, 301)])

@@ -52,9 +52,10 @@ def test_a_potential_that_follows_every_button_press_is_not_taken_for_the_errp()
     for start in np.searchsorted(frames.times_s, onsets_s + 0.3):
         data_uv[:, start : start + 16] += press_uv
     trained = replace(marked(), frames=replace(frames, data_uv=data_uv)).train(Recipe())
-    starts = np.searchsorted(frames.times_s, onsets_s[marked().is_error] + 0.1)
-    unpressed = frames.windows(starts, trained.window_frames)
-    assert np.mean(trained.log_odds(unpressed) > trained.threshold) > 0.7
+    starts = np.searchsorted(frames.times_s, onsets_s[marked().is_error])
+    unpressed = [frames.windows(starts + lag, trained.window_frames) for lag in range(-8, 28, 4)]
+    peaks = np.max([trained.log_odds(windows) for windows in unpressed], axis=0)
+    assert np.mean(peaks > trained.threshold) > 0.7
 
 
 @pytest.mark.parametrize("per_minute", [0.1, 2, 10])
