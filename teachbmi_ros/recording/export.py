@@ -6,17 +6,17 @@ import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import mne
 import numpy as np
 
-from teachbmi_ros.eeg.files.recording import Recording
+from teachbmi_ros.eeg.files.recording import Event, Recording
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.recording.as_eeg import EVENT_CODES, raw_recording
-from teachbmi_ros.recording.export_trials import COLUMNS, as_csv, trial_rows
+from teachbmi_ros.recording.export_trials import COLUMNS, as_csv, task_name, trial_rows
 from teachbmi_ros.recording.session import Session, read_session
 
 _BREAK = "BAD boundary"
@@ -51,6 +51,8 @@ def export_bag(
         recorded = read_session(Path(bag).expanduser())
         recording, onsets = raw_recording(recorded)
         rows, path = trial_rows(recorded, onsets), out
+        if recorded.paradigm == "arena" and kind != "csv":
+            recording, rows = _with_moves_unlabelled(recorded, recording, rows)
         with mne.use_log_level("ERROR"):
             if kind == "bids":
                 with _removed_on_failure(target if (out / _BIDS_MARK).exists() else out):
@@ -67,6 +69,16 @@ def export_bag(
             "Choose another place, or free some room."
         ) from None
     return Exported(kind, path, len(rows if kind == "csv" else onsets), recording.notes)
+
+
+def _with_moves_unlabelled(
+    session: Session, recording: Recording, rows: list[dict[str, Any]]
+) -> tuple[Recording, list[dict[str, Any]]]:
+    """A steered move may go wrong seconds after its onset, so no ErrP is locked to that."""
+    moves = {record.trial for record in session.trials if record.decoded}
+    rows = [row | {"label": "unlabelled"} if row["trial"] in moves else row for row in rows]
+    events = (Event(row["sample"], row["label"]) for row in rows if row["sample"] is not None)
+    return replace(recording, events=tuple(sorted(events))), rows
 
 
 def _check_free(path: Path) -> None:
@@ -170,7 +182,7 @@ def _write_bids(
         mne_bids.BIDSPath(
             subject=participant,
             session=session_label or None,
-            task=re.sub(r"[^A-Za-z0-9]", "", session.task.name)[:40] or "teachbmi",
+            task=re.sub(r"[^A-Za-z0-9]", "", task_name(session))[:40] or "teachbmi",
             datatype="eeg",
             root=root,
         ),

@@ -8,6 +8,8 @@ from typing import Any
 
 from teachbmi_ros.recording.as_eeg import event_name
 from teachbmi_ros.recording.session import Session
+from teachbmi_ros.teaching.arena.layout import build_arena
+from teachbmi_ros.teaching.arena_settings import ArenaSettings
 
 COLUMNS = {
     "trial": "Number of the trial, counted over the whole experiment.",
@@ -15,9 +17,9 @@ COLUMNS = {
     "task": "Name of the task.",
     "phase": "calibration or control.",
     "run": "Calibration block or control run, from 0.",
-    "state": "Index of the device's cell before the action.",
-    "action": "Name of the action.",
-    "goal": "Index of the wanted cell, unless only the person knew it.",
+    "state": "Index of the device's cell before the action; none in the arena.",
+    "action": "Name of the action; in the arena, of the goal that the robot set out for.",
+    "goal": "Index of the wanted cell or goal, unless only the person knew it.",
     "label": "error or correct, given the goal; unlabelled without one.",
     "valid": "1 if the epoch could be trusted, else 0.",
     "reason": "Why the epoch was invalid.",
@@ -42,8 +44,17 @@ def as_text(text: str) -> str:
     return f"'{guarded}" if _READ_AS_VALUE.fullmatch(text) else guarded
 
 
+def task_name(session: Session) -> str:
+    return "arena" if session.paradigm == "arena" else session.task.name
+
+
 def trial_rows(session: Session, onsets: Mapping[int, int]) -> list[dict[str, Any]]:
     """One row of `COLUMNS` for each trial, with None where there is no value."""
+    in_arena = session.paradigm == "arena"
+    if in_arena:
+        actions = build_arena(session.settings(ArenaSettings, "arena")).names
+    else:
+        actions = session.task.actions
     rows = []
     for record in session.trials:
         evidence, has_goal = record.assessment, record.goal >= 0
@@ -51,11 +62,11 @@ def trial_rows(session: Session, onsets: Mapping[int, int]) -> list[dict[str, An
         row = {
             "trial": record.trial,
             "sample": onsets.get(record.trial),
-            "task": as_text(session.task.name),
+            "task": as_text(task_name(session)),
             "phase": "calibration" if record.calibration else "control",
             "run": record.run,
-            "state": record.state,
-            "action": as_text(session.task.actions[record.action]),
+            "state": None if in_arena else record.state,
+            "action": as_text(actions[record.action]),
             "goal": record.goal if has_goal else None,
             "label": event_name(record),
             "valid": int(evidence.valid),

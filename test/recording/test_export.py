@@ -60,6 +60,24 @@ def test_bids_opens_in_mne_bids_and_in_teachbmi(bag, tmp_path, teachbmi):
     assert (again.events, again.breaks) == (original.events, original.breaks)
 
 
+def test_an_arena_bag_names_its_goals_and_locks_no_error_to_a_moves_onset(tmp_path, teachbmi):
+    arena = {"grid": [2, 2], "goals": ["=Desk", "Door", "Bed", "Sofa"]}
+    config = {"robot": "cursor", "task": "arena", "arena": arena}
+    bag = write_bag(tmp_path / "bag", n_undecoded=7, config=config)
+    table, fif, bids = (
+        teachbmi("export", bag, "--out", tmp_path / name, "--json").json["path"]
+        for name in ("run.csv", "run.fif", "study")
+    )
+    rows = read_table(tmp_path / table, ",")
+    assert {(row["task"], row["state"], row["action"]) for row in rows} == {("arena", "", "'=Desk")}
+    assert [row["label"] for row in rows] == NAMES
+    assert "task-arena" in bids
+    for path in (fif, tmp_path / "study"):
+        events = read_recording(path).events
+        assert [event.sample for event in events] == list(files.ONSETS)
+        assert [event.name for event in events] == NAMES[:7] + ["unlabelled"] * 5
+
+
 def test_a_bids_dataset_gains_sessions_and_loses_none(bag, tmp_path, teachbmi):
     statuses = [
         teachbmi("export", bag, "--out", tmp_path, "--session", label).returncode for label in "121"

@@ -47,7 +47,7 @@ class _Writer:
         )
 
 
-def write_bag(folder, *, missing=range(0), n_unlabelled=0, reason="", config=None):
+def write_bag(folder, *, missing=range(0), n_unlabelled=0, n_undecoded=0, reason="", config=None):
     """A flush every second. Chunks that start in `missing` are lost; `reason` spoils trial 1."""
     writer = _Writer(folder)
     for name, content in session_files(parse_config(config or {}, "test"), []).items():
@@ -73,7 +73,8 @@ def write_bag(folder, *, missing=range(0), n_unlabelled=0, reason="", config=Non
             trial = writer.make(
                 "Trial", header=header, trial=index + 1, goal=goal, is_error=is_error
             )
-            evidence = {"log_likelihood_ratio": 1.0 if is_error else -1.0, "decoded": True}
+            evidence = {"log_likelihood_ratio": 1.0 if is_error else -1.0}
+            evidence["decoded"] = bool(index >= n_undecoded)
             spoilt = reason if index == 0 else ""
             writer.write("Outcome", header=header, trial=trial, reason=spoilt, **evidence)
         if start % 128 == 0:
