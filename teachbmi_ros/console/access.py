@@ -5,7 +5,7 @@ import secrets
 import socket
 from urllib.parse import urlsplit
 
-from starlette.datastructures import MutableHeaders
+from starlette.datastructures import Headers, MutableHeaders
 from starlette.requests import HTTPConnection
 from starlette.responses import PlainTextResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -13,6 +13,7 @@ from starlette.websockets import WebSocketClose
 
 _HEADERS = {
     "Content-Security-Policy": "frame-ancestors 'none'",
+    "Cross-Origin-Resource-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
 }
@@ -44,7 +45,7 @@ class Guard:
         host = request.headers.get("host", "")
         if not self._is_ours(host):
             return _refuse("This page is not served under that name. Use the printed address.")
-        if request.headers.get("origin") not in (None, f"http://{host}", f"https://{host}"):
+        if _is_from_another_site(request.headers, host):
             return _refuse("Another site may not use this page.")
         if not self._token:
             return None
@@ -71,6 +72,14 @@ class Guard:
             )
         except ValueError:
             return False
+
+
+def _is_from_another_site(headers: Headers, host: str) -> bool:
+    """A request for an image or a frame has no Origin, but a browser says where it comes from."""
+    is_embedded = headers.get("sec-fetch-dest", "document") != "document"
+    if is_embedded and headers.get("sec-fetch-site") in ("cross-site", "same-site"):
+        return True
+    return headers.get("origin") not in (None, f"http://{host}", f"https://{host}")
 
 
 def _refuse(reason: str) -> Response:

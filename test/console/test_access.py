@@ -76,6 +76,14 @@ def test_another_site_can_neither_post_nor_open_a_websocket(local, origin):
     assert not links(local, Origin=origin)
 
 
+@pytest.mark.parametrize("site", ["cross-site", "same-site"])
+def test_another_site_may_link_to_a_page_but_not_embed_it(local, site):
+    for use, status in (("image", 403), ("iframe", 403), ("empty", 403), ("document", 200)):
+        assert ask(local, **{"Sec-Fetch-Site": site, "Sec-Fetch-Dest": use}).status == status
+    own = ask(local, **{"Sec-Fetch-Site": "same-origin", "Sec-Fetch-Dest": "image"})
+    assert (own.status, own.headers["Cross-Origin-Resource-Policy"]) == (200, "same-origin")
+
+
 def test_a_websocket_is_checked_for_its_host_too(local):
     assert links(local, Origin=local.address.rstrip("/"))
     assert not links(local, host="site.test")

@@ -4,8 +4,11 @@ import json
 import os
 import signal
 import sys
+import time
+from urllib.parse import parse_qs, urlsplit
 
 import numpy as np
+import psutil
 import pytest
 from playwright.sync_api import expect
 from support.arm_rig import ArmRig
@@ -105,6 +108,40 @@ def test_the_operator_arms_starts_pauses_and_stops_a_run_and_sees_it_again(brows
         assert replay.wait() == 0
 
 
+def test_a_wider_console_keeps_its_token_and_owns_up_to_an_unconfirmed_stop(browser, tmp_path):
+    keys = {"console__host": "0.0.0.0", "console__port": 0}
+    with start_run(tmp_path, "--robot", "cursor", "--console", **keys) as run:
+        entrance = urlsplit(printed_address(lambda: run.stderr))
+        page = open_page(browser, f"http://127.0.0.1:{entrance.port}/?{entrance.query}")
+        page.locator(VERDICTS).first.wait_for()
+        assert "token" not in page.url
+        nodes = psutil.Process(run.popen.pid).children(recursive=True)
+        (console,) = (node for node in nodes if "teachbmi_ros.nodes.console" in node.cmdline())
+        warning = page.get_by_text("The stop is not confirmed")
+        console.suspend()
+        try:
+            page.keyboard.press("Escape")
+            expect(warning).to_be_visible()
+        finally:
+            console.resume()
+        expect(page.locator(".phase .title")).to_have_text("Paused")
+        expect(warning).to_have_count(0)
+
+        page.context.clear_cookies()
+        page.keyboard.press("Escape")
+        expect(page.get_by_text("needs its token")).to_contain_text("emergency stop")
+        assert not page.problems
+        page.close()
+        run.popen.send_signal(signal.SIGINT)
+        run.wait()
+
+    session = read_session(tmp_path / "bag")
+    stored = b"".join(bytes(raw.serialized) for raw in session.reader.raw_messages())
+    stored += b"".join(session.files.values())
+    assert f":{entrance.port}/".encode() in stored
+    assert parse_qs(entrance.query)["token"][0].encode() not in stored
+
+
 class Visitor:
     """Wants one cell of a line of three, and presses Space at every other move or tap."""
 
@@ -140,9 +177,9 @@ def test_a_visitor_reaches_a_goal_by_keyboard_though_the_display_freezes(browser
 
         page.evaluate("window.requestAnimationFrame = () => {}; 0")
         page.keyboard.press("Enter")
-        for _ in range(DEADLINE_S * 10):
-            if "did not show trial 1" in run.stderr:
-                break
+        deadline_s = time.monotonic() + DEADLINE_S
+        while "Trial 1 was never seen to begin" not in run.stderr:
+            assert time.monotonic() < deadline_s, run.stderr
             page.wait_for_timeout(100)
         visitor = Visitor(page, goal=2)
         page.reload()

@@ -1,19 +1,35 @@
 // The parts of the console that the browser does itself: the stop, the arm and the camera.
 
 const STALE_MS = 5000;
+const STOP_MS = 1000;
+const UNCONFIRMED = "The stop is not confirmed. Use the robot's own emergency stop.";
 
-let arm, loadingArm, picture, watchdog;
+let arm, loadingArm, picture, watchdog, dismissWarning;
+
+// It stays until it is dismissed: whoever pressed STOP is looking at the robot.
+function warn(message) {
+  dismissWarning?.();
+  dismissWarning = undefined;
+  if (!message) return;
+  const look = { type: "negative", position: "top", group: false };
+  const actions = [{ label: "Dismiss", color: "white" }];
+  dismissWarning = Quasar.Notify.create({ message, timeout: 0, actions, ...look });
+}
 
 async function stop() {
   if (!document.getElementById("stop")) return;
-  let failure;
+  // The request is not aborted, since a late stop is better than none.
+  const overdue = setTimeout(warn, STOP_MS, UNCONFIRMED);
+  let failure = UNCONFIRMED;
   try {
     const answer = await fetch("/stop", { method: "POST", keepalive: true });
-    failure = await answer.text();
+    const text = await answer.text();
+    failure = answer.ok ? text : `${UNCONFIRMED} ${text}`;
   } catch {
-    failure = "The console cannot be reached. Use the robot's own emergency stop.";
+    // The console is gone.
   }
-  if (failure) Quasar.Notify.create({ message: failure, type: "negative", position: "top" });
+  clearTimeout(overdue);
+  warn(failure);
 }
 
 // Capturing on the window comes before any dialog or focused button can take the event.
