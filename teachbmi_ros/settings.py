@@ -38,9 +38,8 @@ class Settings(BaseModel):
 
 def section_of(model: type[Settings], key: str) -> type[Settings] | None:
     """The section that `key` holds in `model`, or None for a plain value."""
-    annotation = model.model_fields[key].annotation if key in model.model_fields else None
-    is_section = type(annotation) is type(Settings) and issubclass(annotation, Settings)  # type: ignore[arg-type]
-    return annotation if is_section else None
+    default = model.model_fields[key].default
+    return type(default) if isinstance(default, Settings) else None
 
 
 def flatten(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

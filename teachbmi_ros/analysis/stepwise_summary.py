@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from tqdm import tqdm
 
@@ -12,7 +13,7 @@ from teachbmi_ros.recording.session import Session, TrialRecord
 
 
 def summarise(session: Session, trials: Sequence[TrialRecord] | None = None) -> Summary:
-    result = score(session.trials if trials is None else trials) | {
+    result: dict[str, Any] = score(session.trials if trials is None else trials) | {
         "bag": str(session.path),
         "ended": session.ending,
     }

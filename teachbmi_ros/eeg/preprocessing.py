@@ -128,7 +128,7 @@ class EpochFilter:
         at_rail = np.maximum((window == top).mean(axis=1), (window == bottom).mean(axis=1))
         self._refuse(at_rail > max(_RAILED_FRACTION, 3 / window.shape[1]), "railed signal")
 
-    def _refuse(self, bad_channels: np.ndarray, fault: str) -> None:
+    def _refuse(self, bad_channels: np.ndarray | np.bool_, fault: str) -> None:
         if bad_channels.any():
             names = [self.layout.channels[row] for row in np.flatnonzero(bad_channels)]
             more = f" and {len(names) - 3} more" if len(names) > 3 else ""

@@ -91,7 +91,7 @@ class ErrpDecoder(GraphNode):
             self._assessor.cutter.add(messages.chunk(chunk))
             self._assess_waiting()
             if self._assessor.cutter.has_lead_in:
-                self.report(OK, "decoding" if self._assessor.decoder else "no model yet")
+                self.report(OK, "decoding" if self._assessor.decoder else "cutting epochs")
 
     def _on_onset(self, onset: msg.Onset) -> None:
         if self._assessor and onset.trial > self._last_trial:

@@ -20,7 +20,7 @@ class ImaginingSubjectNode(Subject):
     """The experiment asks for a hold before it chooses a period's start. So however late the
     cue arrives, none of the period's samples has been emitted."""
 
-    config_keys = (*Subject.config_keys, "task", "imagery.drift")  # type: ignore[assignment]
+    config_keys = (*Subject.config_keys, "task", "imagery.drift")
     _brain: ImaginingSubject
 
     def __init__(self) -> None:

@@ -10,7 +10,8 @@ _FIELD_TYPE = re.compile(r"^[ \t]*(?:(\w+)/)?([A-Z]\w*)(?:\[[^\]]*\])?[ \t]+\w",
 def full_definition(message_type: str) -> str:
     """The text of `package/msg/Name`, followed by that of every type it uses."""
     package, _, name = message_type.split("/")
-    wanted, sections = [(package, name)], []
+    wanted = [(package, name)]
+    sections: list[str] = []
     for package, name in wanted:
         text = share_path(f"msg/{name}.msg", package).read_text(encoding="utf-8")
         heading = f"{'=' * 80}\nMSG: {package}/{name}\n" if sections else ""
