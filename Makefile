@@ -33,6 +33,7 @@ $(VENV)/installed: setup.py constraints.txt requirements/run.txt requirements/ro
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
 	@touch $(VENV)/COLCON_IGNORE
 	$(PIP) --editable .
+	$(BIN)/python -c "from teachbmi_msgs.msg import Onset; Onset.__import_type_support__()"
 	@touch $@
 
 $(VENV)/installed-dev: $(VENV)/installed requirements/dev.txt requirements/build.txt

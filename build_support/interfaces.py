@@ -26,7 +26,8 @@ class BuildInterfaces(build_ext):
             *staging.glob("share/**/*"),
             *staging.glob("include/**/*"),
         ]
-        if self.inplace or getattr(self, "editable_mode", False):
+        editable = getattr(self, "editable_mode", False)
+        if self.inplace or editable:
             # Nothing generated goes into the checkout.
             files += package.rglob("*")
         else:
@@ -34,6 +35,9 @@ class BuildInterfaces(build_ext):
         self.distribution.data_files += [
             (str(file.parent.relative_to(staging)), [str(file)]) for file in files if file.is_file()
         ]
+        if editable:
+            # setuptools leaves data files out of an editable wheel unless it is told.
+            self.run_command("install_data")
 
     def get_outputs(self) -> list:
         return [str(file) for file in Path(self.build_lib, "teachbmi_msgs").rglob("*.*")]
