@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # A sourced system ROS must not leak into the venv, which has its own.
 unexport PYTHONPATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH LD_LIBRARY_PATH
 PIP := $(BIN)/python -m pip install --constraint constraints.txt
-INTERFACES := $(wildcard teachbmi_msgs/*.* teachbmi_msgs/*/*.*)
+BUILT_FROM := $(wildcard teachbmi_msgs/*.* teachbmi_msgs/*/*.* build_support/*.py)
 
 .PHONY: install dev demo test lint bench
 
@@ -27,7 +27,7 @@ lint: dev
 bench: dev
 	$(BIN)/python benchmarks/run_all.py $(BENCHMARKS)
 
-$(VENV)/installed: setup.py constraints.txt requirements/run.txt requirements/ros.txt $(INTERFACES)
+$(VENV)/installed: setup.py constraints.txt requirements/run.txt requirements/ros.txt $(BUILT_FROM)
 	@command -v $(PYTHON) >/dev/null || { echo "There is no $(PYTHON). Install Python 3.10 to 3.13, such as: sudo apt install python3 python3-venv python3-dev"; exit 2; }
 	@$(PYTHON) build_support/prerequisites.py
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
