@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from teachbmi_ros.recording.messages import seconds
 from teachbmi_ros.recording.session import Session
 
 
@@ -12,3 +13,13 @@ def imagery_messages(session: Session) -> dict[str, list[Any]]:
     for raw, message in session.reader.messages(lambda raw: raw.message_type in types):
         found.setdefault(raw.topic.rpartition("/")[2], []).append(message)
     return {name: sorted(each, key=lambda one: one.trial) for name, each in found.items()}
+
+
+def cued_periods(session: Session) -> list[tuple[float, str]]:
+    """The start and the command of each period that had a cue."""
+    cues = imagery_messages(session)["imagery"] if session.paradigm == "hybrid" else []
+    return [
+        (seconds(cue.header.stamp), session.task.actions[cue.action])
+        for cue in cues
+        if cue.action >= 0
+    ]

@@ -1,12 +1,15 @@
 """One whole run by imagery, with a drifting synthetic subject."""
 
 import itertools
+import shutil
 
 import numpy as np
 import pytest
 from support.graph import start_run
 
+from teachbmi_ros.decoding.imagery.decoder import CommandDecoder
 from teachbmi_ros.decoding.imagery.settings import ImagerySettings
+from teachbmi_ros.decoding.imagery.trials import load_imagery
 from teachbmi_ros.recording.hybrid_replay import CommandReplay
 from teachbmi_ros.recording.hybrid_session import imagery_messages
 from teachbmi_ros.recording.replay import Replay
@@ -73,6 +76,20 @@ def test_a_replay_of_the_raw_eeg_gives_the_recorded_decisions(finished, teachbmi
     assert again["identical"]
     assert (again["runs"], again["imagery"]) == (result["runs"], result["imagery"])
     np.testing.assert_allclose(*(np.array(each["p_error"], float) for each in (again, result)))
+
+
+def test_a_bag_gives_its_cued_periods_as_imagery_trials(finished, teachbmi, tmp_path):
+    session = finished[1]
+    recorded, trials = imagery_messages(session), load_imagery([session.path])
+    valid = {command.trial for command in recorded["command"] if not command.reason}
+    cues = [cue for cue in recorded["imagery"] if cue.trial in valid]
+    assert trials.labels.tolist() == [session.task.actions[cue.action] for cue in cues]
+    practice = trials.subset(np.array([cue.calibration for cue in cues]))
+    decoder = CommandDecoder("static").fit(practice.covariances[::2], practice.labels[::2])
+    assert decoder.score(practice.covariances[1::2], practice.labels[1::2]) > 0.55
+    again = shutil.copytree(session.path, tmp_path / "again")
+    result = teachbmi("adapt", session.path, again, "--method", "mpmlda", "--json").json
+    assert (result["tasks"], result["test_trials"]) == (trials.tasks, len(cues))
 
 
 def test_a_replay_notices_another_command_decoder(finished):

@@ -8,6 +8,8 @@ from pathlib import Path
 from teachbmi_ros.eeg.files.events import event_key, list_names
 from teachbmi_ros.errors import InputError
 
+CUE_PREFIX = "imagine/"
+"""Before the command, in the events of a bag of imagery."""
 _HOW = "as in --events T1=left,T2=right, or T1=left,T2=right@run4,run8 for some of the files"
 _MOST_UNNAMED = 8
 _PHYSIONET_FILE = re.compile(r"S\d{3}R(\d\d)", re.IGNORECASE)
@@ -56,6 +58,8 @@ def tasks_of_events(
         if not tasks:
             raise InputError(f"{file} has none of the events named for it {found}. Name its own.")
         return tasks
+    if cues := [name for name in names if name.startswith(CUE_PREFIX)]:
+        return {name: name.removeprefix(CUE_PREFIX) for name in cues}
     match = _PHYSIONET_FILE.fullmatch(file.stem)
     if match and match[1] in _PHYSIONET_TASKS and set(names) == {"T0", "T1", "T2"}:
         notes.append(
