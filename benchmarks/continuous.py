@@ -88,7 +88,7 @@ def turn_table(title: str, subject: SubjectSettings, run: int, subjects: int) ->
 
 
 def sharp() -> None:
-    turn_table("Sharp turns", SUBJECT, run=1, subjects=6)
+    turn_table("Sharp turns", SUBJECT, run=1, subjects=8)
 
 
 def smooth() -> None:

@@ -4,6 +4,7 @@ The background is learned from all the quiet EEG, which a continuous calibration
 """
 
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -23,7 +24,7 @@ SLACK_FRAMES = 12
 """How far a response may be moved to either side when they are aligned."""
 
 _SOURCES = 6
-_SHARE_OF_REST = 0.4
+_SMOOTHNESS_S = 0.03
 _ALIGNING_ROUNDS = 3
 _JITTER_S = 0.1
 # The band of Omedes 2013, theta and 1 Hz to either side.
@@ -32,9 +33,10 @@ _THETA_SPAN_S = (0.1, 0.8)
 _THETA_TERMS = 10
 _THETA_TO_NOISE = 2.0
 _MEAN_WEIGHT = 2.0
-_SPATIAL_SHRINKAGE, _TEMPORAL_SHRINKAGE = 1e-4, 0.1
+_SPATIAL_SHRINKAGE, _TEMPORAL_SHRINKAGE = 1e-4, 0.01
 _USUAL_POWER_RANGE = 2.0
 _TIMES_S = np.arange(TEMPLATE_FRAMES) / FRAME_HZ
+_LAGS_S = _TIMES_S - _TIMES_S[:, np.newaxis]
 
 
 def fit_matched(errors: Floats, corrects: Floats, quiet: Floats) -> MatchedScorer:
@@ -49,16 +51,12 @@ def fit_matched(errors: Floats, corrects: Floats, quiet: Floats) -> MatchedScore
     shifted = shifted - _shared_response(corrects[..., :TEMPLATE_FRAMES], background)
     noise = background.noise[len(errors) :]
     strongest = _strongest_source(shifted[:, SLACK_FRAMES], noise)
-    whitening = inverse_root(_over_time(strongest @ noise), _TEMPORAL_SHRINKAGE)
-    wave = _aligned_mean(strongest @ shifted @ whitening, shifted)
-    background = replace(background, means=np.stack([np.zeros_like(wave), wave]))
-    others, waves = denoised_sources(background, _TIMES_S, _SOURCES)
-    # Two matched filters vote: on the source that is known best, and on all that the wave has.
+    _, responses, wave = _read_source(strongest, shifted, noise)
+    strongest = _best_filter(responses.mean(axis=0), wave, strongest, noise)
+    whitening, responses, wave = _read_source(strongest, shifted, noise)
     theta = _theta_terms(whitening)
-    first = (whitening @ whitening - theta @ theta.T) @ (strongest @ wave * envelope(_TIMES_S))
-    rest = solve_toeplitz(others @ noise, waves)
-    rest *= _spread(strongest @ noise, first) / _spread(others @ noise, rest)
-    weights = np.vstack([(1 - _SHARE_OF_REST) * first, _SHARE_OF_REST * rest])
+    others, rest = _other_sources(strongest, responses, replace(background, noise=noise))
+    weights = np.vstack([(whitening @ whitening - theta @ theta.T) @ wave, rest])
     padding = [((0, 0), (shift, HOP_FRAMES - 1 - shift)) for shift in range(HOP_FRAMES)]
     return MatchedScorer(
         np.vstack([strongest, others]),
@@ -67,6 +65,57 @@ def fit_matched(errors: Floats, corrects: Floats, quiet: Floats) -> MatchedScore
         _USUAL_POWER_RANGE * np.mean((others @ noise) ** 2),
         np.array([1.0, 0.5]),
     )
+
+
+def _read_source(source: Floats, shifted: Floats, noise: Floats) -> tuple[Floats, Floats, Floats]:
+    """The source's whitening in time, the responses aligned on it, and its denoised wave."""
+    whitening = _whitening(source @ noise)
+    responses = _aligned(source @ shifted @ whitening, shifted)
+    mean = source @ responses.mean(axis=0)
+    # A Wiener filter for a smooth wave that builds up after the onset.
+    prior = np.exp(-0.5 * (_LAGS_S / _SMOOTHNESS_S) ** 2) * np.outer(*[envelope(_TIMES_S)] * 2)
+    prior *= mean @ mean / np.trace(prior)
+    uncertainty = np.linalg.inv(whitening @ whitening) / len(responses)
+    return whitening, responses, prior @ np.linalg.solve(prior + uncertainty, mean)
+
+
+def _whitening(noise: Floats) -> Floats:
+    return inverse_root(_over_time(noise), _TEMPORAL_SHRINKAGE)
+
+
+def _best_filter(mean: Floats, wave: Floats, source: Floats, noise: Floats) -> Floats:
+    """The spatial filter of most likelihood, once the wave is known."""
+    whitening = _whitening(source @ noise)
+    spatial = inverse_root(_over_channels(noise @ whitening), _SPATIAL_SHRINKAGE)
+    best = spatial @ spatial @ mean @ whitening @ whitening @ wave
+    return np.asarray(best / ((best @ noise).std() + TINY))
+
+
+def _other_sources(
+    strongest: Floats, responses: Floats, background: Background
+) -> tuple[Floats, Floats]:
+    """Filters and templates for what the strongest source leaves out.
+
+    With few errors that is mostly noise. So it counts only as far as a template from one half
+    of the responses is found again in the other half.
+    """
+    pattern = _over_channels(background.noise) @ strongest
+    without = np.eye(len(pattern)) - np.outer(pattern, strongest) / (pattern @ strongest + TINY)
+
+    def fit(some: Floats) -> tuple[Floats, Floats]:
+        wave = without @ some.mean(axis=0)
+        known = replace(background, means=np.stack([np.zeros_like(wave), wave]))
+        filters, waves = denoised_sources(known, _TIMES_S, _SOURCES)
+        filters = filters @ without
+        weights = solve_toeplitz(filters @ background.noise, waves)
+        return filters, weights / _spread(filters @ background.noise, weights)
+
+    separations = []
+    for seen, new in permutations((responses[::2], responses[1::2])):
+        filters, weights = fit(seen)
+        separations.append((filters @ new.mean(axis=0) * weights).sum())
+    filters, weights = fit(responses)
+    return filters, max(0.0, float(np.mean(separations))) * weights
 
 
 def _spread(noise: Floats, weights: Floats) -> float:
@@ -107,8 +156,8 @@ def _shared_response(corrects: Floats, background: Background) -> Floats:
     return np.asarray(mean * max(0.0, 1 - noise_power / len(corrects) / (power + TINY)))
 
 
-def _aligned_mean(white: Floats, shifted: Floats) -> Floats:
-    """The mean response, each trial weighed over its shifts by how well it fits the others.
+def _aligned(white: Floats, shifted: Floats) -> Floats:
+    """Each trial's response, weighed over its shifts by how well it fits the others.
 
     Shapes (n_trials, n_shifts, n_features) and (n_trials, n_shifts, n_channels, n_times).
     """
@@ -122,14 +171,13 @@ def _aligned_mean(white: Floats, shifted: Floats) -> Floats:
         fits = np.einsum("tsf,tf->ts", white, others) + log_prior
         weights = np.exp(fits - fits.max(axis=1, keepdims=True))
         weights /= weights.sum(axis=1, keepdims=True)
-    return np.asarray(np.einsum("ts,tscn->cn", weights, shifted) / len(weights))
+    return np.asarray(np.einsum("ts,tscn->tcn", weights, shifted))
 
 
 def _theta_terms(whitening: Floats) -> Floats:
     """The best quadratic test for a burst of any phase, in noise that `whitening` makes white."""
     share = np.clip((_TIMES_S - _THETA_SPAN_S[0]) / np.ptp(_THETA_SPAN_S), 0, 1)
-    lags_s = _TIMES_S - _TIMES_S[:, np.newaxis]
-    burst = np.sinc(np.ptp(_THETA_HZ) * lags_s) * np.cos(2 * np.pi * np.mean(_THETA_HZ) * lags_s)
+    burst = np.sinc(np.ptp(_THETA_HZ) * _LAGS_S) * np.cos(2 * np.pi * np.mean(_THETA_HZ) * _LAGS_S)
     burst *= np.outer(*[np.sin(np.pi * share)] * 2)
     powers, shapes = np.linalg.eigh(whitening @ burst @ whitening)
     powers = _THETA_TO_NOISE * powers[-_THETA_TERMS:] / powers[-1]

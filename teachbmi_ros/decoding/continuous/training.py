@@ -191,7 +191,7 @@ def _combine(terms: Floats, gains: Floats, material: _Material) -> tuple[Floats,
 def _logistic(terms: Floats, basis: Floats, is_error: Bools) -> tuple[float, Floats, float]:
     """The loss, counted over as many of each class as there are errors; gains; and offset."""
     fit = LogisticRegression(class_weight="balanced").fit(terms @ basis, is_error)
-    losses = -fit.predict_log_proba(terms @ basis)[np.arange(len(terms)), is_error.astype(int)]
+    losses = np.logaddexp(0, np.where(is_error, -1, 1) * fit.decision_function(terms @ basis))
     loss = is_error.sum() * class_means(losses, is_error).sum()
     return float(loss), basis @ fit.coef_[0], float(fit.intercept_[0])
 
