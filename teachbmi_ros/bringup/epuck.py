@@ -1,8 +1,11 @@
 """The e-puck's part of the graph, with its camera."""
 
 import contextlib
+import logging
 import secrets
 import tempfile
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from teachbmi_ros.bringup.config import Config
@@ -17,6 +20,7 @@ from teachbmi_ros.vision.capture import Capture
 from teachbmi_ros.vision.lens import read_lens
 
 # Below this, the cells of the robot's marker run into each other.
+_log = logging.getLogger(__name__)
 _SMALLEST_MARKER_PX = 14
 
 
@@ -49,7 +53,10 @@ def epuck_nodes(config: Config) -> list[NodeSpec]:
     else:
         devices = [] if config.camera.topic else [NodeSpec("camera")]
     records = ("onset", "cmd_vel", "odom", "proximity", "battery")
-    return [NodeSpec("epuck_driver", records, port, respawn=True), *devices, localizer]
+    driver = NodeSpec("epuck_driver", records, port, respawn=True)
+    if config.hardware != "sim":
+        driver = replace(driver, if_killed=partial(_stop_in_the_drivers_place, config))
+    return [driver, *devices, localizer]
 
 
 def find_epuck(config: Config) -> str | None:
@@ -65,8 +72,7 @@ def find_epuck(config: Config) -> str | None:
     if not camera.calibration:
         return "The lens is unknown: run teachbmi calibrate-lens, and set camera.calibration."
     try:
-        with contextlib.closing(Connection(config.epuck.port, config.epuck.timeout_s)) as link:
-            link.greet()
+        _stop_wheels(config)
         if camera.source and _hosts(config, "camera"):
             _check_camera(config)
     except LinkLost as loss:
@@ -74,6 +80,19 @@ def find_epuck(config: Config) -> str | None:
     except InputError as problem:
         return str(problem)
     return None
+
+
+def _stop_wheels(config: Config) -> None:
+    with contextlib.closing(Connection(config.epuck.port, config.epuck.timeout_s)) as link:
+        link.greet()
+
+
+def _stop_in_the_drivers_place(config: Config) -> None:
+    """Its successor takes a second or two to start, and the run may end before that."""
+    try:
+        _stop_wheels(config)
+    except (LinkLost, InputError) as problem:
+        _log.error("The e-puck's driver was killed, and its wheels may be turning: %s", problem)
 
 
 def _hosts(config: Config, node: str) -> bool:

@@ -87,6 +87,8 @@ class _Launched:
     def _on_exit(
         self, node: NodeSpec, event: ProcessExited, context: LaunchContext
     ) -> list[Action]:
+        if event.returncode < 0:
+            node.if_killed()
         if node.respawn and event.returncode < 0 and not context.is_shutdown:
             return [self._process(node)]
         self._running.discard(node.name)

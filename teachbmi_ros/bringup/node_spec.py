@@ -1,6 +1,6 @@
 """The description of one process of the graph."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -19,3 +19,5 @@ class NodeSpec:
     module: str = ""
     """In `teachbmi_ros.nodes`, if it is not called as the node is."""
     remaps: Mapping[str, str] = field(default_factory=dict)
+    if_killed: Callable[[], None] = lambda: None
+    """What the node could not do on its way out, such as stopping a robot's wheels."""

@@ -53,6 +53,8 @@ def supervise(graph: Graph) -> Ending:
         while running and not signals:
             for process in [each for each in running if each.poll() is not None]:
                 node = running.pop(process)
+                if process.returncode < 0:
+                    node.if_killed()
                 if node.respawn and process.returncode < 0:
                     _log.warning("The node %s was killed, and is started again.", node.name)
                     running[_start(graph, node)] = node
@@ -64,6 +66,9 @@ def supervise(graph: Graph) -> Ending:
         return Ending(INTERRUPTED if signals else 0)
     finally:
         _stop(list(running))
+        for process, node in running.items():
+            if process.returncode < 0:
+                node.if_killed()
         for number, handler in earlier.items():
             signal.signal(number, handler)
 

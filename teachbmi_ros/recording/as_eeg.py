@@ -33,6 +33,11 @@ def event_name(record: TrialRecord) -> str:
     return "error" if record.is_error else "correct"
 
 
+def onset_event(session: Session, record: TrialRecord) -> str:
+    """A steered move may go wrong seconds after its onset, so no ErrP is locked to that."""
+    return "unlabelled" if session.paradigm == "arena" and record.decoded else event_name(record)
+
+
 def raw_recording(
     session: Session, more_events: Sequence[tuple[float, str]] = ()
 ) -> tuple[Recording, dict[int, int]]:
@@ -60,7 +65,9 @@ def raw_recording(
         notes.append(f"The EEG has {len(breaks)} gap(s) or clock step(s).")
     if n_lost := len(session.trials) - len(onsets):
         notes.append(f"{n_lost} trial(s) have no EEG at their onset.")
-    events = [Event(onsets[t.trial], event_name(t)) for t in session.trials if t.trial in onsets]
+    events = [
+        Event(onsets[t.trial], onset_event(session, t)) for t in session.trials if t.trial in onsets
+    ]
     events += [Event(sample, more_events[index][1]) for index, sample in more.items()]
     data_uv, n_eeg = np.hstack([chunk.data_uv for chunk in chunks]), len(stream.channels)
     recording = Recording(

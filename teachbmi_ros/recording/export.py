@@ -6,16 +6,16 @@ import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import mne
 import numpy as np
 
-from teachbmi_ros.eeg.files.recording import Event, Recording
+from teachbmi_ros.eeg.files.recording import Recording
 from teachbmi_ros.errors import InputError
-from teachbmi_ros.recording.as_eeg import EVENT_CODES, raw_recording
+from teachbmi_ros.recording.as_eeg import EVENT_CODES, onset_event, raw_recording
 from teachbmi_ros.recording.export_trials import COLUMNS, as_csv, task_name, trial_rows
 from teachbmi_ros.recording.session import Session, read_session
 
@@ -51,8 +51,9 @@ def export_bag(
         recorded = read_session(Path(bag).expanduser())
         recording, onsets = raw_recording(recorded)
         rows, path = trial_rows(recorded, onsets), out
-        if recorded.paradigm == "arena" and kind != "csv":
-            recording, rows = _with_moves_unlabelled(recorded, recording, rows)
+        if kind == "bids":
+            labels = (onset_event(recorded, record) for record in recorded.trials)
+            rows = [row | {"label": label} for row, label in zip(rows, labels, strict=True)]
         with mne.use_log_level("ERROR"):
             if kind == "bids":
                 with _removed_on_failure(target if (out / _BIDS_MARK).exists() else out):
@@ -69,16 +70,6 @@ def export_bag(
             "Choose another place, or free some room."
         ) from None
     return Exported(kind, path, len(rows if kind == "csv" else onsets), recording.notes)
-
-
-def _with_moves_unlabelled(
-    session: Session, recording: Recording, rows: list[dict[str, Any]]
-) -> tuple[Recording, list[dict[str, Any]]]:
-    """A steered move may go wrong seconds after its onset, so no ErrP is locked to that."""
-    moves = {record.trial for record in session.trials if record.decoded}
-    rows = [row | {"label": "unlabelled"} if row["trial"] in moves else row for row in rows]
-    events = (Event(row["sample"], row["label"]) for row in rows if row["sample"] is not None)
-    return replace(recording, events=tuple(sorted(events))), rows
 
 
 def _check_free(path: Path) -> None:

@@ -1,10 +1,16 @@
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
 import cv2
 import numpy as np
+import psutil
 import pytest
-from support.epuck_radio import radio
+from support.epuck_radio import radio, wait_for
 
 from teachbmi_ros.bringup.config import load_config
 from teachbmi_ros.bringup.epuck import epuck_nodes, find_epuck
+from teachbmi_ros.bringup.graph import Graph
+from teachbmi_ros.bringup.supervisor import supervise
 from teachbmi_ros.resources import share_path
 from teachbmi_ros.sim.overhead_camera import simulated_lens
 from teachbmi_ros.vision.lens import write_lens
@@ -58,3 +64,22 @@ def test_what_cannot_work_is_refused_before_any_node_starts(teachbmi, tmp_path, 
     flags = ["--robot", "epuck", "--task", "grid", "--out", tmp_path / "bag"]
     result = teachbmi("run", *flags, "--set", setting)
     assert (result.returncode, words in result.stderr) == (2, True)
+
+
+@pytest.mark.graph
+def test_the_supervisor_stops_the_wheels_that_a_killed_driver_left_turning():
+    def kill_the_driver_while_the_wheels_turn():
+        wait_for(lambda: b"Q" in link.sent, 120)
+        (driver,) = (c for c in psutil.Process().children() if "epuck_driver" in str(c.cmdline()))
+        # What the driver still has in flight must not stop them.
+        link.to_robot = lambda request: request if link.connections > 1 else b"D,300,300\r"
+        wait_for(lambda: link.turning)
+        driver.kill()
+
+    with radio() as link, ThreadPoolExecutor(1) as pool:
+        config = example(epuck__port=link.address, epuck__timeout_s=2)
+        graph = Graph(config, (replace(epuck_nodes(config)[0], respawn=False),))
+        killing = pool.submit(kill_the_driver_while_the_wheels_turn)
+        assert supervise(graph).status == 1
+        killing.result()
+        assert not link.turning
