@@ -23,7 +23,7 @@ from teachbmi_ros.sim.settings import PAPER_ERRP_UV, SubjectSettings
 from teachbmi_ros.sim.synthetic import SyntheticSubject
 from teachbmi_ros.teaching.arena.scoring import Action, detection_rates, score_trial
 from teachbmi_ros.teaching.arena.script import AFTER_S
-from teachbmi_ros.teaching.arena_settings import ArenaSettings
+from teachbmi_ros.teaching.arena.settings import ArenaSettings
 from teachbmi_ros.teaching.settings import PolicySettings
 
 RECIPES = {

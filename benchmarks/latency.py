@@ -25,7 +25,7 @@ from teachbmi_msgs.msg import Onset
 
 from teachbmi_ros.decoding.training import train_decoder
 from teachbmi_ros.eeg.epochs import Trials
-from teachbmi_ros.eeg.lsl import configure_lsl, system_minus_lsl_s
+from teachbmi_ros.eeg.live.lsl import configure_lsl, system_minus_lsl_s
 from teachbmi_ros.eeg.preprocessing import EpochFilter, Preprocessing
 from teachbmi_ros.nodes import topics
 from teachbmi_ros.nodes.messages import to_stamp

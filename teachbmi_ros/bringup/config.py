@@ -17,11 +17,11 @@ from teachbmi_ros.robots.epuck_settings import EpuckSettings
 from teachbmi_ros.robots.settings import ArmSettings
 from teachbmi_ros.settings import Settings, flatten, parse_settings
 from teachbmi_ros.sim.settings import SubjectSettings
-from teachbmi_ros.teaching.arena_settings import ArenaSettings
+from teachbmi_ros.teaching.arena.settings import ArenaSettings
 from teachbmi_ros.teaching.experiment_settings import CalibrationSettings, ExperimentSettings
 from teachbmi_ros.teaching.settings import PolicySettings
-from teachbmi_ros.textfiles import read_yaml
 from teachbmi_ros.vision.settings import CameraSettings
+from teachbmi_ros.yamlfiles import read_yaml
 
 # `policy: bayes` is short for `policy: {name: bayes}`, as the flags have it.
 _MAIN_KEYS = {"policy": "policy.name", "decoder": "decoder.name", "subject": "subject.source"}

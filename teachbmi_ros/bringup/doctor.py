@@ -14,7 +14,7 @@ from teachbmi_ros.bringup.provenance import versions
 from teachbmi_ros.bringup.robots import robot_of
 from teachbmi_ros.decoding.model import Decoder
 from teachbmi_ros.decoding.online import preprocessing_for
-from teachbmi_ros.eeg.finding import Finding
+from teachbmi_ros.eeg.live.finding import Finding
 from teachbmi_ros.errors import InputError
 
 CONFIGURATION = "Configuration"
@@ -93,8 +93,8 @@ def _output(config: Config) -> Finding:
 def _amplifier(config: Config) -> list[Finding]:
     if config.subject.source != "person":
         return [Finding("EEG stream", True, "simulated; add --subject person to check a real one")]
-    from teachbmi_ros.eeg.inspection import inspect_amplifier  # Needs a working pylsl.
-    from teachbmi_ros.eeg.lsl import configure_lsl
+    from teachbmi_ros.eeg.live.inspection import inspect_amplifier  # Needs a working pylsl.
+    from teachbmi_ros.eeg.live.lsl import configure_lsl
 
     preprocessing = config.preprocessing
     if config.decoder.model and runs_here(config, "errp_decoder"):

@@ -1,1 +1,1 @@
-"""EEG from the amplifier or a file to epochs: inlet, clocks, channels, filters, quality."""
+"""Channels, filters, epochs and quality; the EEG comes from `live` or from `files`."""

@@ -24,7 +24,7 @@ from teachbmi_ros.nodes.wam_driver import JOINT_STATES
 from teachbmi_ros.recording import messages
 from teachbmi_ros.recording.contents import ABOUT_FILE, CONFIG_FILE, TASK_FILE
 from teachbmi_ros.teaching.task_files import BUILT_IN_TASKS
-from teachbmi_ros.textfiles import parse_yaml
+from teachbmi_ros.yamlfiles import parse_yaml
 
 _NAP_S, _SPIN_S = 0.4, 0.1
 _ANSWER_S = 3.0

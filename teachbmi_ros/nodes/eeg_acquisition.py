@@ -6,9 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 from teachbmi_msgs import msg
 
-from teachbmi_ros.eeg.acquisition import Acquisition
-from teachbmi_ros.eeg.lsl import configure_lsl
-from teachbmi_ros.eeg.markers import OnsetMarkers
+from teachbmi_ros.eeg.live.acquisition import Acquisition
+from teachbmi_ros.eeg.live.lsl import configure_lsl
+from teachbmi_ros.eeg.live.markers import OnsetMarkers
 from teachbmi_ros.eeg.quality import WINDOW_S, ChannelQuality, describe_faults
 from teachbmi_ros.nodes import topics
 from teachbmi_ros.nodes.base import ERROR, OK, STARTING, WARN, GraphNode, run_node

@@ -8,7 +8,7 @@ import numpy as np
 import pylsl
 from teachbmi_msgs import msg
 
-from teachbmi_ros.eeg.lsl import configure_lsl, system_minus_lsl_s
+from teachbmi_ros.eeg.live.lsl import configure_lsl, system_minus_lsl_s
 from teachbmi_ros.nodes import topics
 from teachbmi_ros.nodes.base import OK, GraphNode, run_node
 from teachbmi_ros.recording.messages import seconds

@@ -20,9 +20,9 @@ from teachbmi_ros.teaching.arena.beliefs import make_belief
 from teachbmi_ros.teaching.arena.layout import build_arena
 from teachbmi_ros.teaching.arena.scoring import Action, score_move, score_trial
 from teachbmi_ros.teaching.arena.script import ScriptedTrial, recipe_for, turns_smoothly
+from teachbmi_ros.teaching.arena.settings import ArenaSettings
 from teachbmi_ros.teaching.arena.steering import Evidence, Move
 from teachbmi_ros.teaching.arena.trail import Trail
-from teachbmi_ros.teaching.arena_settings import ArenaSettings
 from teachbmi_ros.teaching.settings import PolicySettings
 
 # A replay on another processor differs in the last digits, and a bag has beliefs in 32 bits.

@@ -18,7 +18,7 @@ from teachbmi_ros.settings import SettingsT, parse_settings
 from teachbmi_ros.teaching.experiment_settings import paradigm_of
 from teachbmi_ros.teaching.task_files import load_task, parse_task
 from teachbmi_ros.teaching.tasks import Task
-from teachbmi_ros.textfiles import parse_yaml
+from teachbmi_ros.yamlfiles import parse_yaml
 
 _OURS = "teachbmi_msgs/msg/"
 _KEPT = {"EegInfo", "Attachment", "Cue", "Trial", "Onset", "Outcome", "Decision", "Labels", "Model"}

@@ -36,9 +36,9 @@ from teachbmi_ros.teaching.arena.script import (
     suffices,
     turns_smoothly,
 )
+from teachbmi_ros.teaching.arena.settings import ArenaSettings
 from teachbmi_ros.teaching.arena.steering import STOP_S, Steering
 from teachbmi_ros.teaching.arena.trail import Trail, advanced
-from teachbmi_ros.teaching.arena_settings import ArenaSettings
 from teachbmi_ros.teaching.experiment_settings import CalibrationSettings
 from teachbmi_ros.teaching.protocol import derive_seed
 from teachbmi_ros.teaching.settings import PolicySettings

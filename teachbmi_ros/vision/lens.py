@@ -13,7 +13,7 @@ import yaml
 from teachbmi_ros.arrays import Floats
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.storage import write_atomically
-from teachbmi_ros.textfiles import read_yaml
+from teachbmi_ros.yamlfiles import read_yaml
 
 _COEFFICIENTS = {"plumb_bob": (4, 5), "rational_polynomial": (8, 12, 14)}
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")

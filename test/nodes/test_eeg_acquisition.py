@@ -11,8 +11,8 @@ from support.graph import observer, start_node, start_run
 from support.gtec import CURRENT, NEEDACCESS, OLD, Gtec
 from teachbmi_msgs.msg import Onset
 
-from teachbmi_ros.eeg.lsl import system_minus_lsl_s
-from teachbmi_ros.eeg.markers import MARKER_STREAM
+from teachbmi_ros.eeg.live.lsl import system_minus_lsl_s
+from teachbmi_ros.eeg.live.markers import MARKER_STREAM
 from teachbmi_ros.nodes import topics
 from teachbmi_ros.nodes.messages import to_stamp
 from teachbmi_ros.recording import messages

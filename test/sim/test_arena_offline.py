@@ -5,7 +5,7 @@ from teachbmi_ros.decoding.continuous.recipe import Recipe
 from teachbmi_ros.sim.arena_offline import ArenaSimulation
 from teachbmi_ros.sim.settings import SubjectSettings
 from teachbmi_ros.teaching.arena.scoring import detection_rates
-from teachbmi_ros.teaching.arena_settings import ArenaSettings
+from teachbmi_ros.teaching.arena.settings import ArenaSettings
 from teachbmi_ros.teaching.experiment_settings import CalibrationSettings
 from teachbmi_ros.teaching.settings import PolicySettings
 

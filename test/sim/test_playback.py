@@ -8,7 +8,7 @@ import pylsl
 import pytest
 from support import eeg_files as files
 
-from teachbmi_ros.eeg.lsl import configure_lsl
+from teachbmi_ros.eeg.live.lsl import configure_lsl
 
 SPEED = 20
 

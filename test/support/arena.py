@@ -8,8 +8,8 @@ from teachbmi_ros.planar import Pose
 from teachbmi_ros.sim.arena_offline import ArenaSimulation
 from teachbmi_ros.sim.settings import SubjectSettings
 from teachbmi_ros.teaching.arena.layout import build_arena
+from teachbmi_ros.teaching.arena.settings import ArenaSettings
 from teachbmi_ros.teaching.arena.trail import Trail, advanced
-from teachbmi_ros.teaching.arena_settings import ArenaSettings
 
 ARENA = build_arena(ArenaSettings())
 MIDDLE, RIGHT, FAR_RIGHT, LEFT, AHEAD, BEHIND = 12, 13, 14, 11, 7, 17

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pylsl
 
-from teachbmi_ros.eeg.lsl import configure_lsl, system_minus_lsl_s
+from teachbmi_ros.eeg.live.lsl import configure_lsl, system_minus_lsl_s
 
 OLD, CURRENT, NEEDACCESS = APPS = ("g.USBamp_old", "g.USBamp", "g.NEEDaccess")
 CHUNK_SAMPLES = {128: 4, 256: 8, 512: 16, 600: 32, 1200: 64, 2400: 128, 4800: 256}

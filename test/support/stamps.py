@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from teachbmi_ros.eeg.live.stream_clock import StreamClock
 from teachbmi_ros.eeg.stream import Chunk
-from teachbmi_ros.eeg.stream_clock import StreamClock
 
 START_S = 5000.0
 

@@ -15,11 +15,11 @@ from teachbmi_ros.sim.settings import SubjectSettings
 from teachbmi_ros.sim.synthetic import synthetic_trials
 from teachbmi_ros.teaching.policies.bhattacharyya import Bhattacharyya
 from teachbmi_ros.teaching.policies.self_calibrating import SelfCalibrating
+from teachbmi_ros.teaching.policies.signals.features import Features
+from teachbmi_ros.teaching.policies.signals.goal_odds import GoalOdds
+from teachbmi_ros.teaching.policies.signals.labelled_gaussians import LabelledGaussians
 from teachbmi_ros.teaching.policy import digest
 from teachbmi_ros.teaching.protocol import Run
-from teachbmi_ros.teaching.signals.features import Features
-from teachbmi_ros.teaching.signals.goal_odds import GoalOdds
-from teachbmi_ros.teaching.signals.labelled_gaussians import LabelledGaussians
 from teachbmi_ros.teaching.tasks import Diamond, Grid, Line
 
 BOTH = pytest.mark.parametrize("policy_class", [SelfCalibrating, Bhattacharyya])

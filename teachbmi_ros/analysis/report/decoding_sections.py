@@ -24,8 +24,8 @@ from teachbmi_ros.analysis.report.entry import Cut, Entry, Verdicts
 from teachbmi_ros.analysis.run_picture import GREY
 from teachbmi_ros.analysis.significance import ALPHA, balanced_chance, binomial_chance
 from teachbmi_ros.decoding.performance import SIGNIFICANCE, auc, chance_p_value
-from teachbmi_ros.eeg.files.events import printable
 from teachbmi_ros.errors import InputError
+from teachbmi_ros.names import printable
 from teachbmi_ros.teaching.tasks import MOVES
 
 _SHORTEST_WINDOW = 10

@@ -17,7 +17,7 @@ from teachbmi_ros.analysis.run_picture import GREY
 from teachbmi_ros.arrays import Floats
 from teachbmi_ros.decoding.training import check_trials
 from teachbmi_ros.eeg.epochs import Trials
-from teachbmi_ros.eeg.files.events import printable
+from teachbmi_ros.names import printable
 
 _ENOUGH_ELECTRODES = 30
 _MAPS_IN_A_ROW = 5

@@ -10,9 +10,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from teachbmi_ros.eeg.files.events import printable
 from teachbmi_ros.eeg.files.reader import find_recordings
 from teachbmi_ros.errors import InputError
+from teachbmi_ros.names import printable
 from teachbmi_ros.storage import read_bytes
 from teachbmi_ros.textfiles import decode_leniently
 

@@ -13,8 +13,8 @@ from teachbmi_ros.analysis.report.entry import Entry
 from teachbmi_ros.analysis.report.learning_sections import draw_effort
 from teachbmi_ros.analysis.run_picture import GREY
 from teachbmi_ros.analysis.significance import ALPHA, FEWEST_PEOPLE, fdr, t_test
-from teachbmi_ros.eeg.files.events import printable
 from teachbmi_ros.errors import InputError
+from teachbmi_ros.names import printable
 
 _NO_DIFFERENCE = "No recording has both error and correct trials."
 _OVERVIEW = ("P3 latency (ms)", "N4 latency (ms)", "Balanced accuracy (%)", "Goals per 100 actions")

@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     from teachbmi_ros.decoding.imagery.decoder import CommandDecoder
     from teachbmi_ros.decoding.imagery.evaluation import evaluate_adaptation
-    from teachbmi_ros.eeg.files.events import list_names
+    from teachbmi_ros.names import list_names
 
     trials, settings = load(arguments, method=arguments.method, features=arguments.features)
     with naming(arguments.files):

@@ -34,9 +34,9 @@ def run(arguments: argparse.Namespace) -> None:
     from tqdm import tqdm
 
     from teachbmi_ros.bringup.config import load_config
-    from teachbmi_ros.eeg.latency import summarise
-    from teachbmi_ros.eeg.latency_probe import LatencyProbe
-    from teachbmi_ros.eeg.lsl import configure_lsl
+    from teachbmi_ros.eeg.live.latency import summarise
+    from teachbmi_ros.eeg.live.latency_probe import LatencyProbe
+    from teachbmi_ros.eeg.live.lsl import configure_lsl
 
     config = load_config(arguments.config, {})
     configure_lsl(open_network=config.network.open)

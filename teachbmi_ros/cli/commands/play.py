@@ -23,7 +23,7 @@ def run(arguments: argparse.Namespace) -> None:
     from tqdm import tqdm
 
     from teachbmi_ros.eeg.files.reader import read_recording
-    from teachbmi_ros.eeg.lsl import configure_lsl
+    from teachbmi_ros.eeg.live.lsl import configure_lsl
     from teachbmi_ros.sim.playback import Playback
 
     configure_lsl(open_network=arguments.open_network)

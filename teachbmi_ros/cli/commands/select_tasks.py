@@ -13,7 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from teachbmi_ros.decoding.imagery.selection import select_pair
-    from teachbmi_ros.eeg.files.events import list_names
+    from teachbmi_ros.names import list_names
 
     trials, _ = load(arguments)
     with naming(arguments.files):

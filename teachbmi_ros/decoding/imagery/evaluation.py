@@ -12,8 +12,8 @@ from teachbmi_ros.decoding.imagery.base import AdaptiveClassifier
 from teachbmi_ros.decoding.imagery.decoder import CommandDecoder
 from teachbmi_ros.decoding.imagery.reinforcement import BetaSignal
 from teachbmi_ros.decoding.imagery.trials import ImageryTrials
-from teachbmi_ros.eeg.files.events import list_names
 from teachbmi_ros.errors import InputError
+from teachbmi_ros.names import list_names
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from teachbmi_ros.eeg.files.events import event_key, list_names
+from teachbmi_ros.eeg.files.events import event_key
 from teachbmi_ros.errors import InputError
+from teachbmi_ros.names import list_names
 
 CUE_PREFIX = "imagine/"
 """Before the command, in the events of a bag of imagery."""

@@ -12,8 +12,8 @@ from teachbmi_ros.decoding.imagery.base import folds_in_order
 from teachbmi_ros.decoding.imagery.features import fit_features
 from teachbmi_ros.decoding.imagery.pairwise import Mlda
 from teachbmi_ros.decoding.imagery.trials import ImageryTrials
-from teachbmi_ros.eeg.files.events import list_names
 from teachbmi_ros.errors import InputError
+from teachbmi_ros.names import list_names
 
 Pair = tuple[str, str]
 _FOLDS = 5

@@ -20,11 +20,11 @@ from teachbmi_ros.decoding.imagery.features import (
 )
 from teachbmi_ros.decoding.imagery.settings import ImagerySettings
 from teachbmi_ros.eeg.files.cutting import ContinuousCutter, UnfilteredCutter
-from teachbmi_ros.eeg.files.events import list_names
 from teachbmi_ros.eeg.files.reader import find_recordings, read_recording
 from teachbmi_ros.eeg.files.recording import Recording
 from teachbmi_ros.eeg.preprocessing import InvalidEpoch, Preprocessing
 from teachbmi_ros.errors import InputError
+from teachbmi_ros.names import list_names
 from teachbmi_ros.storage import read_bytes
 
 _MAX_UNPACKED_BYTES = 2**30

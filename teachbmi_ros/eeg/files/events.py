@@ -8,12 +8,11 @@ import numpy as np
 
 from teachbmi_ros.eeg.files.recording import Event
 from teachbmi_ros.errors import InputError
+from teachbmi_ros.names import list_names
 
 _CODE = re.compile(r"(?:(?:stimulus\s*/\s*)?s\s*|stimulus\s*/\s*)?\+?(-?)0*(\d+)(?:[.,]0*)?")
 _USUAL_PAIRS = (("error", "correct"), ("target", "nontarget"))
 _HOW_TO_NAME = "with --error and --correct, or subject.error_event and subject.correct_event"
-_MOST_LISTED = 30
-_LONGEST_LISTED = 40
 
 
 def event_key(name: str) -> str:
@@ -77,17 +76,6 @@ def label_events(names: Sequence[str], error: str, correct: str, source: str) ->
             f"Name two different events (found: {list_names(names)})."
         )
     return dict.fromkeys(corrects, False) | dict.fromkeys(errors, True)
-
-
-def list_names(names: Sequence[str]) -> str:
-    """Some names on one line, with nothing in them that a terminal would act on."""
-    more = f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
-    return ", ".join(map(printable, names[:_MOST_LISTED])) + more
-
-
-def printable(name: str) -> str:
-    short = name if len(name) <= _LONGEST_LISTED else f"{name[:_LONGEST_LISTED]}..."
-    return short if short.isprintable() else repr(short)
 
 
 def _matching(wanted: str, names: Sequence[str]) -> set[str]:

@@ -12,11 +12,12 @@ from teachbmi_ros.eeg.channels import find_channels, standard_name
 from teachbmi_ros.eeg.epochs import EpochLayout, Trials
 from teachbmi_ros.eeg.files.copies import COPIED, shares_trials
 from teachbmi_ros.eeg.files.cutting import FilteredCutter, make_cutter
-from teachbmi_ros.eeg.files.events import label_events, list_names
+from teachbmi_ros.eeg.files.events import label_events
 from teachbmi_ros.eeg.files.reader import read_recordings
 from teachbmi_ros.eeg.files.recording import ReadyMadeTrials, Recording
 from teachbmi_ros.eeg.preprocessing import InvalidEpoch, Preprocessing
 from teachbmi_ros.errors import InputError
+from teachbmi_ros.names import list_names
 
 _BAD_CHANNEL_SHARE = 1 / 3
 _TRIALS_PROBED = 60

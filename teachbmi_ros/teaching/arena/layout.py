@@ -8,7 +8,7 @@ import numpy as np
 from teachbmi_ros.arrays import Floats
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.planar import Pose
-from teachbmi_ros.teaching.arena_settings import ArenaSettings
+from teachbmi_ros.teaching.arena.settings import ArenaSettings
 
 GOAL_RADIUS_M = 0.07
 """A robot this near to a goal is on it."""

@@ -10,8 +10,8 @@ from teachbmi_ros.decoding.continuous.recipe import Recipe
 from teachbmi_ros.planar import Pose
 from teachbmi_ros.teaching.arena.layout import Arena
 from teachbmi_ros.teaching.arena.pilot import STOP, Command, Manoeuvre, Pilot
+from teachbmi_ros.teaching.arena.settings import ArenaSettings
 from teachbmi_ros.teaching.arena.trail import HALF_SPAN_S, advanced
-from teachbmi_ros.teaching.arena_settings import ArenaSettings
 from teachbmi_ros.teaching.experiment_settings import CalibrationSettings
 
 PAPER_ROUNDS = {"error_rate": 0.3, "block_trials": 40, "max_blocks": 6}

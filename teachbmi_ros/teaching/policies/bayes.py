@@ -7,8 +7,8 @@ import numpy as np
 from teachbmi_ros.assessment import Assessment
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.teaching import repertoire
-from teachbmi_ros.teaching.goal_seeker import GoalSeeker
-from teachbmi_ros.teaching.planning import allow_change_of_goal, next_goal_prior, progress
+from teachbmi_ros.teaching.policies.goal_seeker import GoalSeeker
+from teachbmi_ros.teaching.policies.planning import allow_change_of_goal, next_goal_prior, progress
 from teachbmi_ros.teaching.policy import saved_policy_file
 from teachbmi_ros.teaching.settings import PolicySettings
 from teachbmi_ros.teaching.tasks import Task

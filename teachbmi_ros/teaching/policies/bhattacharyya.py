@@ -9,11 +9,11 @@ import numpy as np
 from teachbmi_ros.arrays import Floats
 from teachbmi_ros.assessment import Assessment
 from teachbmi_ros.errors import InputError, suggest
-from teachbmi_ros.teaching.goal_seeker import GoalSeeker
+from teachbmi_ros.teaching.policies.goal_seeker import GoalSeeker
+from teachbmi_ros.teaching.policies.signals.features import Features, usable_epoch
+from teachbmi_ros.teaching.policies.signals.labelled_gaussians import LabelledGaussians
+from teachbmi_ros.teaching.policies.symmetry import symmetry_notice
 from teachbmi_ros.teaching.settings import Planner
-from teachbmi_ros.teaching.signals.features import Features, usable_epoch
-from teachbmi_ros.teaching.signals.labelled_gaussians import LabelledGaussians
-from teachbmi_ros.teaching.symmetry import symmetry_notice
 from teachbmi_ros.teaching.tasks import NOT_ALLOWED, Task
 
 _ASSESSMENT_ERROR_RATE = 0.1

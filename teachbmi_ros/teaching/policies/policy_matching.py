@@ -3,7 +3,7 @@
 import numpy as np
 
 from teachbmi_ros.assessment import Assessment
-from teachbmi_ros.teaching.goal_seeker import GoalSeeker
+from teachbmi_ros.teaching.policies.goal_seeker import GoalSeeker
 from teachbmi_ros.teaching.tasks import NOT_ALLOWED
 
 _TEMPERATURE = 0.3

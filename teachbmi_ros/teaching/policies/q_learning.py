@@ -6,7 +6,7 @@ import numpy as np
 
 from teachbmi_ros.arrays import Floats
 from teachbmi_ros.assessment import Assessment
-from teachbmi_ros.teaching.planning import best_action
+from teachbmi_ros.teaching.policies.planning import best_action
 from teachbmi_ros.teaching.policy import Policy
 from teachbmi_ros.teaching.repertoire import pack_policy
 from teachbmi_ros.teaching.settings import PolicySettings

@@ -9,14 +9,14 @@ from teachbmi_ros.arrays import Floats
 from teachbmi_ros.assessment import Assessment
 from teachbmi_ros.decoding.model import Decoder, linear_decoder
 from teachbmi_ros.eeg.epochs import EpochLayout
-from teachbmi_ros.teaching.goal_seeker import GoalSeeker
-from teachbmi_ros.teaching.planning import next_goal_prior, progress
+from teachbmi_ros.teaching.policies.goal_seeker import GoalSeeker
+from teachbmi_ros.teaching.policies.planning import next_goal_prior, progress
+from teachbmi_ros.teaching.policies.signals.change import ChangeDetector
+from teachbmi_ros.teaching.policies.signals.features import Features, usable_epoch
+from teachbmi_ros.teaching.policies.signals.joint_model import JointModel
+from teachbmi_ros.teaching.policies.symmetry import symmetry_notice
 from teachbmi_ros.teaching.policy import WARM_START_FILE
 from teachbmi_ros.teaching.settings import PolicySettings
-from teachbmi_ros.teaching.signals.change import ChangeDetector
-from teachbmi_ros.teaching.signals.features import Features, usable_epoch
-from teachbmi_ros.teaching.signals.joint_model import JointModel
-from teachbmi_ros.teaching.symmetry import symmetry_notice
 from teachbmi_ros.teaching.tasks import NOT_ALLOWED, Task
 
 # The worth of a move towards the goal, beside an action that splits the goals evenly.

@@ -11,7 +11,7 @@ from teachbmi_ros.decoding.continuous.training import first_crossings, threshold
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.sim.arena_offline import ArenaSimulation
 from teachbmi_ros.sim.settings import SubjectSettings
-from teachbmi_ros.teaching.arena_settings import ArenaSettings
+from teachbmi_ros.teaching.arena.settings import ArenaSettings
 
 
 @pytest.mark.parametrize(

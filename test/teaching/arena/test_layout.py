@@ -3,7 +3,7 @@ import pytest
 from teachbmi_ros.bringup.config import load_config
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.teaching.arena.layout import build_arena
-from teachbmi_ros.teaching.arena_settings import ArenaSettings
+from teachbmi_ros.teaching.arena.settings import ArenaSettings
 
 
 def test_the_default_is_5_by_5_cities_read_from_the_far_left():

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.stamps import START_S, burst_stamps, date, date_times, errors_s, faults
 
-from teachbmi_ros.eeg.stream_clock import StreamClock
+from teachbmi_ros.eeg.live.stream_clock import StreamClock
 from teachbmi_ros.errors import InputError
 
 SAMPLE_S = 1 / 256

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from teachbmi_ros.eeg.amplifier import Amplifier
-from teachbmi_ros.eeg.montage import Montage
+from teachbmi_ros.eeg.live.amplifier import Amplifier
+from teachbmi_ros.eeg.live.montage import Montage
+from teachbmi_ros.eeg.live.sample_clock import Stretch
 from teachbmi_ros.eeg.quality import RecentSamples, amplitude_fault, assess_channels
-from teachbmi_ros.eeg.sample_clock import Stretch
 from teachbmi_ros.errors import InputError
 
 _CHECK_S = 1.0

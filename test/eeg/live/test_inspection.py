@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from support.gtec import Gtec
 
-from teachbmi_ros.eeg.inspection import inspect_amplifier
+from teachbmi_ros.eeg.live.inspection import inspect_amplifier
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.eeg.settings import EegSettings
 

@@ -1,6 +1,6 @@
 import numpy as np
 
-from teachbmi_ros.eeg.eog import EogRegression
+from teachbmi_ros.eeg.live.eog import EogRegression
 
 N_SAMPLES = 30 * 256
 # Rows: four EEG channels, then six eye electrodes. Columns: vertical and horizontal.

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from support.stamps import START_S, burst_stamps, date_times, faults
 
-from teachbmi_ros.eeg.merging import Merger
+from teachbmi_ros.eeg.live.merging import Merger
 
 
 def merge(first_s, second_s):

@@ -5,11 +5,11 @@ import pytest
 
 from teachbmi_ros.bringup.config import load_config
 from teachbmi_ros.eeg.channels import is_ten_ten
-from teachbmi_ros.eeg.montage import Channel, map_channels, naming_doubt
+from teachbmi_ros.eeg.live.montage import Channel, map_channels, naming_doubt
 from teachbmi_ros.eeg.settings import EegSettings
 from teachbmi_ros.errors import InputError
 
-PRESETS = Path(__file__).parents[2] / "config"
+PRESETS = Path(__file__).parents[3] / "config"
 
 
 def labelled(*labels):

@@ -5,7 +5,7 @@ import time
 from collections import deque
 
 from teachbmi_ros.arrays import Floats
-from teachbmi_ros.eeg.sample_clock import SampleClock, Stretch
+from teachbmi_ros.eeg.live.sample_clock import SampleClock, Stretch
 from teachbmi_ros.errors import InputError
 
 _PLAUSIBLE_AGE_S = (-0.5, 30.0)

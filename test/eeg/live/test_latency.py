@@ -6,8 +6,8 @@ import pylsl
 import pytest
 from support.gtec import CURRENT, OLD, Gtec
 
-from teachbmi_ros.eeg.latency import edge_delay_s, summarise, trigger_delay_s
-from teachbmi_ros.eeg.markers import OnsetMarkers
+from teachbmi_ros.eeg.live.latency import edge_delay_s, summarise, trigger_delay_s
+from teachbmi_ros.eeg.live.markers import OnsetMarkers
 from teachbmi_ros.errors import InputError
 
 TIMES_S = np.arange(-256, 256) / 256

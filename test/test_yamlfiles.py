@@ -1,7 +1,7 @@
 import pytest
 
 from teachbmi_ros.errors import InputError
-from teachbmi_ros.textfiles import parse_yaml, read_yaml
+from teachbmi_ros.yamlfiles import parse_yaml, read_yaml
 
 TEXT = '# Café\neeg:\n  stream: "my amp"\n  offset: -0.5\n  montage:\n  - Fz\nseed: 3\n'
 VALUES = {"eeg": {"stream": "my amp", "offset": -0.5, "montage": ["Fz"]}, "seed": 3}

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import pylsl
 
-from teachbmi_ros.eeg.inlet import Inlet
-from teachbmi_ros.eeg.merging import Merger
-from teachbmi_ros.eeg.sample_clock import Stretch
-from teachbmi_ros.eeg.stream_clock import StreamClock
+from teachbmi_ros.eeg.live.inlet import Inlet
+from teachbmi_ros.eeg.live.merging import Merger
+from teachbmi_ros.eeg.live.sample_clock import Stretch
+from teachbmi_ros.eeg.live.stream_clock import StreamClock
 from teachbmi_ros.errors import InputError
 
 _CORRECTION_PERIOD_S = 2.0

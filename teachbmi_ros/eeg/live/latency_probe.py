@@ -8,14 +8,14 @@ import numpy as np
 import pylsl
 
 from teachbmi_ros.arrays import Floats
-from teachbmi_ros.eeg.amplifier import Amplifier
 from teachbmi_ros.eeg.channels import find_channels
-from teachbmi_ros.eeg.discovery import choose_streams
-from teachbmi_ros.eeg.inlet import Inlet, StreamLost
-from teachbmi_ros.eeg.latency import SEARCH_S, edge_delay_s, trigger_delay_s
-from teachbmi_ros.eeg.lsl import visible_streams
-from teachbmi_ros.eeg.markers import OFFSET_KEY, marker_source_id
-from teachbmi_ros.eeg.montage import name_channels
+from teachbmi_ros.eeg.live.amplifier import Amplifier
+from teachbmi_ros.eeg.live.discovery import choose_streams
+from teachbmi_ros.eeg.live.inlet import Inlet, StreamLost
+from teachbmi_ros.eeg.live.latency import SEARCH_S, edge_delay_s, trigger_delay_s
+from teachbmi_ros.eeg.live.lsl import visible_streams
+from teachbmi_ros.eeg.live.markers import OFFSET_KEY, marker_source_id
+from teachbmi_ros.eeg.live.montage import name_channels
 from teachbmi_ros.eeg.settings import EegSettings
 from teachbmi_ros.errors import InputError, RunFault
 

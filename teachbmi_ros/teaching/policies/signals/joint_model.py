@@ -6,13 +6,13 @@ import numpy as np
 
 from teachbmi_ros.arrays import Bools, Floats
 from teachbmi_ros.eeg.epochs import Epoch
-from teachbmi_ros.teaching.signals.errp_prior import ErrpPrior
-from teachbmi_ros.teaching.signals.evidence import Basis
-from teachbmi_ros.teaching.signals.features import Features
-from teachbmi_ros.teaching.signals.goal_odds import GoalOdds
-from teachbmi_ros.teaching.signals.noise import noise_covariance, spatial_covariance
-from teachbmi_ros.teaching.signals.power_cue import PowerCue, log_power
-from teachbmi_ros.teaching.signals.trial_sums import TrialSums
+from teachbmi_ros.teaching.policies.signals.errp_prior import ErrpPrior
+from teachbmi_ros.teaching.policies.signals.evidence import Basis
+from teachbmi_ros.teaching.policies.signals.features import Features
+from teachbmi_ros.teaching.policies.signals.goal_odds import GoalOdds
+from teachbmi_ros.teaching.policies.signals.noise import noise_covariance, spatial_covariance
+from teachbmi_ros.teaching.policies.signals.power_cue import PowerCue, log_power
+from teachbmi_ros.teaching.policies.signals.trial_sums import TrialSums
 
 _MEMORY_TRIALS = 500
 _KEPT = 1 - 1 / _MEMORY_TRIALS

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import linalg
 
 from teachbmi_ros.arrays import Floats
-from teachbmi_ros.teaching.signals.errp_prior import Expectation
+from teachbmi_ros.teaching.policies.signals.errp_prior import Expectation
 
 _MOST_DIRECTIONS = 32
 # Sizes are Mahalanobis distances between the classes: 0.8 gives 66% accuracy and 2.5 gives 89%.

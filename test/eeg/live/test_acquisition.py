@@ -11,8 +11,8 @@ import pytest
 from support.gtec import APPS, CURRENT, NEEDACCESS, OLD, Gtec
 
 from teachbmi_ros.clock import GraphClock
-from teachbmi_ros.eeg.acquisition import Acquisition
-from teachbmi_ros.eeg.lsl import system_minus_lsl_s
+from teachbmi_ros.eeg.live.acquisition import Acquisition
+from teachbmi_ros.eeg.live.lsl import system_minus_lsl_s
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.eeg.settings import EegSettings
 from teachbmi_ros.errors import InputError
@@ -131,7 +131,7 @@ def test_an_amplifier_on_a_host_with_another_clock_is_placed_on_ours():
     command, pipe = [*other_clock, sys.executable, "-c", script], subprocess.PIPE
     with (
         Gtec() as twin,
-        subprocess.Popen(command, stdin=pipe, stdout=pipe, cwd=Path(__file__).parents[1]) as host,
+        subprocess.Popen(command, stdin=pipe, stdout=pipe, cwd=Path(__file__).parents[2]) as host,
     ):
         twin.start_system_s = float(host.stdout.readline())
         acquisition = acquire(twin, stream="remote")

@@ -7,7 +7,7 @@ import numpy as np
 from teachbmi_ros.arrays import Floats
 from teachbmi_ros.eeg.channels import standard_name
 from teachbmi_ros.eeg.epochs import Epoch
-from teachbmi_ros.teaching.signals.features import Features, steps_from_errp
+from teachbmi_ros.teaching.policies.signals.features import Features, steps_from_errp
 
 # Time (s), width (s) and height of the N2, P3 and N4 of the error-minus-correct wave.
 # The times follow Iturrate's thesis, 5.3.1.

@@ -5,16 +5,16 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from teachbmi_ros.eeg.amplifier import Amplifier
 from teachbmi_ros.eeg.channels import find_channels
-from teachbmi_ros.eeg.discovery import choose_streams, describe_stream
-from teachbmi_ros.eeg.finding import Finding
-from teachbmi_ros.eeg.inlet import StreamLost
-from teachbmi_ros.eeg.lsl import visible_streams
-from teachbmi_ros.eeg.montage import Montage, map_channels, naming_doubt
+from teachbmi_ros.eeg.live.amplifier import Amplifier
+from teachbmi_ros.eeg.live.discovery import choose_streams, describe_stream
+from teachbmi_ros.eeg.live.finding import Finding
+from teachbmi_ros.eeg.live.inlet import StreamLost
+from teachbmi_ros.eeg.live.lsl import visible_streams
+from teachbmi_ros.eeg.live.montage import Montage, map_channels, naming_doubt
+from teachbmi_ros.eeg.live.sample_clock import Stretch
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.eeg.quality import WINDOW_S, amplitude_fault, assess_channels, describe_faults
-from teachbmi_ros.eeg.sample_clock import Stretch
 from teachbmi_ros.eeg.settings import EegSettings
 from teachbmi_ros.errors import InputError
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from teachbmi_ros.eeg.sample_clock import Stretch
+from teachbmi_ros.eeg.live.sample_clock import Stretch
 
 # Once paired, samples stay so through this much error in their estimated times.
 _SLACK_S = 0.0015

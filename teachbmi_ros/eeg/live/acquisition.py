@@ -6,17 +6,17 @@ from dataclasses import replace
 from typing import Literal
 
 from teachbmi_ros.clock import GraphClock
-from teachbmi_ros.eeg.amplifier import Amplifier
 from teachbmi_ros.eeg.channels import find_channels
-from teachbmi_ros.eeg.connection import Connection
-from teachbmi_ros.eeg.discovery import StreamMissing, choose_streams
-from teachbmi_ros.eeg.eog import EogRegression
-from teachbmi_ros.eeg.inlet import StreamLost
-from teachbmi_ros.eeg.lsl import system_minus_lsl_s, visible_streams
-from teachbmi_ros.eeg.montage import map_channels, naming_doubt
+from teachbmi_ros.eeg.live.amplifier import Amplifier
+from teachbmi_ros.eeg.live.connection import Connection
+from teachbmi_ros.eeg.live.discovery import StreamMissing, choose_streams
+from teachbmi_ros.eeg.live.eog import EogRegression
+from teachbmi_ros.eeg.live.inlet import StreamLost
+from teachbmi_ros.eeg.live.lsl import system_minus_lsl_s, visible_streams
+from teachbmi_ros.eeg.live.montage import map_channels, naming_doubt
+from teachbmi_ros.eeg.live.sample_clock import Stretch
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.eeg.quality import WINDOW_S, ChannelQuality, RecentSamples, assess_channels
-from teachbmi_ros.eeg.sample_clock import Stretch
 from teachbmi_ros.eeg.settings import EegSettings
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
 from teachbmi_ros.errors import InputError

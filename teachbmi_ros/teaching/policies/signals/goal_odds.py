@@ -3,8 +3,8 @@
 import numpy as np
 
 from teachbmi_ros.arrays import Floats
-from teachbmi_ros.teaching.planning import allow_change_of_goal
-from teachbmi_ros.teaching.signals.evidence import normalise
+from teachbmi_ros.teaching.policies.planning import allow_change_of_goal
+from teachbmi_ros.teaching.policies.signals.evidence import normalise
 
 # On a clear signal, this rate is all that limits the weight of one trial, so it must be learned.
 _LAPSE_RATES = np.array([[0.01], [0.07], [0.25]])
