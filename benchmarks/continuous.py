@@ -20,7 +20,7 @@ from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
 from teachbmi_ros.sim.arena_offline import STREAM, ArenaSimulation, Marked
 from teachbmi_ros.sim.settings import PAPER_ERRP_UV, SubjectSettings
-from teachbmi_ros.sim.synthetic import SyntheticSubject
+from teachbmi_ros.sim.subjects.synthetic import SyntheticSubject
 from teachbmi_ros.teaching.arena.scoring import Action, detection_rates, score_trial
 from teachbmi_ros.teaching.arena.script import AFTER_S
 from teachbmi_ros.teaching.arena.settings import ArenaSettings

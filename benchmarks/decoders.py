@@ -31,7 +31,7 @@ from teachbmi_ros.eeg.epochs import Trials
 from teachbmi_ros.eeg.files.reader import read_recordings
 from teachbmi_ros.eeg.files.trials import cut_trials
 from teachbmi_ros.sim.settings import SubjectSettings
-from teachbmi_ros.sim.synthetic import synthetic_trials
+from teachbmi_ros.sim.subjects.synthetic import synthetic_trials
 
 SETS = {
     "ErrP": (ERRP_FILE, "error", "correct"),

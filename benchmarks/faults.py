@@ -21,14 +21,14 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
 from support.graph import Process, observer, start_run
 from support.gtec import Gtec
 
-from teachbmi_ros.analysis.outcomes import replay
+from teachbmi_ros.analysis.summaries.dispatch import replay
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.nodes import topics
 from teachbmi_ros.recording.messages import seconds
 from teachbmi_ros.recording.session import Session, read_session
-from teachbmi_ros.robots.arm_model import load_arm
-from teachbmi_ros.robots.settings import ArmSettings
-from teachbmi_ros.sim.synthetic import CHANNELS
+from teachbmi_ros.robots.arm.model import load_arm
+from teachbmi_ros.robots.arm.settings import ArmSettings
+from teachbmi_ros.sim.subjects.synthetic import CHANNELS
 
 TASK = "size: [3, 3]\ndeclares_goal: true\ninterval_s: [1.0, 1.2]\n"
 FAULTS = ("killed node", "lost stream", "gap", "full disk")

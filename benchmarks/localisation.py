@@ -23,7 +23,7 @@ from teachbmi_ros.planar import Pose
 from teachbmi_ros.recording.messages import seconds
 from teachbmi_ros.robots.epuck.cells import lay_out
 from teachbmi_ros.robots.epuck.steps import ONSET_M
-from teachbmi_ros.sim.overhead_camera import OverheadCamera, Viewpoint, simulated_lens
+from teachbmi_ros.sim.epuck.overhead_camera import OverheadCamera, Viewpoint, simulated_lens
 from teachbmi_ros.teaching.tasks import Grid
 from teachbmi_ros.vision import markers
 from teachbmi_ros.vision.floor import NotSeen

@@ -11,7 +11,7 @@ from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.sim.judges import RecordedJudge
 from teachbmi_ros.sim.offline import teach
 from teachbmi_ros.sim.settings import SubjectSettings
-from teachbmi_ros.sim.synthetic import synthetic_trials
+from teachbmi_ros.sim.subjects.synthetic import synthetic_trials
 from teachbmi_ros.teaching.protocol import Run
 from teachbmi_ros.teaching.registry import policy_class
 from teachbmi_ros.teaching.tasks import Grid

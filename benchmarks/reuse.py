@@ -9,7 +9,7 @@ from teachbmi_ros.decoding.training import train_decoder
 from teachbmi_ros.eeg.epochs import Trials
 from teachbmi_ros.eeg.files.trials import load_trials
 from teachbmi_ros.sim.settings import SubjectSettings
-from teachbmi_ros.sim.synthetic import synthetic_trials
+from teachbmi_ros.sim.subjects.synthetic import synthetic_trials
 from teachbmi_ros.teaching.calibration import Calibration
 from teachbmi_ros.teaching.experiment_settings import CalibrationSettings
 from teachbmi_ros.teaching.task_files import load_task

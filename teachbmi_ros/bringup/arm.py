@@ -9,8 +9,8 @@ from teachbmi_ros.bringup.config import Config
 from teachbmi_ros.bringup.network import OPEN_VARIABLE
 from teachbmi_ros.bringup.node_spec import NodeSpec
 from teachbmi_ros.errors import InputError
-from teachbmi_ros.robots.arm_model import BARRETT_JOINTS, load_arm
-from teachbmi_ros.robots.arm_planner import ArmPlanner, PathRefused
+from teachbmi_ros.robots.arm.model import BARRETT_JOINTS, load_arm
+from teachbmi_ros.robots.arm.planner import ArmPlanner, PathRefused
 from teachbmi_ros.teaching.tasks import Task
 
 _PROBE_S = 60

@@ -13,8 +13,8 @@ from teachbmi_ros.decoding.settings import DecoderSettings
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.eeg.settings import EegSettings
 from teachbmi_ros.recording.settings import RecorderSettings
-from teachbmi_ros.robots.epuck_settings import EpuckSettings
-from teachbmi_ros.robots.settings import ArmSettings
+from teachbmi_ros.robots.arm.settings import ArmSettings
+from teachbmi_ros.robots.epuck.settings import EpuckSettings
 from teachbmi_ros.settings import Settings, flatten, parse_settings
 from teachbmi_ros.sim.settings import SubjectSettings
 from teachbmi_ros.teaching.arena.settings import ArenaSettings

@@ -14,7 +14,7 @@ from teachbmi_ros.bringup.preflight import runs_here
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.robots.epuck.cells import lay_out
 from teachbmi_ros.robots.epuck.connection import Connection, LinkLost
-from teachbmi_ros.sim.overhead_camera import Viewpoint
+from teachbmi_ros.sim.epuck.overhead_camera import Viewpoint
 from teachbmi_ros.teaching.tasks import Task
 from teachbmi_ros.vision.capture import Capture
 from teachbmi_ros.vision.lens import read_lens

@@ -103,7 +103,7 @@ class _Launched:
         return actions
 
     def _conclude(self, _: LaunchContext) -> None:
-        from teachbmi_ros.analysis.outcomes import conclude  # Slow to import.
+        from teachbmi_ros.analysis.summaries.dispatch import conclude  # Slow to import.
 
         if self._graph.bag and self._status != 2 and (summary := conclude(self._graph.bag)):
             print(summary.text)

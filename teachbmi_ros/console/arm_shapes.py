@@ -3,9 +3,9 @@
 from typing import Any
 from xml.etree import ElementTree
 
-from teachbmi_ros.robots.arm_model import load_arm
-from teachbmi_ros.robots.arm_planner import ArmPlanner
-from teachbmi_ros.robots.settings import ArmSettings
+from teachbmi_ros.robots.arm.model import load_arm
+from teachbmi_ros.robots.arm.planner import ArmPlanner
+from teachbmi_ros.robots.arm.settings import ArmSettings
 from teachbmi_ros.teaching.tasks import Task
 
 _SIZES = {"box": ("size",), "cylinder": ("radius", "length"), "sphere": ("radius",)}

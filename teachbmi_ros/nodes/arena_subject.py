@@ -5,8 +5,8 @@ from teachbmi_ros.nodes.arena_topics import BUTTON, follow_poses
 from teachbmi_ros.nodes.base import run_node
 from teachbmi_ros.nodes.subject import Subject
 from teachbmi_ros.recording.messages import seconds
-from teachbmi_ros.sim.synthetic import SyntheticSubject
-from teachbmi_ros.sim.watcher import Watcher, in_the_arena
+from teachbmi_ros.sim.subjects.synthetic import SyntheticSubject
+from teachbmi_ros.sim.subjects.watcher import Watcher, in_the_arena
 from teachbmi_ros.teaching.arena.layout import build_arena
 from teachbmi_ros.teaching.protocol import derive_seed
 

@@ -19,10 +19,10 @@ from teachbmi_ros.nodes.base import GraphNode
 from teachbmi_ros.nodes.messages import sequence, to_stamp
 from teachbmi_ros.nodes.topics import Topic
 from teachbmi_ros.recording.messages import seconds
-from teachbmi_ros.robots.arm_commands import Commander, StreamCommander, TrajectoryCommander
-from teachbmi_ros.robots.arm_model import ArmModel
+from teachbmi_ros.robots.arm.commands import Commander, StreamCommander, TrajectoryCommander
+from teachbmi_ros.robots.arm.joint_feedback import JointFeedback
+from teachbmi_ros.robots.arm.model import ArmModel
 from teachbmi_ros.robots.interlock import SIMULATED_TIMEOUT_S
-from teachbmi_ros.robots.joint_feedback import JointFeedback
 
 _TRAJECTORY_TOPIC = "/joint_trajectory_controller/joint_trajectory"
 _BARRETT_TOPIC = "/wam/RTJointPositionCMD"

@@ -5,8 +5,8 @@ import numpy as np
 from teachbmi_ros.errors import InputError, RunFault
 from teachbmi_ros.nodes.arm_link import ArmLink
 from teachbmi_ros.nodes.base import GraphNode, Interrupted, run_node
-from teachbmi_ros.robots.arm_model import load_arm
-from teachbmi_ros.robots.arm_planner import ArmPlanner, PathRefused
+from teachbmi_ros.robots.arm.model import load_arm
+from teachbmi_ros.robots.arm.planner import ArmPlanner, PathRefused
 from teachbmi_ros.teaching.task_files import load_task
 
 _DISCOVERY_S = 5.0

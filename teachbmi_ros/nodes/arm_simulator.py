@@ -9,8 +9,8 @@ from teachbmi_ros.nodes.arm_link import SIM_COMMANDS, SIM_STATES
 from teachbmi_ros.nodes.base import OK, GraphNode, run_node
 from teachbmi_ros.nodes.messages import sequence
 from teachbmi_ros.recording.messages import seconds
-from teachbmi_ros.robots.arm_model import load_arm
-from teachbmi_ros.robots.arm_planner import ArmPlanner
+from teachbmi_ros.robots.arm.model import load_arm
+from teachbmi_ros.robots.arm.planner import ArmPlanner
 from teachbmi_ros.sim.arm_world import STEP_S, ArmWorld
 from teachbmi_ros.teaching.task_files import load_task
 

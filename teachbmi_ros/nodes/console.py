@@ -12,12 +12,12 @@ from rclpy.subscription import Subscription
 from std_srvs.srv import Trigger
 
 from teachbmi_ros.bringup.config import parse_config
-from teachbmi_ros.console.app import console_app
-from teachbmi_ros.console.controls import SERVICES, STOP_SERVICE
-from teachbmi_ros.console.detections import Detections
+from teachbmi_ros.console.operator.app import console_app
+from teachbmi_ros.console.operator.controls import SERVICES, STOP_SERVICE
+from teachbmi_ros.console.operator.detections import Detections
+from teachbmi_ros.console.operator.state import RunState
 from teachbmi_ros.console.rig import Rig, describe_rig
 from teachbmi_ros.console.server import PageServer
-from teachbmi_ros.console.state import RunState
 from teachbmi_ros.nodes import arena_topics, epuck_topics, imagery_topics, topics
 from teachbmi_ros.nodes.base import OK, GraphNode, run_node
 from teachbmi_ros.nodes.wam_driver import JOINT_STATES

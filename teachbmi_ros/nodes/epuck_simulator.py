@@ -5,7 +5,7 @@ from pathlib import Path
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.nodes.base import OK, GraphNode, run_node
 from teachbmi_ros.nodes.epuck_topics import TRUE_POSE, pose_message
-from teachbmi_ros.sim.epuck_device import SimulatedEpuck
+from teachbmi_ros.sim.epuck.device import SimulatedEpuck
 
 
 class EpuckSimulator(GraphNode):

@@ -8,7 +8,7 @@ from teachbmi_ros.nodes import imagery_topics
 from teachbmi_ros.nodes.base import run_node
 from teachbmi_ros.nodes.subject import Subject
 from teachbmi_ros.recording.messages import seconds
-from teachbmi_ros.sim.rhythms import ImaginingSubject
+from teachbmi_ros.sim.subjects.imagining import ImaginingSubject
 from teachbmi_ros.teaching.protocol import derive_seed
 from teachbmi_ros.teaching.task_files import load_task
 

@@ -10,7 +10,7 @@ from teachbmi_ros.decoding.training import train_decoder
 from teachbmi_ros.nodes.base import STARTING, run_node
 from teachbmi_ros.nodes.errp_decoder import ErrpDecoder
 from teachbmi_ros.recording.contents import MODEL_FILE
-from teachbmi_ros.sim.synthetic import synthetic_trials
+from teachbmi_ros.sim.subjects.synthetic import synthetic_trials
 from teachbmi_ros.teaching.protocol import derive_seed
 
 _TRIALS = 300

@@ -10,7 +10,7 @@ from teachbmi_ros.nodes import topics
 from teachbmi_ros.nodes.base import run_node
 from teachbmi_ros.nodes.subject import Subject
 from teachbmi_ros.recording.messages import seconds
-from teachbmi_ros.sim.synthetic import SyntheticSubject
+from teachbmi_ros.sim.subjects.synthetic import SyntheticSubject
 from teachbmi_ros.teaching.protocol import derive_seed
 
 _RESPONSE_S = 2.0

@@ -13,7 +13,7 @@ from teachbmi_ros.nodes import epuck_topics as topics
 from teachbmi_ros.nodes.base import ERROR, OK, STARTING, GraphNode, run_node
 from teachbmi_ros.recording.messages import seconds
 from teachbmi_ros.robots.interlock import SIMULATED_TIMEOUT_S, Watchdog
-from teachbmi_ros.sim.overhead_camera import simulated_lens
+from teachbmi_ros.sim.epuck.overhead_camera import simulated_lens
 from teachbmi_ros.vision import images, markers
 from teachbmi_ros.vision.floor import NotSeen
 from teachbmi_ros.vision.fusion import COAST_S, Fusion

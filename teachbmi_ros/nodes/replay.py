@@ -9,7 +9,7 @@ from rclpy.publisher import Publisher
 from rclpy.serialization import deserialize_message
 from teachbmi_msgs import msg
 
-from teachbmi_ros.analysis.stepwise_summary import summarise_replay
+from teachbmi_ros.analysis.summaries.stepwise import summarise_replay
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.nodes import topics
 from teachbmi_ros.nodes.base import OK, GraphNode, run_node

@@ -12,8 +12,8 @@ from teachbmi_ros.eeg.live.lsl import configure_lsl, system_minus_lsl_s
 from teachbmi_ros.nodes import topics
 from teachbmi_ros.nodes.base import OK, GraphNode, run_node
 from teachbmi_ros.recording.messages import seconds
-from teachbmi_ros.sim.spliced import SplicedSubject
-from teachbmi_ros.sim.synthetic import SyntheticSubject
+from teachbmi_ros.sim.subjects.spliced import SplicedSubject
+from teachbmi_ros.sim.subjects.synthetic import SyntheticSubject
 from teachbmi_ros.teaching.protocol import derive_seed
 
 _PUSH_PERIOD_S = 0.025

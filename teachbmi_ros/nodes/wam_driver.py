@@ -10,11 +10,11 @@ from teachbmi_ros.nodes.base import run_node
 from teachbmi_ros.nodes.driver import DriverNode
 from teachbmi_ros.nodes.messages import sequence
 from teachbmi_ros.nodes.topics import Topic
-from teachbmi_ros.robots.arm_control import ArmControl, ArmFault
-from teachbmi_ros.robots.arm_model import load_arm
-from teachbmi_ros.robots.arm_planner import ArmPlanner, PathRefused
+from teachbmi_ros.robots.arm.control import ArmControl, ArmFault
+from teachbmi_ros.robots.arm.model import load_arm
+from teachbmi_ros.robots.arm.motion import Motion
+from teachbmi_ros.robots.arm.planner import ArmPlanner, PathRefused
 from teachbmi_ros.robots.interlock import Watchdog
-from teachbmi_ros.robots.motion import Motion
 from teachbmi_ros.teaching.task_files import load_task
 
 JOINT_STATES = Topic("arm/joint_states", JointState, depth=10)

@@ -15,10 +15,10 @@ from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.planar import Pose
-from teachbmi_ros.sim.fallible_detector import FallibleDetector
 from teachbmi_ros.sim.settings import SubjectSettings
-from teachbmi_ros.sim.synthetic import CHANNELS, SFREQ, SyntheticSubject
-from teachbmi_ros.sim.watcher import Brain, Watcher, in_the_arena
+from teachbmi_ros.sim.subjects.fallible_detector import FallibleDetector
+from teachbmi_ros.sim.subjects.synthetic import CHANNELS, SFREQ, SyntheticSubject
+from teachbmi_ros.sim.subjects.watcher import Brain, Watcher, in_the_arena
 from teachbmi_ros.teaching.arena.beliefs import make_belief
 from teachbmi_ros.teaching.arena.layout import build_arena
 from teachbmi_ros.teaching.arena.pilot import STOP, Manoeuvre, Pilot

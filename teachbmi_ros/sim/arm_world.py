@@ -11,7 +11,7 @@ import numpy as np
 
 from teachbmi_ros.arrays import Floats
 from teachbmi_ros.errors import InputError
-from teachbmi_ros.robots.arm_model import ArmModel
+from teachbmi_ros.robots.arm.model import ArmModel
 
 STEP_S = 0.008
 _SETTLE_S = 0.12

@@ -9,7 +9,7 @@ from teachbmi_ros.assessment import Assessment
 from teachbmi_ros.eeg.epochs import Trials
 from teachbmi_ros.eeg.preprocessing import EpochFilter, InvalidEpoch, Preprocessing
 from teachbmi_ros.sim.settings import SubjectSettings
-from teachbmi_ros.sim.trial_pool import TrialPool
+from teachbmi_ros.sim.subjects.trial_pool import TrialPool
 
 # Keeps the evidence of a perfect judge finite, and the verdict of a coin readable.
 _MARGIN = 1e-9
@@ -38,7 +38,9 @@ class SyntheticJudge:
     """Fresh epochs of the synthetic subject, blinks included, filtered as they would be live."""
 
     def __init__(self, subject: SubjectSettings, preprocessing: Preprocessing, seed: int) -> None:
-        from teachbmi_ros.sim.synthetic import SyntheticSubject  # Needs SciPy, slow to import.
+        from teachbmi_ros.sim.subjects.synthetic import (
+            SyntheticSubject,  # Needs SciPy, slow to import.
+        )
 
         self._subject = SyntheticSubject(subject, seed=seed)
         self._cut = EpochFilter(

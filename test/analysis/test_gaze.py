@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from support import eeg_files
 
-from teachbmi_ros.analysis.gaze_files import read_cursor
-from teachbmi_ros.analysis.head_motion import SCREEN_CORNERS, ScreenTrack
+from teachbmi_ros.analysis.gaze.files import read_cursor
+from teachbmi_ros.analysis.gaze.head_motion import SCREEN_CORNERS, ScreenTrack
 from teachbmi_ros.vision.markers import pattern
 
 SFREQ, FRAME_HZ, VIDEO_START_S = 128, 5, 1.0

@@ -4,10 +4,10 @@ import pytest
 from teachbmi_ros.analysis import erp
 from teachbmi_ros.analysis.head_model import GRID_MM, HeadModel
 from teachbmi_ros.analysis.ica_filter import count_dimensions, fit_ica_filter, icasso
+from teachbmi_ros.analysis.report.design import Source
 from teachbmi_ros.analysis.report.document import section
 from teachbmi_ros.analysis.report.entry import Cut, Entry
 from teachbmi_ros.analysis.report.source_sections import sources
-from teachbmi_ros.analysis.report.study import Source
 from teachbmi_ros.eeg.epochs import EpochLayout, Trials
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.errors import InputError

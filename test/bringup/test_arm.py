@@ -5,8 +5,8 @@ from teachbmi_ros.bringup.arm import arm_nodes, check_arm
 from teachbmi_ros.bringup.config import load_config, parse_config
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.resources import share_path
-from teachbmi_ros.robots.arm_model import load_arm
-from teachbmi_ros.robots.arm_planner import ArmPlanner
+from teachbmi_ros.robots.arm.model import load_arm
+from teachbmi_ros.robots.arm.planner import ArmPlanner
 from teachbmi_ros.teaching.task_files import BUILT_IN_TASKS, load_task
 
 

@@ -12,7 +12,7 @@ from teachbmi_ros.bringup.epuck import epuck_nodes, find_epuck
 from teachbmi_ros.bringup.graph import Graph
 from teachbmi_ros.bringup.supervisor import supervise
 from teachbmi_ros.resources import share_path
-from teachbmi_ros.sim.overhead_camera import simulated_lens
+from teachbmi_ros.sim.epuck.overhead_camera import simulated_lens
 from teachbmi_ros.vision.lens import write_lens
 
 

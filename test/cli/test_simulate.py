@@ -10,7 +10,7 @@ from teachbmi_ros.sim.judges import RecordedJudge
 from teachbmi_ros.sim.offline import Simulation, teach
 from teachbmi_ros.sim.offline_summary import summarise
 from teachbmi_ros.sim.settings import SubjectSettings
-from teachbmi_ros.sim.synthetic import synthetic_trials
+from teachbmi_ros.sim.subjects.synthetic import synthetic_trials
 from teachbmi_ros.teaching.policies.bayes import Bayes
 from teachbmi_ros.teaching.protocol import Run
 from teachbmi_ros.teaching.settings import PolicySettings

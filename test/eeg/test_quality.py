@@ -3,7 +3,7 @@ import pytest
 
 from teachbmi_ros.eeg.quality import amplitude_fault, assess_channels, describe_faults
 from teachbmi_ros.sim.settings import SubjectSettings
-from teachbmi_ros.sim.synthetic import SyntheticSubject
+from teachbmi_ros.sim.subjects.synthetic import SyntheticSubject
 
 
 def eeg_uv(n_samples=512):

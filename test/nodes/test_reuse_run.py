@@ -6,7 +6,7 @@ from support.graph import start_run
 
 from teachbmi_ros.decoding.model import Decoder
 from teachbmi_ros.sim.settings import SubjectSettings
-from teachbmi_ros.sim.synthetic import SyntheticSubject
+from teachbmi_ros.sim.subjects.synthetic import SyntheticSubject
 
 pytestmark = pytest.mark.graph
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from support.other_arm import write_other_arm
 
-from teachbmi_ros.robots.arm_model import load_arm
-from teachbmi_ros.robots.arm_planner import ArmPlanner
-from teachbmi_ros.robots.settings import ArmSettings
+from teachbmi_ros.robots.arm.model import load_arm
+from teachbmi_ros.robots.arm.planner import ArmPlanner
+from teachbmi_ros.robots.arm.settings import ArmSettings
 from teachbmi_ros.sim.arm_world import ArmWorld
 from teachbmi_ros.teaching.tasks import Grid
 

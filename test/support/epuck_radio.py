@@ -8,7 +8,7 @@ import time
 from contextlib import contextmanager, suppress
 
 from teachbmi_ros.clock import GraphClock
-from teachbmi_ros.sim.epuck_device import SimulatedEpuck
+from teachbmi_ros.sim.epuck.device import SimulatedEpuck
 
 
 class Radio:

@@ -14,7 +14,7 @@ from teachbmi_msgs.msg import Status
 
 from teachbmi_ros.nodes import epuck_topics, topics
 from teachbmi_ros.nodes.messages import to_stamp
-from teachbmi_ros.sim.overhead_camera import OverheadCamera, Viewpoint
+from teachbmi_ros.sim.epuck.overhead_camera import OverheadCamera, Viewpoint
 from teachbmi_ros.vision.lens import write_lens
 from teachbmi_ros.vision.settings import CameraSettings
 

@@ -6,9 +6,9 @@ from teachbmi_ros.decoding.imagery.features import covariance_of
 from teachbmi_ros.decoding.imagery.settings import ImagerySettings
 from teachbmi_ros.decoding.imagery.trials import ImageryTrials
 from teachbmi_ros.eeg.preprocessing import EpochFilter
-from teachbmi_ros.sim.rhythms import ImaginingSubject
 from teachbmi_ros.sim.settings import SubjectSettings
-from teachbmi_ros.sim.synthetic import CHANNELS, SFREQ
+from teachbmi_ros.sim.subjects.imagining import ImaginingSubject
+from teachbmi_ros.sim.subjects.synthetic import CHANNELS, SFREQ
 
 
 def synthetic_imagery(actions, n_calibration, *, seed, drift=1.0):

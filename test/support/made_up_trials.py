@@ -8,7 +8,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from teachbmi_ros.eeg.epochs import EpochLayout, Trials
 from teachbmi_ros.sim.settings import SubjectSettings
-from teachbmi_ros.sim.synthetic import synthetic_trials
+from teachbmi_ros.sim.subjects.synthetic import synthetic_trials
 
 
 def bump_trials(n_trials=100, n_channels=2, *, height_uv=6.0, peak_s=0.35, seed=0):

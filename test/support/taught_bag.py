@@ -8,7 +8,7 @@ from teachbmi_ros.assessment import Assessment
 from teachbmi_ros.bringup.config import parse_config
 from teachbmi_ros.bringup.provenance import session_files
 from teachbmi_ros.recording.definitions import full_definition
-from teachbmi_ros.sim.synthetic import CHANNELS, SFREQ, SyntheticSubject, scalp_pattern
+from teachbmi_ros.sim.subjects.synthetic import CHANNELS, SFREQ, SyntheticSubject, scalp_pattern
 from teachbmi_ros.teaching.policy import digest
 from teachbmi_ros.teaching.protocol import Run
 from teachbmi_ros.teaching.registry import make_policy

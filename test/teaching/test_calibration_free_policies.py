@@ -12,7 +12,7 @@ from teachbmi_ros.errors import InputError
 from teachbmi_ros.sim.judges import RecordedJudge
 from teachbmi_ros.sim.offline import teach
 from teachbmi_ros.sim.settings import SubjectSettings
-from teachbmi_ros.sim.synthetic import synthetic_trials
+from teachbmi_ros.sim.subjects.synthetic import synthetic_trials
 from teachbmi_ros.teaching.policies.bhattacharyya import Bhattacharyya
 from teachbmi_ros.teaching.policies.self_calibrating import SelfCalibrating
 from teachbmi_ros.teaching.policies.signals.features import Features

@@ -4,7 +4,7 @@ import pytest
 from support.chessboard import chessboard_views
 
 from teachbmi_ros.errors import InputError
-from teachbmi_ros.sim.overhead_camera import simulated_lens
+from teachbmi_ros.sim.epuck.overhead_camera import simulated_lens
 from teachbmi_ros.vision.lens import Lens, read_lens
 from teachbmi_ros.vision.lens_calibration import calibrate_lens
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from teachbmi_ros.planar import Pose
-from teachbmi_ros.sim.overhead_camera import OverheadCamera, Viewpoint
+from teachbmi_ros.sim.epuck.overhead_camera import OverheadCamera, Viewpoint
 from teachbmi_ros.vision.floor import NotSeen
 from teachbmi_ros.vision.images import decode, to_jpeg
 from teachbmi_ros.vision.settings import CameraSettings

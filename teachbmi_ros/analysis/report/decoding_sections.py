@@ -6,6 +6,7 @@ import numpy as np
 from scipy import stats
 
 from teachbmi_ros.analysis import direction, erp, features
+from teachbmi_ros.analysis.drawing import GREY
 from teachbmi_ros.analysis.report import plots
 from teachbmi_ros.analysis.report.document import (
     CLASSES,
@@ -21,7 +22,6 @@ from teachbmi_ros.analysis.report.document import (
     picture,
 )
 from teachbmi_ros.analysis.report.entry import Cut, Entry, Verdicts
-from teachbmi_ros.analysis.run_picture import GREY
 from teachbmi_ros.analysis.significance import ALPHA, balanced_chance, binomial_chance
 from teachbmi_ros.decoding.performance import SIGNIFICANCE, auc, chance_p_value
 from teachbmi_ros.errors import InputError

@@ -14,7 +14,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from teachbmi_ros import __version__
-from teachbmi_ros.analysis.run_picture import BLUE, GREEN, ORANGE
+from teachbmi_ros.analysis.drawing import BLUE, GREEN, ORANGE
 from teachbmi_ros.errors import InputError
 
 INK = "#1F2733"

@@ -12,8 +12,8 @@ import mne
 import numpy as np
 
 from teachbmi_ros.analysis.erp import central_row
+from teachbmi_ros.analysis.report.design import Source
 from teachbmi_ros.analysis.report.document import Badge
-from teachbmi_ros.analysis.report.study import Source
 from teachbmi_ros.analysis.spectra import Spectrum, background_spectrum, response_spectrum
 from teachbmi_ros.arrays import Bools, Floats
 from teachbmi_ros.decoding.evaluation import splits

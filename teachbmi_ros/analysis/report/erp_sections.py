@@ -6,6 +6,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from teachbmi_ros.analysis import erp, scalp
+from teachbmi_ros.analysis.drawing import GREY
 from teachbmi_ros.analysis.report import plots
 from teachbmi_ros.analysis.report.document import (
     CLASSES,
@@ -18,7 +19,6 @@ from teachbmi_ros.analysis.report.document import (
     picture,
 )
 from teachbmi_ros.analysis.report.entry import Entry
-from teachbmi_ros.analysis.run_picture import GREY
 from teachbmi_ros.analysis.significance import ALPHA, fdr, t_test
 from teachbmi_ros.eeg.epochs import Trials
 from teachbmi_ros.errors import InputError

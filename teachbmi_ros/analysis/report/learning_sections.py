@@ -10,7 +10,15 @@ from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
 
 from teachbmi_ros.analysis import learning
-from teachbmi_ros.analysis.outcomes import summaries_of
+from teachbmi_ros.analysis.drawing import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    cell_places,
+    draw_learning_curves,
+    draw_policy,
+)
 from teachbmi_ros.analysis.report import plots
 from teachbmi_ros.analysis.report.document import (
     INK,
@@ -21,15 +29,7 @@ from teachbmi_ros.analysis.report.document import (
     new_figure,
     picture,
 )
-from teachbmi_ros.analysis.run_picture import (
-    BLUE,
-    GREEN,
-    GREY,
-    ORANGE,
-    cell_places,
-    draw_learning_curves,
-    draw_policy,
-)
+from teachbmi_ros.analysis.summaries.dispatch import summaries_of
 from teachbmi_ros.arrays import Floats
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.recording.results import control_runs

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from teachbmi_ros.analysis.drawing import GREY
 from teachbmi_ros.analysis.erp import Peak
 from teachbmi_ros.analysis.report.document import DASHES, INK, PALETTE
-from teachbmi_ros.analysis.run_picture import GREY
 from teachbmi_ros.arrays import Bools, Floats
 
 TIME_LABEL = "Time from onset (ms)"

@@ -8,12 +8,12 @@ from matplotlib.image import AxesImage
 from matplotlib.patches import Circle, Rectangle
 
 from teachbmi_ros.analysis import erp, scalp
+from teachbmi_ros.analysis.drawing import GREY
 from teachbmi_ros.analysis.head_model import GRID_MM, HeadModel
 from teachbmi_ros.analysis.ica_filter import MEDIAL_FRONTAL_MM, IcaFilter, fit_ica_filter
 from teachbmi_ros.analysis.report import plots
 from teachbmi_ros.analysis.report.document import INK, Block, Picture, Text, new_figure, picture
 from teachbmi_ros.analysis.report.entry import Entry
-from teachbmi_ros.analysis.run_picture import GREY
 from teachbmi_ros.arrays import Floats
 from teachbmi_ros.decoding.training import check_trials
 from teachbmi_ros.eeg.epochs import Trials

@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from teachbmi_ros.analysis import erp, features, learning
+from teachbmi_ros.analysis.drawing import GREY
 from teachbmi_ros.analysis.report import plots
 from teachbmi_ros.analysis.report.cells import MEASURES, TIMES_S, Cell, Study
 from teachbmi_ros.analysis.report.document import Block, Table, Text, new_figure, number, picture
 from teachbmi_ros.analysis.report.entry import Entry
 from teachbmi_ros.analysis.report.learning_sections import draw_effort
-from teachbmi_ros.analysis.run_picture import GREY
 from teachbmi_ros.analysis.significance import ALPHA, FEWEST_PEOPLE, fdr, t_test
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.names import printable

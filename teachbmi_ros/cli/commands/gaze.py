@@ -27,9 +27,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from teachbmi_ros.analysis.gaze import estimate_gaze
-    from teachbmi_ros.analysis.gaze_files import read_cursor, write_gaze
-    from teachbmi_ros.analysis.head_motion import track_screen
+    from teachbmi_ros.analysis.gaze.files import read_cursor, write_gaze
+    from teachbmi_ros.analysis.gaze.head_motion import track_screen
+    from teachbmi_ros.analysis.gaze.regression import estimate_gaze
     from teachbmi_ros.eeg.files.reader import read_recording
 
     if arguments.out and arguments.out.exists():

@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from teachbmi_ros.analysis.outcomes import replay
+    from teachbmi_ros.analysis.summaries.dispatch import replay
     from teachbmi_ros.recording.session import read_session
 
     if arguments.speed and not arguments.console:

@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from teachbmi_ros.analysis.report.study import find_sources, read_design
+    from teachbmi_ros.analysis.report.design import find_sources, read_design
     from teachbmi_ros.bringup.config import load_config
 
     if bool(arguments.recordings) == bool(arguments.design):

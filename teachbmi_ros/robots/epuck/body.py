@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from teachbmi_ros.planar import Pose
-from teachbmi_ros.robots.epuck_settings import EpuckSettings
+from teachbmi_ros.robots.epuck.settings import EpuckSettings
 
 RADIUS_M = 0.037
 STEPS_PER_TURN = 1000

@@ -6,9 +6,9 @@ from support.taught_bag import write_taught_bag
 from teachbmi_ros.analysis.report import study_tests
 from teachbmi_ros.analysis.report.build import study_chapter
 from teachbmi_ros.analysis.report.cells import Study
+from teachbmi_ros.analysis.report.design import find_sources, read_design
 from teachbmi_ros.analysis.report.document import render, section
 from teachbmi_ros.analysis.report.entry import FileSettings, read_entry
-from teachbmi_ros.analysis.report.study import find_sources, read_design
 from teachbmi_ros.errors import InputError
 
 LATENCIES_S = {"_early": 0.0, "<b>same": 0.0, "late": 0.08}

@@ -9,8 +9,8 @@ from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.sim.arena_offline import STREAM
-from teachbmi_ros.sim.synthetic import SyntheticSubject
-from teachbmi_ros.sim.watcher import in_the_arena
+from teachbmi_ros.sim.subjects.synthetic import SyntheticSubject
+from teachbmi_ros.sim.subjects.watcher import in_the_arena
 
 ERRORS_S = (6, 11, 16)
 

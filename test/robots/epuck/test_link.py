@@ -10,7 +10,7 @@ from support.epuck_radio import radio, wait_for
 from teachbmi_ros.clock import GraphClock
 from teachbmi_ros.robots.epuck.connection import Connection, LinkLost
 from teachbmi_ros.robots.epuck.link import EpuckLink
-from teachbmi_ros.sim.epuck_device import SimulatedEpuck
+from teachbmi_ros.sim.epuck.device import SimulatedEpuck
 
 FORWARD, FOR_EVER_S = (1000, 1000), 999
 

@@ -11,10 +11,10 @@ from teachbmi_ros.robots.epuck.body import Velocity, Wheels
 from teachbmi_ros.robots.epuck.cells import lay_out
 from teachbmi_ros.robots.epuck.limits import hazard
 from teachbmi_ros.robots.epuck.link import POLL_PERIOD_S, Reading
+from teachbmi_ros.robots.epuck.settings import EpuckSettings
 from teachbmi_ros.robots.epuck.steps import ARRIVAL_M, ONSET_M, StepFailed, StepMotion
-from teachbmi_ros.robots.epuck_settings import EpuckSettings
-from teachbmi_ros.sim.epuck_firmware import Firmware
-from teachbmi_ros.sim.epuck_world import EpuckWorld
+from teachbmi_ros.sim.epuck.firmware import Firmware
+from teachbmi_ros.sim.epuck.world import EpuckWorld
 from teachbmi_ros.teaching.tasks import Grid, Line
 
 WHEELS, DIAGONAL = Wheels(EpuckSettings()), Pose(0, 0, math.pi / 4)

@@ -1,0 +1,115 @@
+"""The few lines and the picture with which a run by imagery, or its replay, ends."""
+
+import io
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from tqdm import tqdm
+
+from teachbmi_ros.analysis.summaries import stepwise
+from teachbmi_ros.analysis.summaries.base import Summary, describe_setup
+from teachbmi_ros.decoding.imagery.settings import ImagerySettings
+from teachbmi_ros.recording.hybrid_session import imagery_messages
+from teachbmi_ros.recording.replay import Replay
+from teachbmi_ros.recording.results import control_runs
+from teachbmi_ros.recording.session import Session, TrialRecord
+from teachbmi_ros.storage import write_atomically
+
+_SMOOTHING_COMMANDS = 20
+
+
+def summarise(session: Session) -> Summary:
+    return _with_commands(stepwise.summarise(session), session, session.trials)
+
+
+def replay(session: Session, *, decoder: str = "", model: str = "") -> Summary:
+    """`decoder` and `model` replace the ErrP decoder, and so what the commands learn from."""
+    from teachbmi_ros.recording.hybrid_replay import CommandReplay  # Slow to import.
+
+    commands = CommandReplay(session)
+    again = Replay(session, decoder=decoder, model=model, chooser=commands)
+    steps = tqdm(again, total=len(session.trials), unit="trial", disable=None, leave=False)
+    trials = [replayed.record for replayed in steps]
+    differs_at = min(filter(None, (again.differs_at, commands.differs_at)), default=None)
+    summary = stepwise.summarise_replay(session, trials, differs_at)
+    return _with_commands(summary, session, trials, commands.commands)
+
+
+def draw(session: Session, path: Path) -> None:
+    from matplotlib.figure import Figure  # Slow to import.
+
+    from teachbmi_ros.analysis.drawing import BLUE, GREY, draw_learning_curves
+
+    figure = Figure(figsize=(11, 4.6), layout="constrained")
+    goals, accuracy = figure.subplots(1, 2)
+    draw_learning_curves(goals, control_runs(session.trials))
+    result = score_commands(session, session.trials)
+    curves = (("static", "static_commands", GREY), (result["method"], "commands", BLUE))
+    for label, key, colour in curves:
+        hits = _hits(result, key)
+        recent = [np.mean(hits[:n][-_SMOOTHING_COMMANDS:]) for n in range(1, len(hits) + 1)]
+        accuracy.plot(range(1, len(hits) + 1), recent, color=colour, label=label)
+    accuracy.set(title=f"Right commands among the last {_SMOOTHING_COMMANDS}", ylim=(0, 1.02))
+    accuracy.set(xlabel="Cued commands", ylabel="Accuracy")
+    accuracy.spines[["top", "right"]].set_visible(False)
+    accuracy.legend(title="Decoder", frameon=False)
+    figure.suptitle(describe_setup(session), parse_math=False)
+    image = io.BytesIO()
+    figure.savefig(image, format="png", dpi=110)
+    write_atomically(path, image.getvalue())
+
+
+def score_commands(
+    session: Session, trials: Sequence[TrialRecord], commands: Mapping[int, Any] | None = None
+) -> dict[str, Any]:
+    """The lists have an entry for each control action. `commands` replaces the recorded ones."""
+    settings, recorded = session.settings(ImagerySettings, "imagery"), imagery_messages(session)
+    commands = commands or {command.trial: command for command in recorded["command"]}
+    cues = {cue.trial: cue.action for cue in recorded["imagery"]}
+    control = [t for t in trials if not t.calibration and t.trial in commands]
+
+    def named(action: int) -> str | None:
+        return session.task.actions[action] if action >= 0 else None
+
+    result: dict[str, Any] = {
+        "method": settings.method,
+        "cues": [named(cues.get(t.trial, -1)) for t in control],
+        "commands": [named(commands[t.trial].action) for t in control],
+        "static_commands": [named(commands[t.trial].static_action) for t in control],
+        "undone": [settings.undoes(t.assessment) for t in control],
+        "invalid_periods": sum(bool(command.reason) for command in commands.values()),
+    }
+    for prefix in ("", "static_"):
+        hits = _hits(result, f"{prefix}commands")
+        for key, part in (("accuracy", hits), ("final_accuracy", hits[len(hits) // 2 :])):
+            result[prefix + key] = float(np.mean(part)) if part else None
+    return result
+
+
+def _hits(result: Mapping[str, Any], key: str) -> list[bool]:
+    return [command == cue for cue, command in zip(result["cues"], result[key], strict=True) if cue]
+
+
+def _with_commands(
+    summary: Summary,
+    session: Session,
+    trials: Sequence[TrialRecord],
+    commands: Mapping[int, Any] | None = None,
+) -> Summary:
+    result = score_commands(session, trials, commands)
+    lines = [summary.text]
+    if result["accuracy"] is not None:
+        lines.append(
+            "Commands: {accuracy:.0%} right, and {final_accuracy:.0%} in the second half. "
+            "Without adaptation: {static_accuracy:.0%} and {static_final_accuracy:.0%}.".format(
+                **result
+            )
+        )
+    if result["commands"]:
+        lines.append(
+            f"{sum(result['undone'])} of {len(result['undone'])} moves were undone; "
+            f"{result['invalid_periods']} periods of imagery were invalid."
+        )
+    return Summary(summary.result | {"imagery": result}, "\n".join(lines))

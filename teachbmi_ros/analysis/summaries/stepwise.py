@@ -1,0 +1,60 @@
+"""The few lines and the picture with which a stepwise run or its replay ends."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from teachbmi_ros.analysis.summaries.base import Summary, describe_setup
+from teachbmi_ros.recording.replay import Replay
+from teachbmi_ros.recording.results import score
+from teachbmi_ros.recording.session import Session, TrialRecord
+
+
+def summarise(session: Session, trials: Sequence[TrialRecord] | None = None) -> Summary:
+    result: dict[str, Any] = score(session.trials if trials is None else trials) | {
+        "bag": str(session.path),
+        "ended": session.ending,
+    }
+    result |= {"duration_s": session.duration_s, "notes": session.notes}
+    lines = [f"{describe_setup(session)}: {session.ending} after {session.duration_s:.0f} s."]
+    if result["calibration_trials"]:
+        lines.append(f"Calibration: {result['calibration_trials']} trials.")
+    for number, run in enumerate(result["runs"], 1):
+        wrong = sum(reach["right"] is False for reach in run["reached"])
+        line = f"Run {number}: {len(run['reached']) - wrong} goals in {run['actions']} actions"
+        line += f", and {wrong} wrong ones" if wrong else ""
+        line += f"; the first after {run['reached'][0]['action']}" if run["reached"] else ""
+        lines.append(f"{line}.")
+    if result["balanced_accuracy"] is not None:
+        lines.append(
+            f"Decoding during control: {result['balanced_accuracy']:.1%} balanced accuracy; "
+            f"{result['p_error'].count(None)} of {len(result['p_error'])} epochs were invalid."
+        )
+    return Summary(result, "\n".join([*lines, *session.notes]))
+
+
+def summarise_replay(
+    session: Session, trials: Sequence[TrialRecord], differs_at: int | None
+) -> Summary:
+    summary = summarise(session, trials)
+    verdict = "The replay gives the recorded decisions."
+    if differs_at is not None:
+        verdict = f"The replay differs from trial {differs_at} on; the path is the recorded one."
+        if (recorded := score(session.trials)["balanced_accuracy"]) is not None:
+            verdict += f" The recorded balanced accuracy was {recorded:.1%}."
+    return Summary(summary.result | {"identical": differs_at is None}, f"{summary.text}\n{verdict}")
+
+
+def replay(session: Session, *, decoder: str = "", model: str = "") -> Summary:
+    again = Replay(session, decoder=decoder, model=model)
+    steps = tqdm(again, total=len(session.trials), unit="trial", disable=None, leave=False)
+    trials = [replayed.record for replayed in steps]
+    return summarise_replay(session, trials, again.differs_at)
+
+
+def draw(session: Session, path: Path) -> None:
+    from teachbmi_ros.analysis.drawing import draw_run  # Slow to import.
+
+    draw_run(session, describe_setup(session), path)

@@ -1,0 +1,127 @@
+"""Carries out one motion at a time on any controller, and watches the arm while it does."""
+
+import math
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from teachbmi_ros.arrays import Floats
+from teachbmi_ros.robots.arm.commands import STALL_S, Commander
+from teachbmi_ros.robots.arm.joint_feedback import JointFeedback
+from teachbmi_ros.robots.arm.motion import Motion
+from teachbmi_ros.robots.arm.planner import ArmPlanner
+from teachbmi_ros.robots.arm.progress import Progress
+from teachbmi_ros.robots.arm.settings import ArmSettings
+from teachbmi_ros.robots.interlock import SIMULATED_TIMEOUT_S, Watchdog
+
+_SERVO_LAG_S = 0.05
+_SETTLE_S = 1.5
+_FRESH_S = 0.05
+_STILL_S, _STILL_RAD = 0.1, 0.01
+_BRAKING_S = 0.5
+# Following another host's clock sets ours back a little now and then.
+_CLOCK_TRIM_S = 0.01
+
+
+class ArmFault(Exception):
+    """The arm must be held."""
+
+
+class ArmControl:
+    def __init__(
+        self,
+        planner: ArmPlanner,
+        settings: ArmSettings,
+        feedback: JointFeedback,
+        commander: Commander,
+        *,
+        simulated: bool = False,
+        now: Callable[[], float] = time.monotonic,
+    ) -> None:
+        self._planner, self._settings = planner, settings
+        self._feedback, self._commander, self._simulated = feedback, commander, simulated
+        self.state: int | None = None
+        """The cell at which the arm rests or will rest; None before it is placed, or if halted."""
+        self.progress: Progress | None = None
+        self._needs_onset = self._astray = False
+        self._updated_s, self._clock_steps = 0.0, 0
+        self._settling = Watchdog(SIMULATED_TIMEOUT_S if simulated else _SETTLE_S, now)
+        self._braking = Watchdog(_BRAKING_S, now)
+
+    @property
+    def braking(self) -> bool:
+        """A motion has just been cut short, so the arm's pose is not yet one to start from."""
+        return not self._braking.expired
+
+    def plan_placement(self, state: int) -> Motion | None:
+        """The way to a cell, or None if the arm is there. It may raise `PathRefused`."""
+        if self.state is not None:
+            return None if state == self.state else self._planner.reset(self.state, state)
+        recent = self._feedback.since(self._feedback.samples[-1].time_s - _STILL_S)
+        if not self._simulated and np.ptp([pose for _, pose in recent], axis=0).max() > _STILL_RAD:
+            raise ArmFault("something else is moving the arm")
+        return self._planner.approach(recent[-1].pose, state)
+
+    def start(self, motion: Motion, target: int, now_s: float, *, needs_onset: bool) -> None:
+        """It may raise `PathRefused` or `ArmFault`, and then nothing has been sent."""
+        if self.state is not None:
+            self._check_resting(self.state)
+            if not self._commander.keeps_target:
+                motion = self._planner.starting_at(self._feedback.samples[-1].pose, motion)
+        # A busy machine delays the simulator at will, so there only the path counts.
+        lag_s = math.inf if self._simulated else _SERVO_LAG_S
+        start_s = self._commander.earliest_start_s(now_s)
+        self.progress = Progress(motion, start_s, self._planner.chain, self._settings, lag_s)
+        self.state, self._needs_onset = target, needs_onset
+        self._updated_s, self._clock_steps = now_s, self._feedback.clock_steps
+        self._settling.feed()
+        self.progress.start_s = self._commander.follow(motion, start_s, now_s)
+
+    def update(self, now_s: float) -> float | None:
+        """Returns an action's onset, once. `progress` turns None on arrival. Raises `ArmFault`."""
+        progress = self.progress
+        if progress is None:
+            if self.state is not None:
+                self._check_resting(self.state)
+            return None
+        self._check_timing(now_s)
+        progress.start_s = self._commander.follow(progress.motion, progress.start_s, now_s)
+        self._check_tracking(progress.errors_rad(self._feedback, now_s))
+        onset_s = progress.find_onset(self._feedback) if self._needs_onset else None
+        if now_s < progress.start_s + progress.motion.duration_s:
+            self._settling.feed()
+        elif progress.has_arrived(self._feedback) and (progress.onset_s or not self._needs_onset):
+            self.progress = None
+        elif self._settling.expired:
+            raise ArmFault("the arm did not move to its cell and rest within arm.arrival_m of it")
+        return onset_s
+
+    def halt(self, now_s: float) -> None:
+        """An arm that follows brakes along its path. One that does not stops pushing."""
+        measured = None
+        if self._astray and now_s - self._feedback.samples[-1].time_s < _FRESH_S:
+            measured = self._feedback.samples[-1].pose
+        self._commander.halt(measured, now_s)
+        if self.progress is not None:
+            self._braking.feed()
+        self.state, self.progress, self._astray = None, None, False
+
+    def _check_timing(self, now_s: float) -> None:
+        gap_s, self._updated_s = now_s - self._updated_s, now_s
+        if not self._simulated and not -_CLOCK_TRIM_S <= gap_s <= STALL_S:
+            raise ArmFault(f"this computer stalled, or its clock stepped, by {gap_s:.2f} s")
+        if self._feedback.clock_steps != self._clock_steps:
+            raise ArmFault("the controller's clock stepped")
+
+    def _check_resting(self, state: int) -> None:
+        self._check_tracking(np.abs(self._feedback.samples[-1].pose - self._planner.poses[state]))
+
+    def _check_tracking(self, errors_rad: Floats) -> None:
+        if errors_rad.max() > self._settings.tracking_error_rad:
+            self._astray = True
+            raise ArmFault(
+                f"tracking error of {errors_rad.max():.2f} rad at joint "
+                f"{self._planner.chain.names[errors_rad.argmax()]}; look for an obstacle, "
+                "an emergency stop or an inactive controller"
+            )

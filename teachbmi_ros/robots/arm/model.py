@@ -1,0 +1,49 @@
+"""Which arm the settings describe, and what its joints are called."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from teachbmi_ros.arrays import Floats
+from teachbmi_ros.errors import InputError
+from teachbmi_ros.resources import share_path
+from teachbmi_ros.robots.arm.kinematics import Chain
+from teachbmi_ros.robots.arm.settings import ArmSettings
+from teachbmi_ros.robots.arm.urdf import read_chain
+
+WAM_HOME = (0.0, -2.0, 0.0, 3.13, 0.0, 0.0, 0.0)
+"""Folded up. The elbow lies just past its limit of 3.1 rad."""
+BARRETT_JOINTS = tuple(f"q{number}" for number in range(1, 8))
+_WAM_POSTURE = (0.0, 0.35, 0.0, 1.85, 0.0, -0.6, 0.0)
+
+
+@dataclass(frozen=True)
+class ArmModel:
+    urdf: Path
+    chain: Chain
+    posture: Floats
+    home: Floats
+    """Where the simulated arm starts."""
+    controller_joints: tuple[str, ...]
+    """The real controller's names for the chain's joints."""
+
+
+def load_arm(settings: ArmSettings) -> ArmModel:
+    urdf = Path(settings.urdf).expanduser() if settings.urdf else share_path("urdf/wam.urdf")
+    chain = read_chain(urdf, settings.tool_link)
+    n_joints = len(chain.names)
+    for key, values in (("joints", settings.joints), ("posture_rad", settings.posture_rad)):
+        if values and len(values) != n_joints:
+            raise InputError(
+                f"arm.{key} has {len(values)} entries, but {urdf} has {n_joints} joints before "
+                f"{chain.tool_link}. Give one for each of {', '.join(chain.names)}."
+            )
+    if len(set(settings.joints)) < len(settings.joints):
+        raise InputError("arm.joints names a joint twice. List each once, from base to tool.")
+    is_wam = not settings.urdf and n_joints == len(WAM_HOME)
+    middle = (np.maximum(chain.lower, -np.pi) + np.minimum(chain.upper, np.pi)) / 2
+    posture = np.array(settings.posture_rad or (_WAM_POSTURE if is_wam else middle))
+    names = BARRETT_JOINTS if settings.backend == "barrett" else chain.names
+    home = np.array(WAM_HOME) if is_wam else posture
+    return ArmModel(urdf, chain, posture, home, settings.joints or names)

@@ -1,0 +1,1 @@
+"""Simulated people: their EEG, and what in a run evokes it."""
