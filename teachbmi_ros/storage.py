@@ -4,8 +4,7 @@ import io
 import json
 import os
 import zipfile
-import zlib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -57,19 +56,27 @@ def pack(kind: str, version: int, header: Mapping[str, Any], arrays: Mapping[str
     return buffer.getvalue()
 
 
+def read_arrays(content: bytes, only: Collection[str] = ()) -> dict[str, np.ndarray]:
+    """The arrays of any `.npz` archive, or `only` some. A ValueError says why they are unusable."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if sum(member.file_size for member in archive.infolist()) > _MAX_UNPACKED_BYTES:
+                raise ValueError("it unpacks to over 1 GiB")
+        with np.load(io.BytesIO(content), allow_pickle=False) as members:
+            return {name: np.asarray(members[name]) for name in members if not only or name in only}
+    except Exception as error:  # zipfile and NumPy raise every kind of error for a damaged file.
+        raise ValueError(str(error).partition("\n")[0]) from None
+
+
 def unpack(
     content: bytes, kind: str, newest_version: int, source: str
 ) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     """Header and arrays of an archive made by `pack`."""
     try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > _MAX_UNPACKED_BYTES:
-                raise ValueError("too large")
-        with np.load(io.BytesIO(content), allow_pickle=False) as members:
-            arrays = dict(members)
+        arrays = read_arrays(content)
         header = json.loads(str(arrays.pop(_HEADER)))
         found_kind, version = header["kind"], int(header["format_version"])
-    except (zipfile.BadZipFile, zlib.error, ValueError, KeyError, TypeError, OSError, EOFError):
+    except (ValueError, KeyError, TypeError):
         raise InputError(
             f"{source} is not a teachbmi {kind}, or is damaged. Name a {kind} that teachbmi saved."
         ) from None

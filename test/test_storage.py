@@ -1,3 +1,5 @@
+from contextlib import suppress
+
 import numpy as np
 import pytest
 
@@ -23,6 +25,17 @@ def test_an_archive_gives_back_its_header_and_arrays():
 def test_a_wrong_archive_is_named(content, expected):
     with pytest.raises(InputError, match=f"m.npz.*{expected}"):
         storage.unpack(content, "model", 1, "m.npz")
+
+
+def test_any_spoilt_byte_is_refused_or_does_no_harm():
+    weights = np.arange(3000.0) % 7
+    content = storage.pack("model", 1, {}, {"weights": weights})
+    for position in range(len(content)):
+        spoilt = bytearray(content)
+        spoilt[position] ^= 0xFF
+        with suppress(InputError):
+            _, arrays = storage.unpack(bytes(spoilt), "model", 1, "m.npz")
+            assert np.array_equal(arrays["weights"], weights)
 
 
 def test_a_failed_write_leaves_nothing_behind(tmp_path):

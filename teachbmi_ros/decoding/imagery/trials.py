@@ -1,9 +1,6 @@
 """Labelled imagery trials, from recordings or from files of covariances."""
 
-import io
 import itertools
-import zipfile
-import zlib
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -25,9 +22,8 @@ from teachbmi_ros.eeg.files.recording import Recording
 from teachbmi_ros.eeg.preprocessing import InvalidEpoch, Preprocessing
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.names import list_names
-from teachbmi_ros.storage import read_bytes
+from teachbmi_ros.storage import read_arrays, read_bytes
 
-_MAX_UNPACKED_BYTES = 2**30
 _LAYOUT = "covariances (trials, channels, channels), and labels and day (one for each trial)"
 
 
@@ -106,17 +102,15 @@ def _joined(parts: list[ImageryTrials], source: Path) -> ImageryTrials:
 
 
 def _from_arrays(path: Path) -> ImageryTrials:
-    content = io.BytesIO(read_bytes(path, "covariance file"))
+    content = read_bytes(path, "covariance file")
     try:
-        with zipfile.ZipFile(content) as archive:
-            if sum(member.file_size for member in archive.infolist()) > _MAX_UNPACKED_BYTES:
-                raise ValueError("it unpacks to over 1 GiB")
-        content.seek(0)
-        with np.load(content, allow_pickle=False) as arrays:
-            covariances = check_covariances(arrays["covariances"])
-            # MATLAB has no flat arrays, so its labels come as a row or a column.
-            labels = arrays["labels"].squeeze()
-            days = arrays["day"].squeeze() if "day" in arrays else np.zeros(len(covariances))
+        arrays = read_arrays(content, only=("covariances", "labels", "day"))
+        if missing := sorted({"covariances", "labels"} - arrays.keys()):
+            raise ValueError(f"{missing[0]} is not a file in the archive")
+        covariances = check_covariances(arrays["covariances"])
+        # MATLAB has no flat arrays, so its labels come as a row or a column.
+        labels = arrays["labels"].squeeze()
+        days = arrays["day"].squeeze() if "day" in arrays else np.zeros(len(covariances))
         if not labels.shape == days.shape == (len(covariances),):
             raise ValueError("the arrays differ in length")
         if any(each.dtype.kind == "f" and np.isnan(each).any() for each in (labels, days)):
@@ -124,9 +118,8 @@ def _from_arrays(path: Path) -> ImageryTrials:
         labels = np.char.decode(labels, "utf-8") if labels.dtype.kind == "S" else labels.astype(str)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    except (zipfile.BadZipFile, zlib.error, ValueError, KeyError, TypeError, EOFError) as error:
-        cause = str(error).strip("'\"").partition("\n")[0]
-        raise InputError(f"Cannot use {path} ({cause}). Save plain arrays: {_LAYOUT}.") from None
+    except (ValueError, TypeError) as error:
+        raise InputError(f"Cannot use {path} ({error}). Save plain arrays: {_LAYOUT}.") from None
     # Days count in the order of their first trial, whatever they are called.
     _, first_rows, sessions = np.unique(days, return_index=True, return_inverse=True)
     return ImageryTrials(covariances, labels, first_rows.argsort().argsort()[sessions])
