@@ -164,11 +164,11 @@ class Decoder:
         return decoder
 
     def save(self, path: Path | str) -> None:
-        storage.write_atomically(Path(path), self.to_bytes())
+        storage.write_atomically(Path(path).expanduser(), self.to_bytes())
 
     @classmethod
     def load(cls, path: Path | str) -> "Decoder":
-        return cls.from_bytes(storage.read_bytes(Path(path), _KIND), str(path))
+        return cls.from_bytes(storage.read_bytes(Path(path).expanduser(), _KIND), str(path))
 
     def _with_lapses(self, ratios: Floats) -> Floats:
         def log_mixture(share_with_errp: float) -> Floats:
@@ -216,6 +216,15 @@ def linear_decoder(
 def for_channels(preprocessing: Preprocessing, layout: EpochLayout) -> Preprocessing:
     """Names the channels, as a stream with more of them would have another average reference."""
     return preprocessing.model_copy(update={"channels": layout.channels})
+
+
+def with_local(saved: Preprocessing, local: Preprocessing) -> Preprocessing:
+    """A model's own settings, with this lab's mains and rejection limit unless those are defaults.
+
+    Which keys were set cannot decide: a bag spells out every one, and must replay alike.
+    """
+    changes = local.model_dump(include={"mains_hz", "reject_uv"}, exclude_defaults=True)
+    return saved.model_copy(update=changes)
 
 
 def _read(header: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Decoder:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from teachbmi_ros.assessment import Assessment
-from teachbmi_ros.decoding.model import Decoder
+from teachbmi_ros.decoding.model import Decoder, for_channels, with_local
 from teachbmi_ros.eeg.epoching import EpochCutter
 from teachbmi_ros.eeg.epochs import Epoch, Trials
 from teachbmi_ros.eeg.preprocessing import InvalidEpoch, Preprocessing
@@ -15,9 +15,8 @@ NO_EEG = "no EEG arrived in time"
 
 
 def preprocessing_for(decoder: Decoder, local: Preprocessing) -> Preprocessing:
-    """A saved model's own filters and channels, with this lab's mains and rejection limit."""
-    changes = local.model_dump(include={"mains_hz", "reject_uv"}, exclude_unset=True)
-    return decoder.preprocessing.model_copy(update=changes | {"channels": decoder.layout.channels})
+    """How to cut a stream's epochs for a saved model."""
+    return for_channels(with_local(decoder.preprocessing, local), decoder.layout)
 
 
 class Assessor:

@@ -9,9 +9,11 @@ from support.made_up_trials import bump_trials
 
 from teachbmi_ros import storage
 from teachbmi_ros.decoding.model import Decoder, linear_decoder
+from teachbmi_ros.decoding.online import preprocessing_for
 from teachbmi_ros.decoding.settings import DECODER_NAMES
 from teachbmi_ros.decoding.training import train_decoder
 from teachbmi_ros.eeg.epochs import Epoch
+from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.errors import InputError
 
 TRIALS = bump_trials(60, 3)
@@ -37,6 +39,21 @@ def test_a_reloaded_model_gives_the_same_bits(name, tmp_path):
     assert ratios(loaded.adapted(TRIALS)) == ratios(trained.adapted(TRIALS))
     for key in ("name", "layout", "preprocessing", "estimate", "adaptive"):
         assert getattr(loaded, key) == getattr(trained, key)
+
+
+def test_a_path_may_begin_at_the_home_folder(decoder, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    decoder.save("~/model.npz")
+    assert ratios(Decoder.load(tmp_path / "model.npz")) == ratios(Decoder.load("~/model.npz"))
+
+
+@pytest.mark.parametrize(("local", "expected"), [({}, (60, 300)), ({"reject_uv": 80}, (60, 80))])
+def test_a_model_cuts_alike_live_and_by_a_bags_spelled_out_settings(decoder, local, expected):
+    saved = replace(decoder, preprocessing=Preprocessing(mains_hz=60, reject_uv=300))
+    live = Preprocessing(**local)
+    for settings in (live, Preprocessing(**live.model_dump())):
+        used = preprocessing_for(saved, settings)
+        assert (used.mains_hz, used.reject_uv) == expected
 
 
 def test_a_model_of_the_first_format_scores_as_it_did():

@@ -74,7 +74,7 @@ class Detector:
         raise InputError(f"The model {source} is damaged. Calibrate again, or name another.")
 
     def save(self, path: Path | str) -> None:
-        storage.write_atomically(Path(path), self.to_bytes())
+        storage.write_atomically(Path(path).expanduser(), self.to_bytes())
 
     @classmethod
     def load(cls, path: Path | str) -> "Detector":

@@ -18,6 +18,8 @@ HOP_FRAMES = 4
 HOP_S = HOP_FRAMES / FRAME_HZ
 EOG_VETO_UV = 40.0
 FAULTS = ("", "blink or artefact", "eye movement", "flat or railed signal", "gap in the EEG")
+"""In order of gravity."""
+_BLINK, _EYE_MOVEMENT, _FLAT, GAP = range(1, len(FAULTS))
 _FEWEST_CHANNELS_TO_AVERAGE = 8
 _MEMORY_CYCLES = 2
 _FLAT_S, _FLAT_UV = 0.1, 1e-3
@@ -60,7 +62,7 @@ class Frames:
         """The gravest fault of each window. One that reaches outside has a gap."""
         indices = starts[:, np.newaxis] + np.arange(length)
         inside = (starts >= 0) & (starts + length <= len(self))
-        return np.where(inside, self.faults.take(indices, mode="clip").max(axis=1), len(FAULTS) - 1)
+        return np.where(inside, self.faults.take(indices, mode="clip").max(axis=1), GAP)
 
 
 class FrameFilter:
@@ -124,10 +126,10 @@ class FrameFilter:
             eeg = eeg - self._eog_weights @ eog
         faults = np.zeros(filtered.shape[1], dtype=int)
         # Before the reference, which would hide a blink that all channels share.
-        faults[(np.abs(eeg) > self._reject_uv).any(axis=0)] = 1
-        faults[(np.abs(eog) > EOG_VETO_UV).any(axis=0)] = 2
-        faults[is_flat] = 3
-        faults[~finite[: len(eeg)].all(axis=0)] = 4
+        faults[(np.abs(eeg) > self._reject_uv).any(axis=0)] = _BLINK
+        faults[(np.abs(eog) > EOG_VETO_UV).any(axis=0)] = _EYE_MOVEMENT
+        faults[is_flat] = _FLAT
+        faults[~finite[: len(eeg)].all(axis=0)] = GAP
         if self._averages:
             eeg = eeg - eeg.mean(axis=0)
         return eeg * (faults == 0), faults

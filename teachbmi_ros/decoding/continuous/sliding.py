@@ -10,10 +10,12 @@ from teachbmi_ros.decoding.continuous.detector import Detector
 from teachbmi_ros.decoding.continuous.frames import (
     FAULTS,
     FRAME_HZ,
+    GAP,
     HOP_FRAMES,
     FrameFilter,
     Frames,
 )
+from teachbmi_ros.decoding.model import with_local
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
 
@@ -47,8 +49,7 @@ class SlidingDetector:
         onset_offset_s: float = 0.0,
     ) -> None:
         if detector:
-            local = preprocessing.model_dump(include={"mains_hz", "reject_uv"})
-            preprocessing = detector.preprocessing.model_copy(update=local)
+            preprocessing = with_local(detector.preprocessing, preprocessing)
         self._filter = FrameFilter(stream, preprocessing)
         self.preprocessing = preprocessing.model_copy(update={"channels": self._filter.channels})
         self.detector = detector
@@ -75,7 +76,7 @@ class SlidingDetector:
         follows = recent and recent.first + len(recent) == new.first
         frames = Frames.joined([recent, new]) if recent and follows else new
         self._recent, self.newest_s = frames[-_RECENT_FRAMES:], float(new.times_s[-1])
-        self.has_signal |= bool((new.faults < len(FAULTS) - 1).any())
+        self.has_signal |= bool((new.faults < GAP).any())
         numbers = np.arange(-(-new.first // HOP_FRAMES), -(-(new.first + len(new)) // HOP_FRAMES))
         if not len(numbers):
             return []

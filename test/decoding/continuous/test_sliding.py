@@ -60,6 +60,13 @@ def test_a_stream_that_lacks_a_channel_of_the_model_is_refused():
         SlidingDetector(replace(STREAM, channels=STREAM.channels[1:]), Preprocessing(), detector())
 
 
+def test_a_model_keeps_its_notch_and_takes_the_limit_that_this_lab_sets():
+    trained = detector().preprocessing.model_copy(update={"mains_hz": 60.0})
+    saved = replace(detector(), preprocessing=trained)
+    used = SlidingDetector(STREAM, Preprocessing(reject_uv=80), saved).preprocessing
+    assert (used.mains_hz, used.reject_uv) == (60, 80)
+
+
 def test_the_rigs_latency_moves_the_causes(raw):
     late = np.array(causes_s(decode(raw, onset_offset_s=0.05)))
     assert late + 0.05 == pytest.approx(causes_s(decode(raw)))
