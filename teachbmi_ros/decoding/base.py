@@ -9,7 +9,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from teachbmi_ros.arrays import Bools, Floats
+from teachbmi_ros.arrays import Bools, Floats, Ints
 from teachbmi_ros.decoding.scorers import TINY, Scorer
 
 
@@ -84,14 +84,20 @@ def safe_scale(scale: Floats) -> Floats:
     return np.where(scale > TINY * scale.max(), scale, 1.0)
 
 
+def folds_in_order(labels: np.ndarray, n_folds: int) -> Ints:
+    """Each trial's fold. A fold is a run of each class's trials, as neighbours share noise."""
+    folds = np.empty(len(labels), dtype=int)
+    for label in np.unique(labels):
+        count = int((labels == label).sum())
+        folds[labels == label] = np.arange(count) * n_folds // count
+    return folds
+
+
 def stratified_folds(is_error: Bools, n_folds: int) -> list[Bools]:
-    """Masks of held-out trials: consecutive runs of each class, as neighbours share noise."""
-    fold = np.empty(len(is_error), dtype=int)
-    counts = np.bincount(is_error, minlength=2)
-    n_folds = min(n_folds, counts.min())
-    for label, count in enumerate(counts):
-        fold[is_error == label] = np.arange(count) * n_folds // count
-    return [fold == index for index in range(n_folds)]
+    """Masks of the held-out trials of `folds_in_order`; fewer, if a class has too few trials."""
+    n_folds = min(n_folds, np.bincount(is_error, minlength=2).min())
+    folds = folds_in_order(is_error, n_folds)
+    return [folds == index for index in range(n_folds)]
 
 
 def _as_epochs(array: Floats) -> Floats:

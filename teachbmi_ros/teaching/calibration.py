@@ -27,10 +27,6 @@ class Calibration:
         self.run = self._new_run()
 
     @property
-    def most_errors(self) -> int:
-        return int(self._errors_due[-1])
-
-    @property
     def block(self) -> int:
         return self.done // self._settings.block_trials
 

@@ -40,9 +40,8 @@ def fit_paper(
     table = powers_and_samples(filters @ epochs, sinusoids, picks)
     projection = np.eye(table.shape[1])
     if features == "channels":
-        is_sample = np.arange(table.shape[1]) % (table.shape[1] // len(filters)) >= len(
-            FREQUENCIES_HZ
-        )
+        n_per_channel = table.shape[1] // len(filters)
+        is_sample = np.arange(table.shape[1]) % n_per_channel >= len(FREQUENCIES_HZ)
         normalising = projection[:, is_sample] / safe_scale(table[:, is_sample].std(axis=0))
         axes = PCA(_VARIANCE_KEPT, svd_solver="full").fit(table @ normalising).components_
         projection = np.hstack([projection[:, ~is_sample], normalising @ axes.T])

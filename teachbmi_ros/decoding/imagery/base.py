@@ -1,4 +1,4 @@
-"""What the adaptive classifiers share: their interface, their checks, and class statistics."""
+"""What the adaptive classifiers share: their interface and their checks."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,15 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg, special
 from sklearn.base import BaseEstimator, ClassifierMixin
-from sklearn.covariance import ledoit_wolf_shrinkage
 from sklearn.utils.validation import check_is_fitted
 
 from teachbmi_ros.arrays import Floats, Ints
+from teachbmi_ros.decoding.imagery.gaussians import solve
 from teachbmi_ros.errors import InputError
 
-FEWEST_TRIALS = 3
+_FEWEST_TRIALS = 3
 """Of each class, for training."""
-_LEAST_SHRINKAGE = 1e-6
 _Self = TypeVar("_Self", bound="AdaptiveClassifier")
 
 
@@ -129,64 +128,13 @@ def check_labels(y: ArrayLike, n_trials: int) -> tuple[np.ndarray, Ints]:
     if labels.shape != (n_trials,):
         raise InputError(f"There are {n_trials} trials and {labels.size} labels. Label each once.")
     classes, indices, counts = np.unique(labels, return_inverse=True, return_counts=True)
-    if len(classes) < 2 or counts.min() < FEWEST_TRIALS:
+    if len(classes) < 2 or counts.min() < _FEWEST_TRIALS:
         found = ", ".join(f"{n} of {name}" for name, n in zip(classes[:12], counts, strict=False))
         raise InputError(
-            f"Training needs two classes or more, with {FEWEST_TRIALS} trials of each "
+            f"Training needs two classes or more, with {_FEWEST_TRIALS} trials of each "
             f"(found: {found or 'none'}). Add trials of the missing class."
         )
     return classes, indices
-
-
-def folds_in_order(labels: np.ndarray, n_folds: int) -> Ints:
-    """Each trial's fold. A fold is a run of each class's trials, so few neighbours are split."""
-    folds = np.empty(len(labels), dtype=int)
-    for label in np.unique(labels):
-        count = int((labels == label).sum())
-        folds[labels == label] = np.arange(count) * n_folds // count
-    return folds
-
-
-def class_means(features: Floats, labels: Ints) -> Floats:
-    return np.array([features[labels == each].mean(axis=0) for each in range(labels.max() + 1)])
-
-
-def class_covariances(features: Floats, labels: Ints) -> tuple[Floats, Floats]:
-    """Each class's covariance with the shrinkage of Ledoit and Wolf, and those shrinkages."""
-    residuals = features - class_means(features, labels)[labels]
-    parts = [residuals[labels == each] for each in range(labels.max() + 1)]
-    shrinkages = np.array([ledoit_wolf_shrinkage(part, assume_centered=True) for part in parts])
-    pairs = zip(parts, shrinkages, strict=True)
-    return np.array([shrunk(part.T @ part / len(part), by) for part, by in pairs]), shrinkages
-
-
-def shrunk(covariance: Floats, shrinkage: float) -> Floats:
-    """Moved towards the sphere of the same trace. Zero stays zero, and so is found singular."""
-    shrinkage = max(shrinkage, _LEAST_SHRINKAGE)
-    result = (1 - shrinkage) * covariance
-    result[np.diag_indices(len(result))] += shrinkage * np.trace(covariance) / len(result)
-    return result
-
-
-def cholesky(covariance: Floats) -> Floats:
-    """The factor is the lower triangle; the rest is left over."""
-    # The transpose is the same matrix in the memory order of LAPACK, which halves the time.
-    return np.asarray(linalg.cho_factor(covariance.T, lower=True, check_finite=False)[0])
-
-
-def solve(covariance: Floats, columns: Floats) -> Floats:
-    return np.asarray(linalg.cho_solve((cholesky(covariance), True), columns, check_finite=False))
-
-
-def signal_likelihoods(output: int, p_error: float, n_classes: int) -> Floats:
-    """Eq. 3.12. Beyond two classes, an error speaks equally for all but the one that was shown."""
-    return np.where(np.arange(n_classes) == output, 1 - p_error, p_error)
-
-
-def responsibilities(log_likelihoods: Floats, signal: Floats) -> Floats:
-    """Eq. 3.15, over the last axis."""
-    with np.errstate(divide="ignore"):
-        return np.asarray(special.softmax(log_likelihoods + np.log(signal), axis=-1))
 
 
 def _finite_features(X: ArrayLike) -> Floats:

@@ -60,7 +60,7 @@ class CommandDecoder(ClassifierMixin, BaseEstimator):
             self.classifier_ = classifier.fit(self.features_.transform(covariances), labels)
             self.classes_, self.mean_covariance_ = classifier.classes_, covariances.mean(axis=0)
             # The window of data space adaptation (4.6.2), full of what training saw.
-            self.recent_ = [self.mean_covariance_] * _DSA_TRIALS * (settings.method == "dsa")
+            self.recent_ = [self.mean_covariance_] * _DSA_TRIALS if settings.method == "dsa" else []
         return self
 
     def transform(self, X: ArrayLike) -> Floats:

@@ -57,7 +57,7 @@ def evaluate_adaptation(
     seed: int = 0,
 ) -> Adaptation:
     """`decoder` is trained here. Run r draws its signal from the seed `seed + r`."""
-    BetaSignal(signal_accuracy, seed)
+    BetaSignal(signal_accuracy, seed)  # Refuses a bad accuracy before the slow training.
     train, test = _split(trials, train_sessions)
     static = CommandDecoder("static", decoder.features).fit(train.covariances, train.labels)
     decoder.fit(train.covariances, train.labels)

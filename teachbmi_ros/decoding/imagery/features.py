@@ -10,7 +10,7 @@ from pyriemann.tangentspace import TangentSpace
 from sklearn.base import BaseEstimator, TransformerMixin
 
 from teachbmi_ros.arrays import Floats
-from teachbmi_ros.decoding.imagery.base import shrunk
+from teachbmi_ros.decoding.imagery.gaussians import shrunk
 from teachbmi_ros.errors import InputError
 
 MOST_CHANNELS = 64

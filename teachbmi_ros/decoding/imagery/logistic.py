@@ -5,11 +5,8 @@ from scipy import special
 from sklearn.linear_model import LogisticRegression
 
 from teachbmi_ros.arrays import Floats, Ints
-from teachbmi_ros.decoding.imagery.base import (
-    AdaptiveClassifier,
-    responsibilities,
-    signal_likelihoods,
-)
+from teachbmi_ros.decoding.imagery.base import AdaptiveClassifier
+from teachbmi_ros.decoding.imagery.gaussians import responsibilities, signal_likelihoods
 
 
 class GatedLogistic(AdaptiveClassifier):

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, special
+from scipy import special
 
 from teachbmi_ros.arrays import Floats, Ints
-from teachbmi_ros.decoding.imagery.base import (
-    LinearDiscriminant,
-    cholesky,
+from teachbmi_ros.decoding.imagery.base import LinearDiscriminant
+from teachbmi_ros.decoding.imagery.gaussians import (
     class_covariances,
     class_means,
+    log_densities,
     responsibilities,
     shrunk,
     signal_likelihoods,
@@ -28,20 +28,10 @@ class Mixture:
     """Shape (n_classes, n_features, n_features)."""
 
 
-def log_densities(features: Floats, means: Floats, covariances: Floats) -> Floats:
-    """Shape (n_trials, n_classes)."""
-    columns = []
-    for mean, covariance in zip(means, covariances, strict=True):
-        root = cholesky(covariance)
-        white = linalg.solve_triangular(root, (features - mean).T, lower=True, check_finite=False)
-        log_volume = np.log(np.sqrt(2 * np.pi) * np.diag(root)).sum()
-        columns.append(-(white**2).sum(axis=0) / 2 - log_volume)
-    return np.column_stack(columns)
-
-
 def fit_mixture(features: Floats, signals: Floats, start: Mixture) -> tuple[Mixture, list[float]]:
     """Eqs. 3.15, 3.17 and 3.18 until convergence, and the log-likelihood (3.14) at each step.
 
+    This is the thesis's estimator for a fixed set of trials; `WindowEm` is its form for a stream.
     `signals` has shape (n_trials, n_classes): a row of `signal_likelihoods` for each trial.
     """
     mixture = start

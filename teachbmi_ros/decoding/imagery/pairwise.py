@@ -5,7 +5,8 @@ from scipy import linalg, special
 from sklearn.linear_model import BayesianRidge
 
 from teachbmi_ros.arrays import Floats, Ints
-from teachbmi_ros.decoding.imagery.base import AdaptiveClassifier, class_covariances, class_means
+from teachbmi_ros.decoding.imagery.base import AdaptiveClassifier
+from teachbmi_ros.decoding.imagery.gaussians import class_covariances, class_means
 
 
 class _Pairwise(AdaptiveClassifier):

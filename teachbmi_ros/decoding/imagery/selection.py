@@ -8,7 +8,7 @@ import numpy as np
 from tqdm import trange
 
 from teachbmi_ros.arrays import Floats
-from teachbmi_ros.decoding.imagery.base import folds_in_order
+from teachbmi_ros.decoding.base import folds_in_order
 from teachbmi_ros.decoding.imagery.features import fit_features
 from teachbmi_ros.decoding.imagery.pairwise import Mlda
 from teachbmi_ros.decoding.imagery.trials import ImageryTrials

@@ -6,14 +6,14 @@ The default rates are the means of its table 3.1.
 import numpy as np
 
 from teachbmi_ros.arrays import Floats, Ints
-from teachbmi_ros.decoding.imagery.base import (
-    LinearDiscriminant,
+from teachbmi_ros.decoding.imagery.base import LinearDiscriminant
+from teachbmi_ros.decoding.imagery.gaussians import (
     class_covariances,
     class_means,
+    log_densities,
     responsibilities,
     signal_likelihoods,
 )
-from teachbmi_ros.decoding.imagery.mixture import log_densities
 
 _THESIS_FEATURES = 6
 

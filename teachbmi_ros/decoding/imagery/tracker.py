@@ -17,10 +17,10 @@ import numpy as np
 from scipy import optimize, special
 
 from teachbmi_ros.arrays import Floats, Ints
-from teachbmi_ros.decoding.imagery.base import (
-    AdaptiveClassifier,
+from teachbmi_ros.decoding.base import folds_in_order
+from teachbmi_ros.decoding.imagery.base import AdaptiveClassifier
+from teachbmi_ros.decoding.imagery.gaussians import (
     class_means,
-    folds_in_order,
     responsibilities,
     shrunk,
     signal_likelihoods,

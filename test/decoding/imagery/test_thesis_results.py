@@ -3,9 +3,9 @@
 import numpy as np
 from support.imagery import gaussian_classes, synthetic_imagery
 
-from teachbmi_ros.decoding.imagery.base import signal_likelihoods
 from teachbmi_ros.decoding.imagery.decoder import CommandDecoder
 from teachbmi_ros.decoding.imagery.evaluation import evaluate_adaptation, follow
+from teachbmi_ros.decoding.imagery.gaussians import signal_likelihoods
 from teachbmi_ros.decoding.imagery.logistic import GatedLogistic
 from teachbmi_ros.decoding.imagery.mixture import Mixture, fit_mixture
 from teachbmi_ros.decoding.imagery.pairwise import Mpmlda

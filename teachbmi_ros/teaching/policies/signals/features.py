@@ -19,6 +19,7 @@ _TEN_TEN = re.compile(rf"({'|'.join(_ROWS)})(z|\d+)")
 # Between FCz and Cz, and nearer to FCz, where Iturrate 2015 and the thesis find the ErrP.
 _ERRP_ROW = 0.8
 _FEWEST_TIMES = 3
+_MOST_FEATURES = 256
 
 
 def steps_from_errp(channels: Sequence[str]) -> Floats:
@@ -56,7 +57,6 @@ class Features:
         most_channels: int,
         window_s: tuple[float, float],
         rate_hz: float,
-        most_features: int = 256,
     ) -> "Features":
         distances = steps_from_errp(layout.channels)
         if np.isnan(distances).all():
@@ -71,7 +71,7 @@ class Features:
             (times_s >= window_s[0] - margin_s) & (times_s <= window_s[1] + margin_s)
         )
         width = max(1, round(layout.sfreq / rate_hz))
-        while len(rows) * (len(inside) // width) > most_features:
+        while len(rows) * (len(inside) // width) > _MOST_FEATURES:
             width += 1
         if len(inside) // width < _FEWEST_TIMES:
             raise InputError(
