@@ -10,10 +10,9 @@ from collections.abc import Callable
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-from teachbmi_ros.console.operator.state import Phase
 from teachbmi_ros.console.rig import Rig
 from teachbmi_ros.planar import Pose
-from teachbmi_ros.recording.messages import seconds
+from teachbmi_ros.recording.messages import Phase, seconds
 
 if TYPE_CHECKING:
     from teachbmi_ros.bringup.host_clock import HostOffset

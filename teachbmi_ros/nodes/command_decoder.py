@@ -16,7 +16,7 @@ from teachbmi_ros.nodes import imagery_topics, topics
 from teachbmi_ros.nodes.base import OK, STARTING, GraphNode, run_node
 from teachbmi_ros.nodes.messages import sequence
 from teachbmi_ros.recording import messages
-from teachbmi_ros.recording.hybrid_replay import period_of
+from teachbmi_ros.recording.hybrid_messages import period_of
 from teachbmi_ros.teaching.commanding import declares
 from teachbmi_ros.teaching.task_files import load_task
 from teachbmi_ros.teaching.tasks import NOT_ALLOWED

@@ -37,6 +37,10 @@ class Decoded:
     windows: Sequence[Window]
     detector: Detector | None
 
+    @property
+    def delay_s(self) -> float:
+        return self.detector.rates.delay_s if self.detector else 0.0
+
 
 class ArenaRecord:
     """The robot's path is the recorded one, whatever a replay decides."""
@@ -49,9 +53,7 @@ class ArenaRecord:
         for raw, message in session.messages_of("geometry_msgs/msg/PoseStamped"):
             if raw.topic.rpartition("/")[2] == "pose":
                 self.trail.add(*arena_messages.timed_pose(message))
-        models = sorted(session.recorded["Model"], key=lambda each: each.request)
-        self._models = [model for model in models if not model.problem]
-        self._decisions = {decision.trial: decision for decision in session.recorded["Decision"]}
+        self._models, self._decisions = session.models, session.decisions
         outcomes = sorted(session.recorded["Outcome"], key=lambda each: each.trial.trial)
         self.outcomes = [outcome for outcome in outcomes if not outcome.trial.calibration]
         """Those after calibration."""
@@ -125,8 +127,7 @@ class ArenaRecord:
         trial = outcome.trial
         if decoded is self.live and (decision := self._decisions.get(trial.trial)):
             move.declared = int(np.argmax(decision.belief)) if decision.declared else None
-        delay_s = decoded.detector.rates.delay_s if decoded.detector else 0.0
-        duration_s = max(0.0, move.end_s + delay_s - seconds(trial.header.stamp))
+        duration_s = max(0.0, move.end_s + decoded.delay_s - seconds(trial.header.stamp))
         return score_move(move, duration_s, trial.goal, trial.is_error)
 
     def _scored_trial(self, outcome: Any, decoded: Decoded) -> Action:
@@ -140,8 +141,7 @@ class ArenaRecord:
             bisect_left(decoded.windows, time_s, key=lambda window: window.cause_s)
             for time_s in (trial.start_s - 2, trial.end_s)
         )
-        delay_s = decoded.detector.rates.delay_s if decoded.detector else 0.0
-        return score_trial(trial, decoded.windows[first:stop], delay_s)
+        return score_trial(trial, decoded.windows[first:stop], decoded.delay_s)
 
     def _retrained(self, name: str) -> Detector:
         from teachbmi_ros.decoding.continuous.training import train_detector  # Slow to import.

@@ -16,7 +16,7 @@ import numpy as np
 from teachbmi_ros.eeg.files.recording import Recording
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.recording.as_eeg import EVENT_CODES, onset_event, raw_recording
-from teachbmi_ros.recording.export_trials import COLUMNS, as_csv, task_name, trial_rows
+from teachbmi_ros.recording.export_trials import COLUMNS, as_csv, trial_rows
 from teachbmi_ros.recording.session import Session, read_session
 
 _BREAK = "BAD boundary"
@@ -173,7 +173,7 @@ def _write_bids(
         mne_bids.BIDSPath(
             subject=participant,
             session=session_label or None,
-            task=re.sub(r"[^A-Za-z0-9]", "", task_name(session))[:40] or "teachbmi",
+            task=re.sub(r"[^A-Za-z0-9]", "", session.task_name)[:40] or "teachbmi",
             datatype="eeg",
             root=root,
         ),

@@ -44,10 +44,6 @@ def as_text(text: str) -> str:
     return f"'{guarded}" if _READ_AS_VALUE.fullmatch(text) else guarded
 
 
-def task_name(session: Session) -> str:
-    return "arena" if session.paradigm == "arena" else session.task.name
-
-
 def trial_rows(session: Session, onsets: Mapping[int, int]) -> list[dict[str, Any]]:
     """One row of `COLUMNS` for each trial, with None where there is no value."""
     in_arena = session.paradigm == "arena"
@@ -62,7 +58,7 @@ def trial_rows(session: Session, onsets: Mapping[int, int]) -> list[dict[str, An
         row = {
             "trial": record.trial,
             "sample": onsets.get(record.trial),
-            "task": as_text(task_name(session)),
+            "task": as_text(session.task_name),
             "phase": "calibration" if record.calibration else "control",
             "run": record.run,
             "state": None if in_arena else record.state,

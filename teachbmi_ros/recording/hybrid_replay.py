@@ -9,8 +9,8 @@ from teachbmi_ros.assessment import Assessment
 from teachbmi_ros.decoding.imagery.online import Command, Commander, Period
 from teachbmi_ros.decoding.imagery.settings import ImagerySettings
 from teachbmi_ros.decoding.online import NO_EEG
+from teachbmi_ros.recording.hybrid_messages import period_of
 from teachbmi_ros.recording.hybrid_session import imagery_messages
-from teachbmi_ros.recording.messages import seconds
 from teachbmi_ros.recording.session import Session
 from teachbmi_ros.teaching.commanding import declares
 from teachbmi_ros.teaching.policy import Decision
@@ -18,11 +18,6 @@ from teachbmi_ros.teaching.tasks import NOT_ALLOWED
 
 # Messages hold probabilities in single precision.
 _SAME_PROBABILITY = 1e-4
-
-
-def period_of(message: Any) -> Period:
-    taught = int(message.action) if message.calibration else None
-    return Period(message.trial, seconds(message.header.stamp), message.state, taught)
 
 
 class CommandReplay:

@@ -1,5 +1,6 @@
 """Messages to plain data. They may come from rclpy or from a bag: only the fields matter."""
 
+from enum import IntEnum
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,17 @@ import numpy as np
 from teachbmi_ros.assessment import Assessment
 from teachbmi_ros.eeg.epochs import Epoch, EpochLayout
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
+
+
+class Phase(IntEnum):
+    """As in Status.msg."""
+
+    WAITING = 0
+    CALIBRATION = 1
+    CONTROL = 2
+    FINISHED = 3
+    STOPPED = 4
+    FAILED = 5
 
 
 def seconds(stamp: Any) -> float:

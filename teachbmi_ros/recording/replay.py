@@ -59,8 +59,7 @@ class Replay:
         self._session, self._retrain = session, decoder
         self._recorded = {record.trial: record for record in session.trials}
         self._lessons = {labels.request: labels for labels in session.recorded["Labels"]}
-        models = sorted(session.recorded["Model"], key=lambda each: each.request)
-        self._models = [each for each in models if not each.problem]
+        self._models = session.models
         calibrations = [each for each in self._models if self._trained_afresh(each)]
         if decoder and not calibrations:
             raise InputError(
@@ -90,9 +89,8 @@ class Replay:
         """The first trial whose evidence, action or reach is not the recorded one."""
 
     def __iter__(self) -> Iterator[Replayed]:
-        recorded = self._session.recorded
+        recorded, decided = self._session.recorded, self._session.decisions
         onsets_s = {onset.trial: seconds(onset.header.stamp) for onset in recorded["Onset"]}
-        decided = {decision.trial for decision in recorded["Decision"]}
         chunks = self._session.chunks()
         for trial in sorted(recorded["Trial"], key=lambda each: each.trial):
             number, record = trial.trial, self._recorded.get(trial.trial)

@@ -14,6 +14,7 @@ from teachbmi_ros.errors import InputError
 from teachbmi_ros.recording import messages
 from teachbmi_ros.recording.bag_reader import BagReader, RawMessage
 from teachbmi_ros.recording.contents import ABOUT_FILE, CONFIG_FILE, FORMAT_VERSION, TASK_FILE
+from teachbmi_ros.recording.messages import Phase
 from teachbmi_ros.settings import SettingsT, parse_settings
 from teachbmi_ros.teaching.experiment_settings import paradigm_of
 from teachbmi_ros.teaching.task_files import load_task, parse_task
@@ -22,7 +23,7 @@ from teachbmi_ros.yamlfiles import parse_yaml
 
 _OURS = "teachbmi_msgs/msg/"
 _KEPT = {"EegInfo", "Attachment", "Cue", "Trial", "Onset", "Outcome", "Decision", "Labels", "Model"}
-_ENDINGS = {3: "finished", 4: "stopped", 5: "failed"}
+_ENDINGS = {Phase.FINISHED: "finished", Phase.STOPPED: "stopped", Phase.FAILED: "failed"}
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,11 @@ class TrialRecord:
     reached: bool
     right: bool
 
+    @property
+    def reached_goal(self) -> bool:
+        """A goal that only the person knew counts as right."""
+        return self.reached and (self.right or self.goal < 0)
+
 
 def trial_record(outcome: Any) -> TrialRecord:
     trial = outcome.trial
@@ -65,7 +71,7 @@ class Session:
         self.recorded: dict[str, list[Any]] = defaultdict(list)
         """The small messages, by the name of their type, in the order of their arrival."""
         last_status: RawMessage | None = None
-        eeg_times_s: list[float] = []
+        eeg_times_s: list[float] = []  # Of the first chunk and the last.
         for raw in self.reader.raw_messages():
             name = raw.message_type.removeprefix(_OURS)
             if name in _KEPT:
@@ -100,6 +106,21 @@ class Session:
         if TASK_FILE in self.files:
             return parse_task(self.files[TASK_FILE], self.config["task"])
         return load_task(self.config["task"])
+
+    @cached_property
+    def decisions(self) -> dict[int, Any]:
+        """The policy's messages, by trial."""
+        return {decision.trial: decision for decision in self.recorded["Decision"]}
+
+    @property
+    def models(self) -> list[Any]:
+        """The messages of the models that the decoder took up, in that order."""
+        adopted = (model for model in self.recorded["Model"] if not model.problem)
+        return sorted(adopted, key=lambda model: model.request)
+
+    @property
+    def task_name(self) -> str:
+        return "arena" if self.paradigm == "arena" else self.task.name
 
     @property
     def paradigm(self) -> str:

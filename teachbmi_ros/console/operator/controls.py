@@ -6,7 +6,8 @@ from functools import partial
 
 from nicegui import ui
 
-from teachbmi_ros.console.operator.state import Phase, RunState
+from teachbmi_ros.console.operator.state import RunState
+from teachbmi_ros.recording.messages import Phase
 
 Call = Callable[[str], Awaitable[str]]
 """Calls a Trigger service. Returns why that failed, or nothing."""

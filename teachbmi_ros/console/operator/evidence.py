@@ -64,7 +64,7 @@ class Evidence:
         layout = epoch.layout
         choices = [name for name in _FAVOURITE_CHANNELS if name in layout.channels]
         self.channel = (choices or layout.channels)[0]
-        self.times_s = layout.start_s + np.arange(layout.n_times) / layout.sfreq
+        self.times_s = layout.times_s
         self._waves_uv[trial] = epoch.data_uv[layout.channels.index(self.channel)]
         self._pair(trial)
 

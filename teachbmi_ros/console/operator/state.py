@@ -5,7 +5,6 @@ import time
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
-from enum import IntEnum
 from typing import Any
 
 from teachbmi_ros.console.operator.detections import Detections
@@ -14,23 +13,13 @@ from teachbmi_ros.console.rig import Rig
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
 from teachbmi_ros.planar import Pose
 from teachbmi_ros.recording import messages
+from teachbmi_ros.recording.messages import Phase
 
 TRACE_S = 6.0
 _SILENT_S = 4.0
 _UNWATCHED_S = 8.0
 _PATH_POINTS, _PATH_STEP_M = 600, 0.01
 _LEVELS = {0: "ok", 1: "warn", 2: "error", 3: "starting"}
-
-
-class Phase(IntEnum):
-    """As in Status.msg."""
-
-    WAITING = 0
-    CALIBRATION = 1
-    CONTROL = 2
-    FINISHED = 3
-    STOPPED = 4
-    FAILED = 5
 
 
 @dataclass(frozen=True)

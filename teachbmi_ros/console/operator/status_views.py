@@ -2,8 +2,9 @@
 
 from html import escape
 
-from teachbmi_ros.console.operator.state import Health, Phase, RunState
+from teachbmi_ros.console.operator.state import Health, RunState
 from teachbmi_ros.console.rig import Rig
+from teachbmi_ros.recording.messages import Phase
 from teachbmi_ros.teaching.registry import policy_name
 
 _ROBOTS = {"wam": "arm", "epuck": "e-puck", "cursor": "cursor"}

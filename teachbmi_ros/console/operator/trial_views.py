@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from teachbmi_ros.console.operator.evidence import SHOWN_VERDICTS, Evidence, Verdict
-from teachbmi_ros.console.operator.state import Phase, RunState
+from teachbmi_ros.console.operator.state import RunState
+from teachbmi_ros.recording.messages import Phase
 from teachbmi_ros.teaching.tasks import Task
 
 # As in console.css. Orange and blue stay apart for colour-blind readers.
