@@ -1,4 +1,4 @@
-"""The picture with which a run ends: the learning curve, and the policy that was learned."""
+"""What the picture of a run and the report both draw: learning curves and policies."""
 
 import io
 from pathlib import Path
@@ -11,8 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from teachbmi_ros.arrays import Floats
-from teachbmi_ros.recording.results import control_runs
-from teachbmi_ros.recording.session import Session, TrialRecord
+from teachbmi_ros.recording.session import TrialRecord
 from teachbmi_ros.storage import write_atomically
 from teachbmi_ros.teaching.tasks import NOT_ALLOWED, Task
 
@@ -20,15 +19,7 @@ from teachbmi_ros.teaching.tasks import NOT_ALLOWED, Task
 BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#8A8F98"
 
 
-def draw_run(session: Session, title: str, path: Path) -> None:
-    runs = control_runs(session.trials)
-    figure = Figure(figsize=(11, 4.6), layout="constrained")
-    curve, policy = figure.subplots(1, 2, width_ratios=(1.3, 1))
-    draw_learning_curves(curve, runs)
-    # A policy that has just declared a goal has already forgotten it.
-    last = next((t for t in reversed(runs[-1]) if not t.reached), runs[-1][-1])
-    decisions = {decision.trial: decision for decision in session.recorded["Decision"]}
-    draw_policy(policy, session.task, decisions.get(last.trial), last.goal)
+def save_picture(figure: Figure, title: str, path: Path) -> None:
     figure.suptitle(title, parse_math=False)
     image = io.BytesIO()
     figure.savefig(image, format="png", dpi=110)
@@ -37,9 +28,9 @@ def draw_run(session: Session, title: str, path: Path) -> None:
 
 def draw_learning_curves(axes: Axes, runs: list[list[TrialRecord]]) -> None:
     for run in runs:
-        right = np.cumsum([0, *(t.reached and (t.right or t.goal < 0) for t in run)])
+        right = np.cumsum([0, *(t.reached_goal for t in run)])
         axes.step(range(len(right)), right, where="post", color=BLUE, alpha=len(runs) ** -0.3)
-        wrong = [n for n, t in enumerate(run, 1) if t.reached and not t.right and t.goal >= 0]
+        wrong = [n for n, t in enumerate(run, 1) if t.reached and not t.reached_goal]
         axes.plot(wrong, right[wrong], "x", color=ORANGE)
     axes.set(title="Learning curve (a cross is a wrong goal)", xlabel="Control actions")
     axes.set(ylabel="Goals reached", xlim=(0, None), ylim=(-0.05, max(1.05, axes.get_ylim()[1])))

@@ -48,10 +48,10 @@ class HeadModel:
         """Shape (n_points, 3): where `sloreta` looks."""
         return np.asarray(1000 * self._forward["source_rr"] + self.centre_mm)
 
-    def map_of(self, position_mm: Sequence[float], moment: Sequence[float]) -> Floats:
-        """The potentials of a dipole at the nearest grid point, on the placed channels."""
-        point = np.linalg.norm(self.grid_mm - position_mm, axis=1).argmin()
-        return np.asarray(self._forward["sol"]["data"][:, 3 * point : 3 * point + 3] @ moment)
+    @property
+    def lead_field(self) -> Floats:
+        """Shape (n_placed_channels, 3 n_points): the map of each point's dipoles in x, y and z."""
+        return np.array(self._forward["sol"]["data"], dtype=float)
 
     def fit_dipoles(self, maps: Floats) -> list[Dipole]:
         """One dipole for each column of `maps`."""
@@ -70,7 +70,7 @@ class HeadModel:
         MNE standardises a free dipole by one variance, and then misses a shallow source by 2 cm.
         With the whole 3 x 3 block, as here, a single source is found exactly.
         """
-        gain = self._forward["sol"]["data"].astype(float)
+        gain = self.lead_field
         gain -= gain.mean(axis=0)
         gram = gain @ gain.T
         gram += _REGULARISATION * np.trace(gram) / len(gram) * np.eye(len(gram))

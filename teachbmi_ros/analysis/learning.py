@@ -45,8 +45,7 @@ def attempts(run: Run) -> list[Run]:
 
 
 def right_goals(run: Run) -> int:
-    """Goals that only the person knew count as right."""
-    return sum(trial.reached and (trial.right or trial.goal < 0) for trial in run)
+    return sum(trial.reached_goal for trial in run)
 
 
 def normalised_actions(task: Task, runs: Sequence[Run]) -> Floats:

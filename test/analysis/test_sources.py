@@ -18,6 +18,12 @@ LAYOUT = EpochLayout(tuple(CAP.split()), 64.0, 0.0, 52)
 CINGULATE, EYES, OCCIPITAL = (0, 15, 40), (20, 50, -15), (-20, -75, 20)
 
 
+def map_of(head, position_mm, moment):
+    """The potentials of a dipole at the nearest grid point."""
+    point = np.linalg.norm(head.grid_mm - position_mm, axis=1).argmin()
+    return head.lead_field[:, 3 * point : 3 * point + 3] @ moment
+
+
 @pytest.fixture(scope="module")
 def head():
     return HeadModel(LAYOUT.channels)
@@ -35,8 +41,8 @@ def planted(head):
     waves = rng.laplace(0, 1, (3, 80, 52)) * np.array([0.5, 3, 3])[:, None, None]
     waves[0] += 8 * np.outer(is_error, bump(0.33) - bump(0.5))
     waves[1] += 30 * np.outer(is_error, bump(0.7))
-    moments = ((0, 0.3, 1), (1, 1, 0), (0, -1, 0.3))
-    maps = np.array(list(map(head.map_of, (CINGULATE, EYES, OCCIPITAL), moments)))
+    places, moments = (CINGULATE, EYES, OCCIPITAL), ((0, 0.3, 1), (1, 1, 0), (0, -1, 0.3))
+    maps = np.array([map_of(head, *dipole) for dipole in zip(places, moments, strict=True)])
     maps -= maps.mean(axis=1, keepdims=True)
     parts = np.einsum("sc,snt->snct", maps / np.abs(maps).max(axis=1, keepdims=True), waves)
     data_uv = parts.sum(axis=0) + rng.normal(0, 0.2, parts.shape[1:])
@@ -57,14 +63,14 @@ def test_the_filter_keeps_the_cingulate_source_alone(head, planted):
 
 @pytest.mark.parametrize("place", [CINGULATE, OCCIPITAL, (45, -20, 40)])
 def test_sloreta_peaks_exactly_at_a_planted_dipole_in_any_reference(head, place):
-    power = head.sloreta(head.map_of(place, (0.2, 0.3, 1)) + 1000)
+    power = head.sloreta(map_of(head, place, (0.2, 0.3, 1)) + 1000)
     assert power.argmax() == np.linalg.norm(head.grid_mm - place, axis=1).argmin()
 
 
 def test_the_head_faces_the_way_that_its_electrodes_do(head):
     for place, electrode in (((-55, -15, 50), "C3"), ((0, 40, 50), "Fz")):
         radial = np.subtract(place, head.centre_mm)
-        assert LAYOUT.channels[head.map_of(place, radial).argmax()] == electrode
+        assert LAYOUT.channels[map_of(head, place, radial).argmax()] == electrode
 
 
 def test_dimensions_are_counted_and_gaussian_ones_are_unstable():

@@ -10,7 +10,6 @@ import numpy as np
 
 from teachbmi_ros.analysis import erp, learning
 from teachbmi_ros.analysis.report.entry import Entry
-from teachbmi_ros.analysis.report.learning_sections import decisions_of
 from teachbmi_ros.arrays import Floats
 from teachbmi_ros.eeg.epochs import Trials
 from teachbmi_ros.errors import InputError
@@ -79,7 +78,7 @@ class Cell:
     def optimal_over_chance(self) -> list[Floats]:
         """After each action, of each run that has one goal throughout."""
         counts = [
-            learning.optimal_actions(session.task, run, decisions_of(session))
+            learning.optimal_actions(session.task, run, session.decisions)
             for session, run in self.runs
             if not session.task.declares_goal
         ]

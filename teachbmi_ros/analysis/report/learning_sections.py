@@ -12,7 +12,6 @@ from matplotlib.colors import PowerNorm
 from teachbmi_ros.analysis import learning
 from teachbmi_ros.analysis.drawing import (
     BLUE,
-    GREEN,
     GREY,
     ORANGE,
     cell_places,
@@ -57,10 +56,6 @@ def outcome(session: Session) -> Iterator[Block]:
             yield embedded(path.read_bytes(), "image/png", "The picture with which the run ended.")
 
 
-def decisions_of(session: Session) -> dict[int, Any]:
-    return {decision.trial: decision for decision in session.recorded["Decision"]}
-
-
 def goals(session: Session) -> Iterator[Block]:
     task, runs = session.task, control_runs(session.trials)
     at_random = learning.goals_at_random(task, max(map(len, runs)))
@@ -83,7 +78,7 @@ def goals(session: Session) -> Iterator[Block]:
         "Goals, and the actions that each took. Left: a cross is a wrong goal, and random actions "
         f"stay in the grey area 95% of the time. Right: 1 is the shortest way. {fit}",
     )
-    counts = [learning.optimal_actions(task, run, decisions_of(session)) for run in runs]
+    counts = [learning.optimal_actions(task, run, session.decisions) for run in runs]
     if np.isnan(np.vstack(counts)).all():
         raise InputError("Optimal actions cannot be counted without a known goal and a policy.")
     yield _optimal_actions(counts)
@@ -129,7 +124,7 @@ def _optimal_actions(counts: Sequence[Floats]) -> Picture:
 
 
 def belief_and_path(session: Session) -> Iterator[Block]:
-    task, runs, decisions = session.task, control_runs(session.trials), decisions_of(session)
+    task, runs, decisions = session.task, control_runs(session.trials), session.decisions
     control = [trial for run in runs for trial in run]
     beliefs = np.full((len(task.goals), len(control)), np.nan)
     for column, trial in enumerate(control):
@@ -176,11 +171,8 @@ def _belief(task: Task, control: Sequence[TrialRecord], beliefs: Floats) -> Pict
 
 
 def _draw_path(axes: Axes, task: Task, attempt: learning.Run) -> None:
-    draw_policy(axes, task, None, -1)
-    places = cell_places(task)
-    if (goal := attempt[-1].goal) >= 0:
-        corners = 0.46 * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
-        axes.fill(*(places[goal] + corners).T, fill=False, edgecolor=GREEN, linewidth=3)
+    places, goal = cell_places(task), attempt[-1].goal
+    draw_policy(axes, task, None, goal)
     states = [attempt[0].state, *(task.next_state(t.state, t.action) for t in attempt)]
     # The path drifts across its cells, so that a step back does not hide the step before.
     points = places[states] + np.linspace(-0.22, 0.22, len(states))[:, np.newaxis]

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from pathlib import Path
 
-from teachbmi_ros.analysis.summaries.base import Summary, describe_setup
+from teachbmi_ros.analysis.summaries.base import Summary, describe_setup, headline, session_keys
 from teachbmi_ros.recording.arena_replay import ArenaRecord, Decoded
 from teachbmi_ros.recording.session import Session
 from teachbmi_ros.teaching.arena.scoring import describe, score
@@ -35,12 +35,9 @@ def _summary(record: ArenaRecord, decoded: Decoded) -> Summary:
     result = score(record.runs(decoded), record.settings.protocol) | {
         "calibration_trials": len(session.trials) - len(record.outcomes),
         "detector": detector and asdict(detector.rates),
-        "bag": str(session.path),
-        "ended": session.ending,
-        "duration_s": session.duration_s,
-        "notes": session.notes,
     }
-    lines = [f"{describe_setup(session)}: {session.ending} after {session.duration_s:.0f} s."]
+    result |= session_keys(session)
+    lines = [headline(session)]
     if detector and result["calibration_trials"]:
         rates = detector.rates
         lines.append(

@@ -1,30 +1,25 @@
 """The picture of a run in the arena: the path with its detections, and the belief in the goal."""
 
-import io
 from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from teachbmi_ros.analysis.drawing import BLUE, GREEN, GREY, ORANGE
+from teachbmi_ros.analysis.drawing import BLUE, GREEN, GREY, ORANGE, save_picture
 from teachbmi_ros.recording.arena_replay import ArenaRecord
 from teachbmi_ros.recording.messages import seconds
-from teachbmi_ros.storage import write_atomically
 
 
 def draw_arena(record: ArenaRecord, title: str, path: Path) -> None:
     figure = Figure(figsize=(11, 4.8), layout="constrained")
     floor, course = figure.subplots(1, 2, width_ratios=(1, 1.3))
-    draw_path(floor, record)
-    draw_course(course, record)
-    figure.suptitle(title, parse_math=False)
-    image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=110)
-    write_atomically(path, image.getvalue())
+    _draw_path(floor, record)
+    _draw_course(course, record)
+    save_picture(figure, title, path)
 
 
-def draw_path(axes: Axes, record: ArenaRecord) -> None:
+def _draw_path(axes: Axes, record: ArenaRecord) -> None:
     """The way to the last goal that was declared, or all of it if there was none."""
     outcomes, arena, trail = record.outcomes, record.arena, record.trail
     ends = [0, *(count for count, each in enumerate(outcomes, 1) if each.reached)]
@@ -50,7 +45,7 @@ def draw_path(axes: Axes, record: ArenaRecord) -> None:
     axes.set(title="Path (a cross is a detection; green: the goal)", xlabel="x (m)", ylabel="y (m)")
 
 
-def draw_course(axes: Axes, record: ArenaRecord) -> None:
+def _draw_course(axes: Axes, record: ArenaRecord) -> None:
     start_s = seconds(record.outcomes[0].trial.header.stamp)
     windows = [window for window in record.live.windows if window.cause_s >= start_s]
     times_s = np.array([window.cause_s - start_s for window in windows])

@@ -13,11 +13,18 @@ class Summary:
     text: str
 
 
-def eeg_source(session: Session) -> str:
-    source = session.config["subject"]["source"]
-    named = {"person": f'EEG stream "{session.stream.name}"', "synthetic": "synthetic subject"}
-    named["keyboard"] = "EEG simulated from key presses"
-    return named.get(source, f"recorded trials of {Path(source).name}")
+def session_keys(session: Session) -> dict[str, Any]:
+    """What every result says of its bag."""
+    return {
+        "bag": str(session.path),
+        "ended": session.ending,
+        "duration_s": session.duration_s,
+        "notes": session.notes,
+    }
+
+
+def headline(session: Session) -> str:
+    return f"{describe_setup(session)}: {session.ending} after {session.duration_s:.0f} s."
 
 
 def describe_setup(session: Session) -> str:
@@ -25,8 +32,14 @@ def describe_setup(session: Session) -> str:
     robot = config["robot"]
     if robot != "cursor":
         robot = f"{'simulated' if config['hardware'] == 'sim' else 'real'} {robot}"
-    task = "arena" if session.paradigm == "arena" else session.task.name
     learner = config["policy"]["name"]
     if session.paradigm == "hybrid":
         learner = f"imagery ({config['imagery']['method']})"
-    return f"{learner} on {task}, {robot}, {eeg_source(session)}"
+    return f"{learner} on {session.task_name}, {robot}, {_eeg_source(session)}"
+
+
+def _eeg_source(session: Session) -> str:
+    source = session.config["subject"]["source"]
+    named = {"person": f'EEG stream "{session.stream.name}"', "synthetic": "synthetic subject"}
+    named["keyboard"] = "EEG simulated from key presses"
+    return named.get(source, f"recorded trials of {Path(source).name}")

@@ -1,6 +1,5 @@
 """The few lines and the picture with which a run by imagery, or its replay, ends."""
 
-import io
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -13,11 +12,7 @@ from teachbmi_ros.analysis.summaries.base import Summary, describe_setup
 from teachbmi_ros.decoding.imagery.settings import ImagerySettings
 from teachbmi_ros.recording.hybrid_session import imagery_messages
 from teachbmi_ros.recording.replay import Replay
-from teachbmi_ros.recording.results import control_runs
 from teachbmi_ros.recording.session import Session, TrialRecord
-from teachbmi_ros.storage import write_atomically
-
-_SMOOTHING_COMMANDS = 20
 
 
 def summarise(session: Session) -> Summary:
@@ -38,27 +33,11 @@ def replay(session: Session, *, decoder: str = "", model: str = "") -> Summary:
 
 
 def draw(session: Session, path: Path) -> None:
-    from matplotlib.figure import Figure  # Slow to import.
+    from teachbmi_ros.analysis.summaries.hybrid_picture import draw_hybrid  # Slow to import.
 
-    from teachbmi_ros.analysis.drawing import BLUE, GREY, draw_learning_curves
-
-    figure = Figure(figsize=(11, 4.6), layout="constrained")
-    goals, accuracy = figure.subplots(1, 2)
-    draw_learning_curves(goals, control_runs(session.trials))
     result = score_commands(session, session.trials)
-    curves = (("static", "static_commands", GREY), (result["method"], "commands", BLUE))
-    for label, key, colour in curves:
-        hits = _hits(result, key)
-        recent = [np.mean(hits[:n][-_SMOOTHING_COMMANDS:]) for n in range(1, len(hits) + 1)]
-        accuracy.plot(range(1, len(hits) + 1), recent, color=colour, label=label)
-    accuracy.set(title=f"Right commands among the last {_SMOOTHING_COMMANDS}", ylim=(0, 1.02))
-    accuracy.set(xlabel="Cued commands", ylabel="Accuracy")
-    accuracy.spines[["top", "right"]].set_visible(False)
-    accuracy.legend(title="Decoder", frameon=False)
-    figure.suptitle(describe_setup(session), parse_math=False)
-    image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=110)
-    write_atomically(path, image.getvalue())
+    static, adapted = _hits(result, "static_commands"), _hits(result, "commands")
+    draw_hybrid(session, describe_setup(session), path, result["method"], static, adapted)
 
 
 def score_commands(

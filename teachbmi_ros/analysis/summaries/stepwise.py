@@ -2,23 +2,18 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from tqdm import tqdm
 
-from teachbmi_ros.analysis.summaries.base import Summary, describe_setup
+from teachbmi_ros.analysis.summaries.base import Summary, describe_setup, headline, session_keys
 from teachbmi_ros.recording.replay import Replay
 from teachbmi_ros.recording.results import score
 from teachbmi_ros.recording.session import Session, TrialRecord
 
 
 def summarise(session: Session, trials: Sequence[TrialRecord] | None = None) -> Summary:
-    result: dict[str, Any] = score(session.trials if trials is None else trials) | {
-        "bag": str(session.path),
-        "ended": session.ending,
-    }
-    result |= {"duration_s": session.duration_s, "notes": session.notes}
-    lines = [f"{describe_setup(session)}: {session.ending} after {session.duration_s:.0f} s."]
+    result = score(session.trials if trials is None else trials) | session_keys(session)
+    lines = [headline(session)]
     if result["calibration_trials"]:
         lines.append(f"Calibration: {result['calibration_trials']} trials.")
     for number, run in enumerate(result["runs"], 1):
@@ -55,6 +50,6 @@ def replay(session: Session, *, decoder: str = "", model: str = "") -> Summary:
 
 
 def draw(session: Session, path: Path) -> None:
-    from teachbmi_ros.analysis.drawing import draw_run  # Slow to import.
+    from teachbmi_ros.analysis.summaries.stepwise_picture import draw_stepwise  # Slow to import.
 
-    draw_run(session, describe_setup(session), path)
+    draw_stepwise(session, describe_setup(session), path)

@@ -44,7 +44,7 @@ def run(arguments: argparse.Namespace) -> None:
     from tqdm import tqdm
 
     from teachbmi_ros.analysis.report.build import write_report
-    from teachbmi_ros.analysis.report.entry import FileSettings
+    from teachbmi_ros.analysis.report.reading import FileSettings
 
     names = config.subject.error_event, config.subject.correct_event
     write_report(
