@@ -1,10 +1,5 @@
 """An arm in pybullet, under a joint trajectory controller."""
 
-import ctypes
-import os
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -12,6 +7,7 @@ import numpy as np
 from teachbmi_ros.arrays import Floats
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.robots.arm.model import ArmModel
+from teachbmi_ros.sim.silence import silenced_output
 
 STEP_S = 0.008
 _SETTLE_S = 0.12
@@ -114,22 +110,3 @@ class ArmWorld:
         for cell_m in cells_m:
             bullet.createMultiBody(baseVisualShapeIndex=ball, basePosition=cell_m)
         bullet.resetDebugVisualizerCamera(1.4, np.degrees(facing_rad) + 105, -10, cells_m.mean(0))
-
-
-@contextmanager
-def silenced_output() -> Iterator[None]:
-    """pybullet prints from C, which would spoil the output of `--json`."""
-    sys.stdout.flush()
-    saved = {stream: os.dup(stream) for stream in (1, 2)}
-    sink = os.open(os.devnull, os.O_WRONLY)
-    try:
-        for stream in saved:
-            os.dup2(sink, stream)
-        yield
-    finally:
-        sys.stdout.flush()
-        ctypes.CDLL(None).fflush(None)
-        for stream, copy in saved.items():
-            os.dup2(copy, stream)
-            os.close(copy)
-        os.close(sink)

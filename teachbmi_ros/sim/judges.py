@@ -38,9 +38,7 @@ class SyntheticJudge:
     """Fresh epochs of the synthetic subject, blinks included, filtered as they would be live."""
 
     def __init__(self, subject: SubjectSettings, preprocessing: Preprocessing, seed: int) -> None:
-        from teachbmi_ros.sim.subjects.synthetic import (
-            SyntheticSubject,  # Needs SciPy, slow to import.
-        )
+        from teachbmi_ros.sim.subjects.synthetic import SyntheticSubject  # Slow to import.
 
         self._subject = SyntheticSubject(subject, seed=seed)
         self._cut = EpochFilter(
@@ -48,18 +46,13 @@ class SyntheticJudge:
         )
 
     def assess(self, is_error: bool) -> Assessment:
-        timeline, cut = self._subject.timeline, self._cut
-        self._subject.respond(timeline.position - cut.start, is_error)
         try:
-            return Assessment(epoch=cut(timeline.read(cut.stop - cut.start)))
+            return Assessment(epoch=self._subject.next_epoch(self._cut, is_error))
         except InvalidEpoch as fault:
             return Assessment(reason=str(fault))
 
     def calibration(self, labels: list[bool]) -> Trials:
-        epochs = [self.assess(is_error).epoch for is_error in labels]
-        data_uv = np.array([epoch.data_uv for epoch in epochs if epoch])
-        valid = [epoch is not None for epoch in epochs]
-        return Trials(data_uv, np.array(labels)[valid], self._cut.layout)
+        return self._subject.next_trials(self._cut, labels)
 
 
 class RecordedJudge:

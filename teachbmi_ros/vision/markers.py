@@ -20,9 +20,8 @@ Image = NDArray[np.uint8]
 CORNERS = {0: "near left", 1: "near right", 2: "far right", 3: "far left"}
 ROBOT = 7
 CORNER_MARKER_M = 0.1
-CARD_M = 0.07
-"""The white card under the robot's marker is as wide as the robot, for a marker of 5 cm."""
-CARD_PER_MARKER = CARD_M / 0.05
+CARD_PER_MARKER = 0.07 / 0.05
+"""The white card under a marker of 5 cm is as wide as the robot."""
 CELLS = 6
 
 SQUARE = np.array([[1, 1], [1, -1], [-1, -1], [-1, 1]]) / 2

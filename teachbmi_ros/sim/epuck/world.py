@@ -6,7 +6,7 @@ from typing import Any
 from teachbmi_ros.planar import Pose
 from teachbmi_ros.resources import share_path
 from teachbmi_ros.robots.epuck.body import RADIUS_M, SENSOR_BEARINGS_RAD, STEPS_PER_TURN
-from teachbmi_ros.sim.arm_world import silenced_output
+from teachbmi_ros.sim.silence import silenced_output
 
 _STEP_S = 0.01
 _SETTLE_S = 0.1

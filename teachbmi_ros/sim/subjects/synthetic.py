@@ -1,10 +1,13 @@
 """A synthetic person's EEG: ErrPs on a background of 1/f noise, alpha, mains hum and blinks."""
 
+from collections.abc import Iterable
+from contextlib import suppress
+
 import numpy as np
 from scipy import signal
 
 from teachbmi_ros.arrays import Floats
-from teachbmi_ros.eeg.epochs import Trials
+from teachbmi_ros.eeg.epochs import Epoch, Trials
 from teachbmi_ros.eeg.preprocessing import EpochFilter, InvalidEpoch, Preprocessing
 from teachbmi_ros.sim.settings import SubjectSettings
 from teachbmi_ros.sim.subjects.timeline import Timeline
@@ -105,6 +108,20 @@ class SyntheticSubject:
         self.timeline.add(onset_sample, wave)
         return noticing_s
 
+    def next_epoch(self, cut: EpochFilter, is_error: bool) -> Epoch:
+        """Respond to one more action, and read its epoch. It may raise `InvalidEpoch`."""
+        self.respond(self.timeline.position - cut.start, is_error)
+        return cut(self.timeline.read(cut.stop - cut.start))
+
+    def next_trials(self, cut: EpochFilter, labels: Iterable[bool]) -> Trials:
+        """The valid ones among the epochs of these actions."""
+        epochs, kept = [], []
+        for is_error in labels:
+            with suppress(InvalidEpoch):
+                epochs.append(self.next_epoch(cut, is_error).data_uv)
+                kept.append(is_error)
+        return Trials(np.array(epochs), np.array(kept, dtype=bool), cut.layout)
+
     def _error_wave(self, times_s: Floats) -> Floats:
         wave = self._settings.errp_uv * _peaks(_ERRP_PEAKS, times_s)
         if self._settings.theta_uv:
@@ -149,12 +166,4 @@ def synthetic_trials(
     subject = SyntheticSubject(settings, seed=seed)
     cut = EpochFilter(preprocessing or Preprocessing(), CHANNELS, SFREQ, "The synthetic subject")
     labels = np.random.default_rng(seed).permutation(n_trials) < round(error_rate * n_trials)
-    epochs, kept = [], []
-    for is_error in labels:
-        subject.respond(subject.timeline.position - cut.start, is_error)
-        try:
-            epochs.append(cut(subject.timeline.read(cut.stop - cut.start)).data_uv)
-            kept.append(is_error)
-        except InvalidEpoch:
-            continue
-    return Trials(np.array(epochs), np.array(kept), cut.layout)
+    return subject.next_trials(cut, labels)
