@@ -1,12 +1,10 @@
 """The flags with which `adapt` and `select-tasks` turn files into imagery trials."""
 
 import argparse
-import logging
-from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from teachbmi_ros.cli.output import add_json_flag
+from teachbmi_ros.cli.output import add_json_flag, split_names, warn_of
 
 if TYPE_CHECKING:
     from teachbmi_ros.decoding.imagery.settings import ImagerySettings
@@ -41,18 +39,13 @@ def load(
     from teachbmi_ros.settings import parse_settings
 
     given = {
-        "channels": _names(arguments.channels) or None,
+        "channels": split_names(arguments.channels) or None,
         "window_s": arguments.window,
         "band_hz": arguments.band,
         "reject_uv": arguments.reject_uv,
     }
     settings = parse_settings(ImagerySettings, given | more_settings, "The arguments")
-    tasks = _names(arguments.tasks)
+    tasks = split_names(arguments.tasks)
     trials = load_imagery(arguments.files, settings, events=arguments.events, tasks=tasks)
-    for note in trials.notes:
-        logging.getLogger(__name__).warning("%s", note)
+    warn_of(trials.notes)
     return trials, settings
-
-
-def _names(words: Iterable[str] | None) -> list[str]:
-    return [name.strip() for name in ",".join(words or ()).split(",") if name.strip()]

@@ -1,10 +1,15 @@
-"""What commands share: the `--json` flag, checked numbers, and printing."""
+"""What commands share: the `--json` flag, numbers and lists of names, and what they print."""
 
 import argparse
 import json
+import logging
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
+
+from teachbmi_ros.errors import InputError
 
 
 def add_json_flag(parser: argparse.ArgumentParser) -> None:
@@ -20,6 +25,26 @@ def integer_from(lowest: int) -> Callable[[str], int]:
         return int(text)
 
     return integer
+
+
+def split_names(words: Iterable[str] | None) -> list[str]:
+    """A flag's names, whether spaces or commas part them."""
+    return [name.strip() for name in ",".join(words or ()).split(",") if name.strip()]
+
+
+def warn_of(notes: Iterable[str], prefix: str = "") -> None:
+    for note in notes:
+        logging.getLogger(__name__).warning("%s%s", prefix, note)
+
+
+@contextmanager
+def naming(files: list[Path]) -> Iterator[None]:
+    """Puts the recording's name before the refusal of its trials."""
+    try:
+        yield
+    except InputError as error:
+        more = f" (with {len(files) - 1} more)" * (len(files) > 1)
+        raise InputError(f"{files[0]}{more}: {error}") from None
 
 
 def print_result(arguments: argparse.Namespace, result: Mapping[str, Any], text: str) -> None:

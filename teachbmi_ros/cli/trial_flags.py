@@ -2,13 +2,11 @@
 
 import argparse
 import logging
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from teachbmi_ros.cli.output import add_json_flag
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.cli.output import add_json_flag, split_names, warn_of
 
 if TYPE_CHECKING:
     from teachbmi_ros.bringup.config import Config
@@ -43,13 +41,12 @@ def add_trial_flags(parser: argparse.ArgumentParser) -> None:
 def config_from(arguments: argparse.Namespace) -> "Config":
     from teachbmi_ros.bringup.config import load_config
 
-    names = ",".join(arguments.channels or ()).split(",")
     overrides = {
         "decoder.name": arguments.decoder,
         "decoder.reuse": arguments.reuse,
         "subject.error_event": arguments.error,
         "subject.correct_event": arguments.correct,
-        "preprocessing.channels": [name.strip() for name in names if name.strip()] or None,
+        "preprocessing.channels": split_names(arguments.channels) or None,
         "preprocessing.window_s": arguments.window,
         "preprocessing.band_hz": arguments.band,
         "preprocessing.reference": arguments.reference,
@@ -73,30 +70,15 @@ def load(files: list[Path], config: "Config") -> tuple["Trials", "Preprocessing"
     find_recordings([*files, *config.decoder.reuse])  # Refuses a recording that is in both.
     events = {"error": config.subject.error_event, "correct": config.subject.correct_event}
     trials, preprocessing = load_most_trials(files, config.preprocessing, **events)
-    warn_of(trials)
+    warn_of(trials.notes)
     if not config.decoder.reuse:
         return trials, preprocessing, None
     earlier = load_earlier(config.decoder.reuse, config.preprocessing, trials.layout, **events)
-    warn_of(earlier, "Reused recordings: ")
+    warn_of(earlier.notes, "Reused recordings: ")
     pair = trials.data_uv, earlier.data_uv
     if shares_trials(*pair) or shares_trials(*pair[::-1]):
         logging.getLogger(__name__).warning("A reused recording repeats a new one, %s", COPIED)
     return trials, preprocessing, earlier
-
-
-@contextmanager
-def naming(files: list[Path]) -> Iterator[None]:
-    """Puts the recording's name before the refusal of its trials."""
-    try:
-        yield
-    except InputError as error:
-        more = f" (with {len(files) - 1} more)" * (len(files) > 1)
-        raise InputError(f"{files[0]}{more}: {error}") from None
-
-
-def warn_of(trials: "Trials", prefix: str = "") -> None:
-    for note in trials.notes:
-        logging.getLogger(__name__).warning("%s%s", prefix, note)
 
 
 def describe_chance(above_chance: bool, p_value: float) -> str:

@@ -7,8 +7,7 @@ import argparse
 from dataclasses import asdict
 
 from teachbmi_ros.cli.imagery_flags import add_imagery_flags, load
-from teachbmi_ros.cli.output import integer_from, print_result
-from teachbmi_ros.cli.trial_flags import naming
+from teachbmi_ros.cli.output import integer_from, naming, print_result
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from teachbmi_ros.cli import trial_flags
-from teachbmi_ros.cli.output import integer_from, print_result
+from teachbmi_ros.cli.output import integer_from, naming, print_result, warn_of
 from teachbmi_ros.errors import InputError
 
 if TYPE_CHECKING:
@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from teachbmi_ros.decoding.evaluation import Evaluation
     from teachbmi_ros.eeg.epochs import Trials
 
-_FIXED_BY_A_MODEL = ("decoder", "reuse", "train_trials", "channels", "window", "band", "reference")
+_PREPROCESSING = ("channels", "window", "band", "reference", "reject_uv")
+_FIXED_BY_A_MODEL = ("decoder", "reuse", "train_trials", *_PREPROCESSING)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -64,7 +65,7 @@ def _fresh(
 
     from teachbmi_ros.decoding.evaluation import evaluate_decoder
 
-    with trial_flags.naming(arguments.files):
+    with naming(arguments.files):
         evaluation = evaluate_decoder(
             config.decoder.name,
             _as_asked(trials, arguments),
@@ -86,7 +87,7 @@ def _saved(
     from teachbmi_ros.eeg.files.recording import ReadyMadeTrials
     from teachbmi_ros.eeg.files.trials import load_trials
 
-    for key in (*_FIXED_BY_A_MODEL, "reject_uv"):
+    for key in _FIXED_BY_A_MODEL:
         if getattr(arguments, key):
             flag = "--" + key.replace("_", "-")
             raise InputError(f"{flag} cannot change the model {arguments.model}. Leave one out.")
@@ -108,8 +109,8 @@ def _saved(
             "Test it on another recording, or leave out --model."
         )
     trials = replace(trials, notes=(*trials.notes, *doubts))
-    trial_flags.warn_of(trials)
-    with trial_flags.naming(arguments.files):
+    warn_of(trials.notes)
+    with naming(arguments.files):
         evaluation = evaluate_model(decoder, _as_asked(trials, arguments))
     return f"as saved in {arguments.model}", decoder.name, trials, evaluation
 

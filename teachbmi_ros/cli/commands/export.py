@@ -5,10 +5,9 @@ The ending of --out chooses the format. Nothing is ever overwritten.
 
 import argparse
 import dataclasses
-import logging
 from pathlib import Path
 
-from teachbmi_ros.cli.output import add_json_flag, print_result
+from teachbmi_ros.cli.output import add_json_flag, print_result, warn_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +28,6 @@ def run(arguments: argparse.Namespace) -> None:
     done = export_bag(
         arguments.bag, arguments.out, participant=arguments.participant, session=arguments.session
     )
-    for note in done.notes:
-        logging.getLogger(__name__).warning("%s: %s", arguments.bag, note)
+    warn_of(done.notes, f"{arguments.bag}: ")
     result = dataclasses.asdict(done) | {"path": str(done.path)}
     print_result(arguments, result, f"Wrote {done.trials} trials to {done.path}")

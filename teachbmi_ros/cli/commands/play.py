@@ -1,9 +1,10 @@
 """Play a recording as a live LSL stream, with its events as a marker stream."""
 
 import argparse
-import logging
 import sys
 from pathlib import Path
+
+from teachbmi_ros.cli.output import warn_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,8 +29,7 @@ def run(arguments: argparse.Namespace) -> None:
 
     configure_lsl(open_network=arguments.open_network)
     recording = read_recording(arguments.file)
-    for note in recording.notes:
-        logging.getLogger(__name__).warning("%s: %s", recording.source, note)
+    warn_of(recording.notes, f"{recording.source}: ")
     name = arguments.name or arguments.file.resolve().stem
     playback = Playback(recording, name, speed=arguments.speed)
     print(f'Playing "{name}" and "{playback.marker_name}". Ctrl-C stops.', file=sys.stderr)

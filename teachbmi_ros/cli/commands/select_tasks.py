@@ -3,8 +3,7 @@
 import argparse
 
 from teachbmi_ros.cli.imagery_flags import add_imagery_flags, load
-from teachbmi_ros.cli.output import print_result
-from teachbmi_ros.cli.trial_flags import naming
+from teachbmi_ros.cli.output import naming, print_result
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,7 +7,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from teachbmi_ros.cli import trial_flags
-from teachbmi_ros.cli.output import print_result
+from teachbmi_ros.cli.output import naming, print_result
 from teachbmi_ros.errors import InputError
 
 _log = logging.getLogger(__name__)
@@ -28,7 +28,7 @@ def run(arguments: argparse.Namespace) -> None:
 
     from teachbmi_ros.decoding.training import train_decoder
 
-    with trial_flags.naming(arguments.files):
+    with naming(arguments.files):
         decoder = train_decoder(
             config.decoder.name, trials, preprocessing=preprocessing, earlier=earlier
         )
