@@ -16,6 +16,7 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 from teachbmi_ros.arrays import Floats
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.nodes.base import GraphNode
+from teachbmi_ros.nodes.executor import take
 from teachbmi_ros.nodes.messages import sequence, to_stamp
 from teachbmi_ros.nodes.topics import Topic
 from teachbmi_ros.recording.messages import seconds
@@ -75,15 +76,13 @@ class ArmLink:
 
     def receive(self) -> None:
         """Hand the joint states that have come to `feedback`."""
-        with self._states.handle:
-            for _ in range(_STATE_DEPTH):
-                if (taken := self._states.handle.take_message(JointState, False)) is None:
-                    break
-                state, info = taken
-                system_s = (info.get("received_timestamp") or time.time_ns()) * 1e-9
-                received_s = self._node.clock.from_system(system_s)
-                stamp_s = seconds(state.header.stamp)
-                self.feedback.add(state.name, state.position, stamp_s, received_s)
+        for _ in range(_STATE_DEPTH):
+            if (taken := take(self._states)) is None:
+                break
+            state, info = taken
+            system_s = (info.get("received_timestamp") or time.time_ns()) * 1e-9
+            received_s = self._node.clock.from_system(system_s)
+            self.feedback.add(state.name, state.position, seconds(state.header.stamp), received_s)
 
     def problem(self) -> str | None:
         """Why the controller cannot be used, with the mend."""

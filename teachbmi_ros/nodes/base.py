@@ -12,7 +12,6 @@ import rclpy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.duration import Duration
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rclpy.signals import SignalHandlerOptions
@@ -24,6 +23,7 @@ from teachbmi_ros.bringup.network import configure_dds
 from teachbmi_ros.clock import GraphClock
 from teachbmi_ros.errors import InputError, RunFault
 from teachbmi_ros.nodes import topics
+from teachbmi_ros.nodes.executor import LeanExecutor
 from teachbmi_ros.nodes.messages import to_stamp
 from teachbmi_ros.settings import describe, parse_settings
 
@@ -55,8 +55,7 @@ class GraphNode(Node):
         self.interrupted = False
         self._health: tuple[bytes, str, dict[str, object]] = (STARTING, "starting", {})
         self._diagnostics = topics.DIAGNOSTICS.publisher(self)
-        self._spinner = SingleThreadedExecutor()
-        self._spinner.add_node(self)
+        self._spinner = LeanExecutor(self)
         self.digest = self.declare("digest", "", "Of the settings that all hosts must share.")
         if synchronise:
             self.synchronise()

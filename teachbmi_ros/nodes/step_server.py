@@ -63,6 +63,8 @@ class StepServer:
         failure = "cancelled" if handle.is_cancel_requested else self._refusal(handle.request)
         if not failure:
             self.step, self._ended = handle.request, Future(executor=self._node.executor)
+            # A done callback is a task, which wakes the executor to resume this coroutine.
+            self._ended.add_done_callback(lambda _: None)
             clock = self._node.clock
             wait_s = (seconds(handle.request.start) - clock.now_s()) / clock.speed
             self._start_timer.timer_period_ns = max(1000, round(wait_s * 1e9))
