@@ -11,6 +11,8 @@ from teachbmi_ros.errors import InputError, suggest
 # Three digits after the comma could as well be a thousands separator, so that is refused.
 _DECIMAL_COMMA = re.compile(r"-?(0,\d+|\d+,(\d{1,2}|\d{4,}))")
 
+TOPIC_PATTERN = r"^/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*$"
+
 SettingsT = TypeVar("SettingsT", bound="Settings")
 
 

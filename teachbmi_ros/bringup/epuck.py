@@ -14,13 +14,14 @@ from teachbmi_ros.bringup.preflight import runs_here
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.robots.epuck.cells import lay_out
 from teachbmi_ros.robots.epuck.connection import Connection, LinkLost
+from teachbmi_ros.robots.interlock import check_real_time
 from teachbmi_ros.sim.epuck.overhead_camera import Viewpoint
 from teachbmi_ros.teaching.tasks import Task
 from teachbmi_ros.vision.capture import Capture
 from teachbmi_ros.vision.lens import read_lens
 
-# Below this, the cells of the robot's marker run into each other.
 _log = logging.getLogger(__name__)
+# Below this, the cells of the robot's marker run into each other.
 _SMALLEST_MARKER_PX = 14
 
 
@@ -28,13 +29,10 @@ def check_epuck(config: Config, task: object) -> None:
     """Refuse, before any node starts, a task or settings that the e-puck cannot carry out."""
     if isinstance(task, Task):
         lay_out(task, config.arena.size_m)
+    if config.hardware == "real":
+        check_real_time(config.speed, "e-puck")
     if config.hardware == "sim":
         _check_simulated_view(config)
-    elif config.hardware == "real" and config.speed != 1:
-        raise InputError(
-            f"speed is {config.speed:g}, but a real e-puck only runs at 1. "
-            "Remove speed, or set hardware to sim."
-        )
     elif config.camera.calibration and _hosts(config, "localizer"):
         read_lens(Path(config.camera.calibration))
 

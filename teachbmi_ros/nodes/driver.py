@@ -7,7 +7,7 @@ from teachbmi_ros.errors import InputError
 from teachbmi_ros.nodes import topics
 from teachbmi_ros.nodes.base import ERROR, OK, WARN, GraphNode
 from teachbmi_ros.nodes.step_server import StepServer
-from teachbmi_ros.robots.interlock import Interlock
+from teachbmi_ros.robots.interlock import Interlock, check_real_time
 from teachbmi_ros.teaching.tasks import Task
 
 ARM_SERVICE, STOP_SERVICE, RESET_SERVICE = "robot/arm", "robot/stop", "robot/reset"
@@ -27,11 +27,8 @@ class DriverNode(GraphNode):
         if self.config.hardware == "auto":
             raise InputError(f"{name} needs hardware set to sim or real; bring-up decides auto.")
         self.simulated = self.config.hardware == "sim"
-        if not self.simulated and self.config.speed != 1:
-            raise InputError(
-                f"speed is {self.config.speed:g}, but a real robot only runs at 1. "
-                "Remove speed, or set hardware to sim."
-            )
+        if not self.simulated:
+            check_real_time(self.config.speed, "robot")
 
     def serve(self, task: Task, heartbeat_timeout_s: float) -> None:
         self.interlock = Interlock(heartbeat_timeout_s, simulated=self.simulated)

@@ -4,9 +4,9 @@ from typing import Annotated
 
 from pydantic import Field
 
-from teachbmi_ros.settings import Settings
+from teachbmi_ros.settings import TOPIC_PATTERN, Settings
 
-_TopicName = Annotated[str, Field(pattern=r"^/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*$")]
+_TopicName = Annotated[str, Field(pattern=TOPIC_PATTERN)]
 
 
 class RecorderSettings(Settings):

@@ -3,10 +3,20 @@
 import time
 from collections.abc import Callable
 
+from teachbmi_ros.errors import InputError
+
 SIMULATED_TIMEOUT_S = 20.0
 """For every watchdog of a simulated device, which endangers nobody on a busy machine."""
 LOST_S = 2.0
 """What is silent for this long may come back as another process, which must be armed anew."""
+
+
+def check_real_time(speed: float, robot: str) -> None:
+    if speed != 1:
+        raise InputError(
+            f"speed is {speed:g}, but a real {robot} only runs at 1. "
+            "Remove speed, or set hardware to sim."
+        )
 
 
 class Watchdog:

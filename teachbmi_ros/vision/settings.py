@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field, field_validator, model_validator
 
-from teachbmi_ros.settings import Settings
+from teachbmi_ros.settings import TOPIC_PATTERN, Settings
 
 _Pixels = Annotated[int, Field(ge=120, le=4096)]
 
@@ -17,7 +17,7 @@ class CameraSettings(Settings):
     )
     topic: str = Field(
         "",
-        pattern=r"^(/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*)?$",
+        pattern=f"^$|{TOPIC_PATTERN}",
         description="A sensor_msgs/Image topic of unrectified frames, in place of a source.",
     )
     calibration: str = Field("", description="The real lens, as a camera_info YAML file.")

@@ -4,11 +4,9 @@ from typing import Literal
 
 from pydantic import Field, model_validator
 
-from teachbmi_ros.settings import Settings
+from teachbmi_ros.settings import TOPIC_PATTERN, Settings
 
 Point = tuple[float, float, float]
-
-_TOPIC = r"^/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*$"
 
 
 class ArmSettings(Settings):
@@ -18,11 +16,13 @@ class ArmSettings(Settings):
         "barrett", description="The real arm's controller: wam_node, or a trajectory controller."
     )
     states_topic: str = Field(
-        "/joint_states", pattern=_TOPIC, description="Where the real controller publishes states."
+        "/joint_states",
+        pattern=TOPIC_PATTERN,
+        description="Where the real controller publishes states.",
     )
     command_topic: str | None = Field(
         None,
-        pattern=_TOPIC,
+        pattern=TOPIC_PATTERN,
         description="Where it takes commands; by default /wam/RTJointPositionCMD or "
         "/joint_trajectory_controller/joint_trajectory.",
     )
