@@ -1,16 +1,16 @@
 """The arm's part of the graph."""
 
-import json
 import os
 import subprocess
 import sys
 
 from teachbmi_ros.bringup.config import Config
-from teachbmi_ros.bringup.network import OPEN_VARIABLE
 from teachbmi_ros.bringup.node_spec import NodeSpec
+from teachbmi_ros.bringup.processes import node_command, node_environment
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.robots.arm.model import BARRETT_JOINTS, load_arm
 from teachbmi_ros.robots.arm.planner import ArmPlanner, PathRefused
+from teachbmi_ros.robots.interlock import check_real_time
 from teachbmi_ros.teaching.tasks import Task
 
 _PROBE_S = 60
@@ -19,11 +19,8 @@ _PROBE_S = 60
 def check_arm(config: Config, task: Task) -> None:
     """Refuse, before any node starts, a task or settings that the arm cannot carry out."""
     settings, simulated = config.arm, config.hardware == "sim"
-    if config.hardware == "real" and config.speed != 1:
-        raise InputError(
-            f"speed is {config.speed:g}, but a real arm only runs at 1. "
-            "Remove speed, or set hardware to sim."
-        )
+    if config.hardware == "real":
+        check_real_time(config.speed, "arm")
     arm = load_arm(settings)
     is_barrett = settings.backend == "barrett" and not simulated
     if is_barrett and len(arm.chain.names) != len(BARRETT_JOINTS):
@@ -56,13 +53,9 @@ def find_arm(config: Config) -> str | None:
 
     It moves nothing. A process of its own does the listening, which keeps ROS out of this one.
     """
-    command = [sys.executable, "-m", "teachbmi_ros.nodes.arm_probe", "--ros-args"]
-    if namespace := config.network.namespace.strip("/"):
-        command += ["-r", f"__ns:=/{namespace}"]
-    for key, value in config.given().items():
-        if key.partition(".")[0] in ("arm", "task") and value not in (None, []):
-            command += ["-p", f"{key}:={json.dumps(value, ensure_ascii=False)}"]
-    environment = os.environ | {OPEN_VARIABLE: "1" if config.network.open else ""}
+    # In real time, whatever the speed of the simulation that it may fall back to.
+    command = node_command(config, NodeSpec("arm_probe", parameters={"speed": 1.0}))
+    environment = os.environ | node_environment(config)
     try:
         probe = subprocess.run(
             command, env=environment, capture_output=True, text=True, timeout=_PROBE_S

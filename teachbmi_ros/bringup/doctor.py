@@ -4,16 +4,15 @@ import os
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
-from pathlib import Path
 
 from teachbmi_ros.bringup.config import Config
-from teachbmi_ros.bringup.graph import Graph, check_config, drives_here
+from teachbmi_ros.bringup.filtering import errp_preprocessing
+from teachbmi_ros.bringup.graph import check_config, drives_here
 from teachbmi_ros.bringup.node_spec import NodeSpec
 from teachbmi_ros.bringup.preflight import check_output, runs_here
+from teachbmi_ros.bringup.processes import node_command
 from teachbmi_ros.bringup.provenance import versions
 from teachbmi_ros.bringup.robots import robot_of
-from teachbmi_ros.decoding.model import Decoder
-from teachbmi_ros.decoding.online import preprocessing_for
 from teachbmi_ros.eeg.live.finding import Finding
 from teachbmi_ros.errors import InputError
 
@@ -63,8 +62,8 @@ def _libraries() -> Finding:
 
 def _ros() -> Finding:
     # A namespace of its own keeps its health report out of any run.
-    graph = Graph(Config().changed({"network.namespace": "doctor"}), ())
-    if failure := _failure_of(graph.command(NodeSpec("echo_probe"))):
+    config = Config().changed({"network.namespace": "doctor"})
+    if failure := _failure_of(node_command(config, NodeSpec("echo_probe"))):
         return Finding("ROS 2", False, f"{failure}. {_REINSTALL}")
     return Finding("ROS 2", True, "a node starts, and our messages pass through DDS")
 
@@ -96,12 +95,8 @@ def _amplifier(config: Config) -> list[Finding]:
     from teachbmi_ros.eeg.live.inspection import inspect_amplifier  # Needs a working pylsl.
     from teachbmi_ros.eeg.live.lsl import configure_lsl
 
-    preprocessing = config.preprocessing
-    if config.decoder.model and runs_here(config, "errp_decoder"):
-        model = Decoder.load(Path(config.decoder.model).expanduser())
-        preprocessing = preprocessing_for(model, preprocessing)
     configure_lsl(open_network=config.network.open)
-    return inspect_amplifier(config.eeg, preprocessing)
+    return inspect_amplifier(config.eeg, errp_preprocessing(config))
 
 
 def _robot(config: Config) -> Finding:

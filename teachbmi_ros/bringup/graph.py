@@ -7,7 +7,6 @@ import json
 import logging
 import os
 import socket
-import sys
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -17,9 +16,10 @@ from typing import Any
 
 from teachbmi_ros.bringup.config import Config
 from teachbmi_ros.bringup.console import settle_console, with_console
-from teachbmi_ros.bringup.network import OPEN_VARIABLE
+from teachbmi_ros.bringup.filtering import lead_in_s
 from teachbmi_ros.bringup.node_spec import NodeSpec
 from teachbmi_ros.bringup.preflight import check_output, check_subject, runs_here
+from teachbmi_ros.bringup.processes import node_command, node_environment
 from teachbmi_ros.bringup.provenance import task_file
 from teachbmi_ros.bringup.robots import robot_of
 from teachbmi_ros.errors import InputError, suggest
@@ -38,6 +38,8 @@ _SHARED_KEYS = {
     "decoder",
     "policy",
     "calibration",
+    "arena",
+    "imagery",
 }
 
 
@@ -58,21 +60,11 @@ class Graph:
 
     @property
     def environment(self) -> dict[str, str]:
-        # One BLAS thread a node: the matrices are small, and the nodes share the cores.
-        threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-        return threads | {OPEN_VARIABLE: "1" if self.config.network.open else ""}
+        return node_environment(self.config)
 
     def command(self, node: NodeSpec) -> list[str]:
-        module = f"teachbmi_ros.nodes.{node.module or node.name}"
-        words = [sys.executable, "-m", module, "--ros-args"]
-        for old, new in node.remaps.items():
-            words += ["-r", f"{old}:={new}"]
-        if namespace := self.config.network.namespace.strip("/"):
-            words += ["-r", f"__ns:=/{namespace}"]
-        for key, value in {**self.config.given(), **self.common, **node.parameters}.items():
-            if value not in (None, []):
-                words += ["-p", f"{key}:={json.dumps(value, ensure_ascii=False)}"]
-        return words
+        parameters = {**self.common, **node.parameters}
+        return node_command(self.config, replace(node, parameters=parameters))
 
 
 def plan_graph(config: Config) -> Graph:
@@ -120,7 +112,9 @@ def _all_nodes(config: Config, notices: list[str]) -> list[NodeSpec]:
         config, nodes + robot_of(config).nodes(config) + _paradigm(config).nodes(config)
     )
     topics = [*_COMMON_TOPICS, *(topic for node in nodes for topic in node.records)]
-    nodes.append(NodeSpec("recorder", parameters={"topics": topics}))
+    nodes.append(
+        NodeSpec("recorder", parameters={"topics": topics, "lead_in_s": lead_in_s(config)})
+    )
     essential = [node.name for node in nodes if node.essential and node.name != "experiment"]
     conduct = {"nodes": essential, "notices": notices}
     return [
@@ -147,7 +141,9 @@ def _listen_to_simulated_subject(config: Config) -> Config:
     given = config.given()
     if config.eeg.stream or config.eeg.montage:
         given = {key: value for key, value in given.items() if not key.startswith("eeg.")}
-    stream = f"teachbmi-subject-{config.network.namespace}".rstrip("-")
+    # LSL knows nothing of domains and namespaces, so the name must keep two runs apart.
+    parts = ("teachbmi-subject", _domain().lstrip("0"), config.network.namespace)
+    stream = "-".join(filter(None, parts))
     return Config().changed(given | {"eeg.stream": stream})
 
 
@@ -173,13 +169,12 @@ def _claim_namespace(config: Config) -> tuple[Config, socket.socket | None]:
     if config.network.nodes:
         return config, None
     asked = config.network.namespace.strip("/")
-    domain = os.environ.get("ROS_DOMAIN_ID") or "0"
     claim = socket.socket(socket.AF_UNIX)
     for count in itertools.count(1):
         namespace = asked if count == 1 else f"run{count}"
         try:
             # An abstract address is freed however this process ends.
-            claim.bind(f"\0teachbmi/{domain}/{hashlib.sha256(namespace.encode()).hexdigest()}")
+            claim.bind(f"\0teachbmi/{_domain()}/{hashlib.sha256(namespace.encode()).hexdigest()}")
             break
         except OSError:
             if asked or config.hardware != "sim":
@@ -190,6 +185,10 @@ def _claim_namespace(config: Config) -> tuple[Config, socket.socket | None]:
     if namespace != asked:
         _log.warning("Another run is under way, so this one is in the namespace /%s.", namespace)
     return config.changed({"network.namespace": namespace}), claim
+
+
+def _domain() -> str:
+    return os.environ.get("ROS_DOMAIN_ID") or "0"
 
 
 def _new_out() -> str:

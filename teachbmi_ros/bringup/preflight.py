@@ -30,7 +30,7 @@ def check_subject(config: Config) -> None:
 def check_decoder_files(config: Config) -> None:
     if runs_here(config, "errp_decoder"):
         if config.decoder.model:
-            model = Decoder.load(Path(config.decoder.model).expanduser())
+            model = Decoder.load(config.decoder.model)
             model.check_fits(model.layout, f"The stream for {config.decoder.model}")
         for recording in config.decoder.reuse:
             _check_exists(recording, "Check decoder.reuse.")

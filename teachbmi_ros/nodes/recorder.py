@@ -31,6 +31,11 @@ class Recorder(GraphNode):
     def __init__(self) -> None:
         super().__init__("recorder")
         core = self.declare("topics", None, "The graph's own topics to record.") or []
+        self._lead_in_s = self.declare(
+            "lead_in_s",
+            max(0.0, self.config.preprocessing.lead_in_s),
+            "How much EEG to record before the first trial.",
+        )
         self._unfound = {*core, *self.config.recorder.extra_topics}
         self._needed = {topic.name for topic in _NEEDED} & self._unfound
         if not self.config.out:
@@ -82,7 +87,7 @@ class Recorder(GraphNode):
         eeg_s = self.clock.now_s() - self._first_heard_s.get(topics.EEG.name, math.inf)
         if free_mb < self.config.recorder.reserve_mb:
             self.report(ERROR, f"the disk of {self._bag.folder} is nearly full; free some room")
-        elif self._needed & self._unfound or eeg_s < max(0, self.config.preprocessing.lead_in_s):
+        elif self._needed & self._unfound or eeg_s < self._lead_in_s:
             # The decoder may have heard the EEG sooner, and replay needs all that it filters.
             self.report(STARTING, "waiting for the topics")
         else:

@@ -1,6 +1,7 @@
 import json
 
 import pytest
+from support.arena import detector
 
 pytestmark = pytest.mark.graph
 
@@ -18,3 +19,12 @@ def test_a_missing_amplifier_and_arm_each_get_their_mend(teachbmi, tmp_path):
     assert failed.keys() == {"EEG stream", "Robot"}
     assert "Start" in failed["EEG stream"]
     assert list(tmp_path.iterdir()) == []
+
+
+def test_the_arenas_model_is_read_and_the_checks_go_on(teachbmi, tmp_path):
+    detector().save(tmp_path / "model.npz")
+    config = tmp_path / "config.yaml"
+    config.write_text(f"robot: epuck\nsubject: person\ndecoder.model: {tmp_path / 'model.npz'}")
+    result = teachbmi("doctor", "--config", config, "--out", tmp_path / "bag", "--json")
+    assert result.returncode == 1, result.stderr
+    assert [c["what"] for c in json.loads(result.stdout)["checks"] if not c["ok"]] == ["EEG stream"]

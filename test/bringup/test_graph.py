@@ -1,9 +1,16 @@
+from dataclasses import replace
+
+import numpy as np
 import pytest
+from support.arena import detector
 
 from teachbmi_ros.bringup.config import parse_config
 from teachbmi_ros.bringup.graph import plan_graph
 from teachbmi_ros.bringup.health import HealthBoard
 from teachbmi_ros.bringup.host_clock import HostOffset
+from teachbmi_ros.decoding.model import linear_decoder
+from teachbmi_ros.eeg.epochs import EpochLayout
+from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.errors import InputError, RunFault
 
 
@@ -35,13 +42,20 @@ def test_naming_a_stream_means_a_person(plan):
 
 def test_a_rehearsal_leaves_the_amplifiers_stream_and_montage_alone(plan):
     eeg = plan(eeg__stream="g.USBamp", eeg__montage=["Cz"], subject__source="synthetic").config.eeg
-    assert (eeg.stream, eeg.montage) == ("teachbmi-subject", ())
+    assert eeg.stream.startswith("teachbmi-subject")
+    assert eeg.montage == ()
 
 
 def test_two_simulations_keep_apart(plan):
     first, second = plan(), plan()
     assert first.config.network.namespace != second.config.network.namespace
     assert first.config.eeg.stream != second.config.eeg.stream
+
+
+def test_simulations_in_two_domains_do_not_share_a_subject(plan, monkeypatch):
+    first = plan()
+    monkeypatch.setenv("ROS_DOMAIN_ID", "7")
+    assert plan().config.eeg.stream != first.config.eeg.stream
 
 
 def test_a_named_namespace_is_not_shared(plan):
@@ -55,6 +69,39 @@ def test_a_host_runs_only_its_nodes_and_follows_the_experiments_clock(plan):
     assert names(graph) == {"cursor", "policy"}
     assert graph.common["follows_clock"]
     assert graph.bag is None
+
+
+@pytest.mark.parametrize(
+    ("shared", "other"),
+    [
+        ({"task": "arena"}, {"arena__grid": [3, 3]}),
+        ({"task": "grid"}, {"imagery__enabled": True}),
+        ({"task": "grid", "imagery__enabled": True}, {"imagery__window_s": [0.5, 2]}),
+    ],
+)
+def test_hosts_must_share_the_arena_and_the_imagery(plan, shared, other):
+    desk = plan(network__nodes="experiment", **shared).common["digest"]
+    assert plan(network__nodes="robot", **shared).common["digest"] == desk
+    assert plan(network__nodes="robot", **shared, **other).common["digest"] != desk
+
+
+def test_the_recorder_waits_for_the_longest_lead_in_of_the_decoders(plan, tmp_path_factory):
+    def lead_in_s(**keys):
+        recorder = next(node for node in plan(**keys).nodes if node.name == "recorder")
+        return recorder.parameters["lead_in_s"]
+
+    folder, slow = tmp_path_factory.mktemp("models"), Preprocessing(band_hz=(0.1, 10))
+    stepwise, continuous = str(folder / "stepwise.npz"), str(folder / "continuous.npz")
+    layout = EpochLayout(("Cz",), 64.0, 0.0, 52)
+    linear_decoder(np.zeros(52), 0.0, layout, preprocessing=slow).save(stepwise)
+    slow = detector().preprocessing.model_copy(update={"band_hz": slow.band_hz})
+    replace(detector(), preprocessing=slow).save(continuous)
+    imagery = {"imagery__enabled": True, "imagery__band_hz": [1, 30], "task": "grid"}
+    assert lead_in_s() == 2
+    assert lead_in_s(decoder__model=stepwise) == 20
+    assert lead_in_s(decoder__model=stepwise, **imagery) == 20
+    assert lead_in_s(decoder__model=continuous, task="arena") == 20
+    assert lead_in_s(preprocessing__band_hz=[4, 10], **imagery) == 1.5
 
 
 @pytest.mark.graph

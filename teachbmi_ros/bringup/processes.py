@@ -1,0 +1,27 @@
+"""How a node is started as a process."""
+
+import json
+import sys
+
+from teachbmi_ros.bringup.config import Config
+from teachbmi_ros.bringup.network import OPEN_VARIABLE
+from teachbmi_ros.bringup.node_spec import NodeSpec
+
+
+def node_command(config: Config, node: NodeSpec) -> list[str]:
+    module = f"teachbmi_ros.nodes.{node.module or node.name}"
+    words = [sys.executable, "-m", module, "--ros-args"]
+    for old, new in node.remaps.items():
+        words += ["-r", f"{old}:={new}"]
+    if namespace := config.network.namespace.strip("/"):
+        words += ["-r", f"__ns:=/{namespace}"]
+    for key, value in {**config.given(), **node.parameters}.items():
+        if value not in (None, []):
+            words += ["-p", f"{key}:={json.dumps(value, ensure_ascii=False)}"]
+    return words
+
+
+def node_environment(config: Config) -> dict[str, str]:
+    # One BLAS thread a node: the matrices are small, and the nodes share the cores.
+    threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+    return threads | {OPEN_VARIABLE: "1" if config.network.open else ""}
