@@ -19,12 +19,16 @@ EVENT_CODES = {"correct": 1, "error": 2, "unlabelled": 3}
 def read_bag(path: Path) -> Recording:
     """The EEG as the decoder got it, which is with the EOG regressed out if the run did that."""
     session = read_session(path)
-    cues = [(start_s, CUE_PREFIX + command) for start_s, command in cued_periods(session)]
-    recording, _ = raw_recording(session, cues)
+    recording, _ = raw_recording(session, cue_events(session))
     if session.stream.eog_weights is None:
         return recording
     raw_uv = np.vstack([recording.data_uv, *recording.other_channels.values()])
     return replace(recording, data_uv=session.stream.eeg(raw_uv).astype(np.float32))
+
+
+def cue_events(session: Session) -> list[tuple[float, str]]:
+    """The time and the event's name of each cue of imagery."""
+    return [(start_s, CUE_PREFIX + command) for start_s, command in cued_periods(session)]
 
 
 def event_name(record: TrialRecord) -> str:

@@ -13,9 +13,10 @@ from typing import Any
 import mne
 import numpy as np
 
+from teachbmi_ros.decoding.imagery.events import CUE_PREFIX
 from teachbmi_ros.eeg.files.recording import Recording
 from teachbmi_ros.errors import InputError
-from teachbmi_ros.recording.as_eeg import EVENT_CODES, onset_event, raw_recording
+from teachbmi_ros.recording.as_eeg import EVENT_CODES, cue_events, onset_event, raw_recording
 from teachbmi_ros.recording.export_trials import COLUMNS, as_csv, trial_rows
 from teachbmi_ros.recording.session import Session, read_session
 
@@ -49,7 +50,7 @@ def export_bag(
         target = _bids_folder(out, participant, session) if kind == "bids" else out
         _check_free(target)
         recorded = read_session(Path(bag).expanduser())
-        recording, onsets = raw_recording(recorded)
+        recording, onsets = raw_recording(recorded, cue_events(recorded))
         rows, path = trial_rows(recorded, onsets), out
         if kind == "bids":
             labels = (onset_event(recorded, record) for record in recorded.trials)
@@ -155,16 +156,24 @@ def _write_bids(
 
     marks = [row for row in rows if row["sample"] is not None]
     marks += [{"sample": sample, "label": _BREAK} for sample in recording.breaks]
+    cues = [event for event in recording.events if event.name.startswith(CUE_PREFIX)]
+    marks += [{"sample": cue.sample, "label": cue.name} for cue in cues]
     marks.sort(key=lambda row: row["sample"])
     # BIDS has its own column for the sample, and calls the label trial_type.
     marks = [row | {"trial_type": row["label"]} for row in marks]
-    extra = {"trial_type": f"{COLUMNS['label']} {_BREAK} marks a gap in the EEG."} | {
+    kinds, codes = f"{COLUMNS['label']} {_BREAK} marks a gap in the EEG.", dict(_BIDS_CODES)
+    if cues:
+        kinds += f" {CUE_PREFIX}COMMAND marks the start of a cued period of imagery."
+        # By the task's actions, so that the sessions of a dataset share their codes.
+        for code, action in enumerate(session.task.actions, max(codes.values()) + 1):
+            codes[CUE_PREFIX + action] = code
+    extra = {"trial_type": kinds} | {
         name: text for name, text in COLUMNS.items() if name not in ("sample", "label")
     }
     cells = [["n/a" if row.get(name) is None else row[name] for name in extra] for row in marks]
     events = {
-        "events": np.array([[row["sample"], 0, _BIDS_CODES[row["label"]]] for row in marks]),
-        "event_id": {row["label"]: _BIDS_CODES[row["label"]] for row in marks},
+        "events": np.array([[row["sample"], 0, codes[row["label"]]] for row in marks]),
+        "event_id": {row["label"]: codes[row["label"]] for row in marks},
         "event_metadata": pd.DataFrame(cells, columns=list(extra), dtype=object),
         "extra_columns_descriptions": extra,
     }

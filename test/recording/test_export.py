@@ -8,6 +8,7 @@ import pytest
 from support import eeg_files as files
 from support.made_up_bag import RAW_UV, write_bag
 
+from teachbmi_ros.decoding.imagery.trials import load_imagery
 from teachbmi_ros.eeg.files.reader import read_recording
 from teachbmi_ros.recording.export_trials import as_text
 
@@ -76,6 +77,18 @@ def test_an_arena_bag_names_its_goals_and_locks_no_error_to_a_moves_onset(tmp_pa
         events = read_recording(path).events
         assert [event.sample for event in events] == list(files.ONSETS)
         assert [event.name for event in events] == NAMES[:7] + ["unlabelled"] * 5
+
+
+@pytest.mark.parametrize("name", ["run.fif", "study"])
+def test_the_cues_of_imagery_are_exported(name, tmp_path, teachbmi):
+    cues = [(onset - 100, index % 2) for index, onset in enumerate(files.ONSETS)]
+    config = {"task": "grid", "imagery.enabled": True}
+    bag = write_bag(tmp_path / "bag", config=config, cues=cues)
+    assert teachbmi("export", bag, "--out", tmp_path / name, "--json").json["trials"] == 12
+    assert read_recording(tmp_path / name).events == read_recording(bag).events
+    exported, original = load_imagery([tmp_path / name]), load_imagery([bag])
+    assert len(original.tasks) == 2
+    assert exported.labels.tolist() == original.labels.tolist()
 
 
 def test_a_bids_dataset_gains_sessions_and_loses_none(bag, tmp_path, teachbmi):

@@ -23,9 +23,12 @@ class _Writer:
         self.bag = BagWriter(folder)
         self._store = get_typestore(Stores.EMPTY)
         for name in ("Attachment", "EegInfo", "EegChunk", "Outcome"):
-            full_name = f"teachbmi_msgs/msg/{name}"
-            self._store.register(get_types_from_msg(full_definition(full_name), full_name))
-            self.bag.add_topic(f"/{name}", full_name, "", latched=False)
+            self.add_topic(f"/{name}", name)
+
+    def add_topic(self, topic, kind):
+        full_name = f"teachbmi_msgs/msg/{kind}"
+        self._store.register(get_types_from_msg(full_definition(full_name), full_name))
+        self.bag.add_topic(topic, full_name, "", latched=False)
 
     def make(self, kind, /, **values):
         """Numbers, flags and strings that are not given are zero or empty."""
@@ -41,19 +44,35 @@ class _Writer:
         return self._store.types["std_msgs/msg/Header"](stamp, "")
 
     def write(self, kind, /, **values):
-        message = self.make(kind, **values)
+        self.write_message(f"/{kind}", self.make(kind, **values))
+
+    def write_message(self, topic, message):
         self.bag.write(
-            f"/{kind}", START_S, bytes(self._store.serialize_cdr(message, message.__msgtype__))
+            topic, START_S, bytes(self._store.serialize_cdr(message, message.__msgtype__))
         )
 
 
-def write_bag(folder, *, missing=range(0), n_unlabelled=0, n_undecoded=0, reason="", config=None):
-    """A flush every second. Chunks that start in `missing` are lost; `reason` spoils trial 1."""
+def _write_cues(writer, cues):
+    writer.add_topic("/experiment/imagery", "Imagery")
+    for trial, (sample, action) in enumerate(cues, 1):
+        cue = writer.make("Imagery", header=writer.header(sample), trial=trial, action=action)
+        writer.write_message("/experiment/imagery", cue)
+
+
+def write_bag(
+    folder, *, missing=range(0), n_unlabelled=0, n_undecoded=0, reason="", config=None, cues=()
+):
+    """A flush every second. Chunks that start in `missing` are lost; `reason` spoils trial 1.
+
+    `cues` holds the sample and the action of each period of imagery.
+    """
     writer = _Writer(folder)
     for name, content in session_files(parse_config(config or {}, "test"), []).items():
         writer.write("Attachment", name=name, content=np.frombuffer(content, np.uint8))
     about = {"channels": list(files.CHANNELS), "eog_channels": ["VEOG"], "sfreq": files.SFREQ}
     writer.write("EegInfo", stream="amp", eog_weights=EOG_WEIGHTS, **about)
+    if cues:
+        _write_cues(writer, cues)
     n_sent = 0
     for start in range(0, RAW_UV.shape[1], _CHUNK):
         if start not in missing:
