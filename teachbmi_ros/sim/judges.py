@@ -7,7 +7,7 @@ import numpy as np
 
 from teachbmi_ros.assessment import Assessment
 from teachbmi_ros.eeg.epochs import Trials
-from teachbmi_ros.eeg.preprocessing import EpochFilter, InvalidEpoch, Preprocessing
+from teachbmi_ros.eeg.preprocessing import InvalidEpoch, Preprocessing
 from teachbmi_ros.sim.settings import SubjectSettings
 from teachbmi_ros.sim.subjects.trial_pool import TrialPool
 
@@ -38,12 +38,11 @@ class SyntheticJudge:
     """Fresh epochs of the synthetic subject, blinks included, filtered as they would be live."""
 
     def __init__(self, subject: SubjectSettings, preprocessing: Preprocessing, seed: int) -> None:
-        from teachbmi_ros.sim.subjects.synthetic import SyntheticSubject  # Slow to import.
+        from teachbmi_ros.sim.subjects import synthetic  # Slow to import.
 
-        self._subject = SyntheticSubject(subject, seed=seed)
-        self._cut = EpochFilter(
-            preprocessing, self._subject.channels, self._subject.sfreq, "The synthetic subject"
-        )
+        mains_hz = preprocessing.mains_hz
+        self._subject = synthetic.SyntheticSubject(subject, seed=seed, mains_hz=mains_hz)
+        self._cut = synthetic.epoch_filter(preprocessing)
 
     def assess(self, is_error: bool) -> Assessment:
         try:

@@ -4,7 +4,7 @@ import logging
 from dataclasses import replace
 from pathlib import Path
 
-from teachbmi_ros.decoding.model import Decoder
+from teachbmi_ros.decoding.model import Decoder, with_local
 from teachbmi_ros.decoding.settings import DecoderSettings
 from teachbmi_ros.eeg.epochs import Trials
 from teachbmi_ros.eeg.files.reader import find_recordings
@@ -31,17 +31,18 @@ def with_eeg(
         raise InputError(f"The subject {subject.source} needs a live run. Use `teachbmi run`.")
     calibrates = policy_class(simulation.policy.name).needs_decoder
     if calibrates and decoder.model:
-        model = Decoder.load(Path(decoder.model).expanduser())
+        model = Decoder.load(decoder.model)
         if model.estimate and not model.estimate.above_chance:
             raise InputError(f"The model {decoder.model} is at chance. Train a better one.")
-        simulation = replace(simulation, decoder=model, preprocessing=model.preprocessing)
+        preprocessing = with_local(model.preprocessing, simulation.preprocessing)
+        simulation = replace(simulation, decoder=model, preprocessing=preprocessing)
         calibrates = False
     if calibration_trials and not calibrates:
         _log.warning("Nothing is calibrated in this simulation; --calibration-trials is unused.")
     trials = None
     if subject.source != "synthetic":
         find_recordings([subject.source, *decoder.reuse])  # Refuses one that is in both.
-        trials = _load((subject.source,), subject, simulation.preprocessing)
+        trials = _subject_trials(subject, simulation.preprocessing)
         if isinstance(simulation.decoder, Decoder) and simulation.decoder.was_trained_on(trials):
             _log.warning("The model was trained on the subject's trials, which flatters it.")
     simulation = replace(simulation, subject=subject if trials is None else trials)
@@ -54,12 +55,14 @@ def with_eeg(
             f"{calibration_trials} calibration trials hold fewer than {_FEWEST_ERRORS} errors. "
             "Calibrate on more trials, or use --policy self-calibrating, which needs none."
         )
+    if decoder.reuse:
+        earlier = _earlier_trials(decoder.reuse, subject, simulation.preprocessing, trials)
+        simulation = replace(simulation, earlier=earlier)
     return replace(
         simulation,
         decoder=decoder.name,
         calibration_trials=calibration_trials,
         calibration_error_rate=calibration.error_rate,
-        earlier=_load(decoder.reuse, subject, simulation.preprocessing) if decoder.reuse else None,
     )
 
 
@@ -72,11 +75,11 @@ def _default_trials(calibration: CalibrationSettings, trials: Trials | None) -> 
     return min(longest, int(min(n_errors / rate, (len(trials) - n_errors) / (1 - rate)) / 2))
 
 
-def _load(paths: tuple[str, ...], subject: SubjectSettings, preprocessing: Preprocessing) -> Trials:
+def _subject_trials(subject: SubjectSettings, preprocessing: Preprocessing) -> Trials:
     from teachbmi_ros.eeg.files.trials import load_trials  # Slow to import.
 
     trials = load_trials(
-        [Path(path).expanduser() for path in paths],
+        [Path(subject.source).expanduser()],
         error=subject.error_event,
         correct=subject.correct_event,
         preprocessing=preprocessing,
@@ -84,3 +87,22 @@ def _load(paths: tuple[str, ...], subject: SubjectSettings, preprocessing: Prepr
     for note in trials.notes:
         _log.warning("%s", note)
     return trials
+
+
+def _earlier_trials(
+    paths: tuple[str, ...],
+    subject: SubjectSettings,
+    preprocessing: Preprocessing,
+    trials: Trials | None,
+) -> Trials:
+    """To go with the subject's `trials`, or with the synthetic subject's if there are none."""
+    from teachbmi_ros.decoding.loading import load_earlier  # Slow to import.
+    from teachbmi_ros.sim.subjects.synthetic import epoch_filter
+
+    layout = epoch_filter(preprocessing).layout if trials is None else trials.layout
+    earlier = load_earlier(
+        paths, preprocessing, layout, error=subject.error_event, correct=subject.correct_event
+    )
+    for note in earlier.notes:
+        _log.warning("Reused recordings: %s", note)
+    return earlier

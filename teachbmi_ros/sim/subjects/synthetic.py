@@ -154,6 +154,10 @@ def _peaks(
     return np.asarray(np.sum(waves, axis=0))
 
 
+def epoch_filter(preprocessing: Preprocessing) -> EpochFilter:
+    return EpochFilter(preprocessing, CHANNELS, SFREQ, "The synthetic subject")
+
+
 def synthetic_trials(
     settings: SubjectSettings,
     n_trials: int,
@@ -163,7 +167,7 @@ def synthetic_trials(
     preprocessing: Preprocessing | None = None,
 ) -> Trials:
     """The valid ones among `n_trials` epochs, filtered as the live decoder would."""
-    subject = SyntheticSubject(settings, seed=seed)
-    cut = EpochFilter(preprocessing or Preprocessing(), CHANNELS, SFREQ, "The synthetic subject")
+    preprocessing = preprocessing or Preprocessing()
+    subject = SyntheticSubject(settings, seed=seed, mains_hz=preprocessing.mains_hz)
     labels = np.random.default_rng(seed).permutation(n_trials) < round(error_rate * n_trials)
-    return subject.next_trials(cut, labels)
+    return subject.next_trials(epoch_filter(preprocessing), labels)
