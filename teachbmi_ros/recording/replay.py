@@ -1,8 +1,8 @@
 """Feeds a bag's raw EEG and onsets through the decoder and the policy again."""
 
+import logging
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any, Protocol
 
 from teachbmi_ros.assessment import Assessment
@@ -17,6 +17,7 @@ from teachbmi_ros.teaching.learner import Learner
 from teachbmi_ros.teaching.policy import Decision
 from teachbmi_ros.teaching.settings import PolicySettings
 
+_log = logging.getLogger(__name__)
 # A replay on another processor differs in the last digits.
 _SAME_RATIO = 1e-6
 
@@ -55,7 +56,7 @@ class Replay:
     ) -> None:
         if decoder:
             check_decoder_name(decoder)
-        saved = Decoder.load(Path(model).expanduser()) if model else None
+        saved = Decoder.load(model) if model else None
         self._session, self._retrain = session, decoder
         self._recorded = {record.trial: record for record in session.trials}
         self._lessons = {labels.request: labels for labels in session.recorded["Labels"]}
@@ -65,6 +66,13 @@ class Replay:
             raise InputError(
                 f"The bag {session.path} has no calibration to train {decoder} on. Score it with "
                 "`teachbmi evaluate`, or replay it with a saved model."
+            )
+        if decoder and (reused := session.config["decoder"]["reuse"]):
+            _log.warning(
+                "The run also trained on %s, which the bag does not hold, so %s trains on the "
+                "calibration alone.",
+                ", ".join(reused),
+                decoder,
             )
         self._uses_own_models = not (decoder or model)
         self._last_calibration = calibrations[-1] if decoder else None
