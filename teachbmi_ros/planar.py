@@ -42,6 +42,13 @@ class Pose(NamedTuple):
         return math.hypot(other.x_m - self.x_m, other.y_m - self.y_m)
 
 
+def arc(length_m: float, turn_rad: float) -> Pose:
+    """The motion of driving this far while turning evenly, in the frame of its start."""
+    half_rad = turn_rad / 2
+    chord_m = length_m * (math.sin(half_rad) / half_rad if half_rad else 1.0)
+    return Pose(chord_m * math.cos(half_rad), chord_m * math.sin(half_rad), turn_rad)
+
+
 class Track:
     """The latest poses of something that moves, in order of time."""
 

@@ -43,6 +43,11 @@ class Preprocessing(Settings):
         """How much signal before an onset its epoch depends on."""
         return _LEAD_IN_PERIODS / self.band_hz[0] - self.window_s[0]
 
+    def averages(self, n_channels: int) -> bool:
+        """Whether so many channels are referred to their average."""
+        is_enough = n_channels >= _FEWEST_CHANNELS_TO_AVERAGE
+        return self.reference == "average" or (self.reference == "auto" and is_enough)
+
     @model_validator(mode="after")
     def _check_ranges(self) -> "Preprocessing":
         if not 0.05 <= self.band_hz[0] < self.band_hz[1] <= self.rate_hz / 2:
@@ -94,11 +99,9 @@ class EpochFilter:
         """One past the last sample wanted."""
         self._n_window = self.stop - int(offsets[0])
         lags = offsets[:, np.newaxis] - np.arange(self.start, self.stop)
-        response = _impulse_response(settings, sfreq, self.stop - self.start)
+        response = impulse_response(settings, sfreq, self.stop - self.start)
         self._weights = np.where(lags >= 0, response[np.maximum(lags, 0)], 0.0).T
-        self._averages = settings.reference == "average" or (
-            settings.reference == "auto" and len(self._rows) >= _FEWEST_CHANNELS_TO_AVERAGE
-        )
+        self._averages = settings.averages(len(self._rows))
 
     def __call__(self, raw_uv: Floats) -> Epoch:
         """Filter (n_channels, n_samples) unbroken samples that end at `stop`.
@@ -135,20 +138,12 @@ class EpochFilter:
             raise InvalidEpoch(f"{fault} on {', '.join(names[:3])}{more}")
 
 
-def filter_sections(settings: Preprocessing, sfreq: float) -> Floats:
-    """Second-order sections of the causal band-pass and notch."""
+def impulse_response(settings: Preprocessing, sfreq: float, n_samples: int) -> Floats:
+    """Of the causal band-pass and notch."""
     from scipy import signal  # Slow to import, and most nodes need only the settings.
 
     sections = signal.butter(_BAND_PASS_ORDER, settings.band_hz, "bandpass", fs=sfreq, output="sos")
     if 0 < settings.mains_hz < sfreq / 2:
         notch = signal.tf2sos(*signal.iirnotch(settings.mains_hz, _NOTCH_QUALITY, fs=sfreq))
         sections = np.vstack([notch, sections])
-    return np.asarray(sections)
-
-
-def _impulse_response(settings: Preprocessing, sfreq: float, n_samples: int) -> Floats:
-    from scipy import signal
-
-    return np.asarray(
-        signal.sosfilt(filter_sections(settings, sfreq), signal.unit_impulse(n_samples))
-    )
+    return np.asarray(signal.sosfilt(sections, signal.unit_impulse(n_samples)))

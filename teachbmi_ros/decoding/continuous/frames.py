@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from teachbmi_ros.arrays import Floats, Ints
 from teachbmi_ros.eeg.channels import find_channels
-from teachbmi_ros.eeg.preprocessing import Preprocessing, filter_sections
+from teachbmi_ros.eeg.preprocessing import Preprocessing, impulse_response
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
 from teachbmi_ros.errors import InputError
 
@@ -20,7 +20,6 @@ EOG_VETO_UV = 40.0
 FAULTS = ("", "blink or artefact", "eye movement", "flat or railed signal", "gap in the EEG")
 """In order of gravity."""
 _BLINK, _EYE_MOVEMENT, _FLAT, GAP = range(1, len(FAULTS))
-_FEWEST_CHANNELS_TO_AVERAGE = 8
 _MEMORY_CYCLES = 2
 _FLAT_S, _FLAT_UV = 0.1, 1e-3
 _BATCH_FRAMES = 64
@@ -85,9 +84,7 @@ class FrameFilter:
         self._rows = rows + [len(every) + row for row in range(len(stream.eog_channels))]
         self._eog_weights = None if stream.eog_weights is None else stream.eog_weights[rows]
         self._reject_uv = settings.reject_uv
-        self._averages = settings.reference == "average" or (
-            settings.reference == "auto" and len(rows) >= _FEWEST_CHANNELS_TO_AVERAGE
-        )
+        self._averages = settings.averages(len(rows))
         self._samples_per_frame = stream.sfreq / FRAME_HZ
         self._n_flat = max(3, round(_FLAT_S * stream.sfreq))
         self._taps = _taps(settings, stream.sfreq)
@@ -137,8 +134,6 @@ class FrameFilter:
 
 def _taps(settings: Preprocessing, sfreq: float) -> Floats:
     """Oldest sample first. They sum to zero, so that no offset of an electrode gets through."""
-    from scipy import signal  # Slow to import, and most nodes need only the constants.
-
-    impulse = signal.unit_impulse(round(_MEMORY_CYCLES * sfreq / settings.band_hz[0]))
-    response = signal.sosfilt(filter_sections(settings, sfreq), impulse)
+    n_taps = round(_MEMORY_CYCLES * sfreq / settings.band_hz[0])
+    response = impulse_response(settings, sfreq, n_taps)
     return np.ascontiguousarray((response - response.mean())[::-1])

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from teachbmi_ros.planar import Pose
+from teachbmi_ros.planar import Pose, arc
 from teachbmi_ros.robots.epuck.settings import EpuckSettings
 
 RADIUS_M = 0.037
@@ -42,7 +42,4 @@ class Wheels:
 
     def motion(self, steps: Steps) -> Pose:
         """The arc that these steps drive."""
-        length_m, turn_rad = self.velocity(steps)
-        half_rad = turn_rad / 2
-        chord_m = length_m * (math.sin(half_rad) / half_rad if half_rad else 1.0)
-        return Pose(chord_m * math.cos(half_rad), chord_m * math.sin(half_rad), turn_rad)
+        return arc(*self.velocity(steps))

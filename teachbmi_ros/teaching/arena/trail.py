@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left
 from typing import Literal, NamedTuple
 
-from teachbmi_ros.planar import Pose, wrapped
+from teachbmi_ros.planar import Pose, arc, wrapped
 
 Kind = Literal["rest", "turn", "drive"]
 
@@ -18,9 +18,7 @@ _KEPT_POSES = 20_000
 
 def advanced(pose: Pose, speed_m_s: float, turn_rad_s: float, duration_s: float) -> Pose:
     """After driving along an arc."""
-    half_rad = turn_rad_s * duration_s / 2
-    chord_m = speed_m_s * duration_s * (math.sin(half_rad) / half_rad if half_rad else 1)
-    return pose.then(Pose(chord_m * math.cos(half_rad), chord_m * math.sin(half_rad), 2 * half_rad))
+    return pose.then(arc(speed_m_s * duration_s, turn_rad_s * duration_s))
 
 
 def bearing_rad(pose: Pose, place: Pose) -> float:
