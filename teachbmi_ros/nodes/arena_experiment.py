@@ -2,8 +2,6 @@
 
 import math
 from collections import deque
-from functools import partial
-from typing import Any
 
 import numpy as np
 from std_msgs.msg import Header
@@ -12,6 +10,7 @@ from teachbmi_msgs.srv import ChooseAction
 
 from teachbmi_ros.errors import RunFault
 from teachbmi_ros.nodes import topics
+from teachbmi_ros.nodes.answers import Answers
 from teachbmi_ros.nodes.arena_topics import BUTTON
 from teachbmi_ros.nodes.base import run_node
 from teachbmi_ros.nodes.conductor import Conductor
@@ -25,7 +24,6 @@ from teachbmi_ros.teaching.arena.steering import STOP_S, Move
 from teachbmi_ros.teaching.protocol import derive_seed
 
 _FAILURES_IN_A_ROW = 5
-_TRAINING_S = 600.0
 _LEAD_IN_S = 3.0
 _POLL_S = 0.05
 _BUTTON_HINT = (
@@ -43,11 +41,7 @@ class ArenaExperiment(Conductor):
         self._choices = self.create_client(ChooseAction, topics.CHOOSE_SERVICE)
         self._onsets = topics.ONSET.publisher(self)
         self._outcomes = topics.OUTCOME.publisher(self)
-        self._labels = topics.LABELS.publisher(self)
-        self._latest: dict[topics.Topic, Any] = {}
-        for topic in (topics.ONSET, topics.DECISION, topics.MODEL):
-            self._latest[topic] = topic.message_type()
-            topic.subscribe(self, partial(self._keep, topic))
+        self._answers = Answers(self, topics.ONSET, topics.DECISION)
         if self.config.arena.calibration == "button":
             BUTTON.subscribe(self, self._on_press)
 
@@ -91,7 +85,7 @@ class ArenaExperiment(Conductor):
             self.count_action(note)
             skipped = self.take_skip()
             if skipped or self.status.done % settings.block_trials == 0:
-                model = self._teach(labels)
+                model = self._answers.teach(labels)
                 note = f"accuracy {model.balanced_accuracy:.0%}" if model.trials else ""
                 good = suffices(settings, model.balanced_accuracy, model.accuracy_low)
                 if skipped or (good and model.above_chance) or self.status.done == total:
@@ -161,12 +155,12 @@ class ArenaExperiment(Conductor):
         record.action = self.call(self._choices, request).action
         while not self.spin_until(lambda: self._has_answered(topics.DECISION), _POLL_S):
             held |= self.hold_while_needed()
-        decision = self._latest[topics.DECISION]
+        decision = self._answers[topics.DECISION]
         if decision.reason == Move.NEVER_MOVED:
             self._failed("" if held else " ".join(decision.notices) or "No EEG is being decoded.")
             return None
         self.expect(lambda: self._has_answered(topics.ONSET), topics.ONSET.name)
-        onset, trail = self._latest[topics.ONSET].header, self._helm.trail
+        onset, trail = self._answers[topics.ONSET].header, self._helm.trail
         move = Move(record.action, seconds(onset.stamp), seconds(decision.header.stamp))
         record.is_error = goal >= 0 and went_wrong(self._arena, trail, move, goal)
         outcome = msg.Outcome(header=onset, trial=record, reason=decision.reason, decoded=True)
@@ -185,7 +179,7 @@ class ArenaExperiment(Conductor):
         return record
 
     def _has_answered(self, topic: topics.Topic) -> bool:
-        return bool(self._latest[topic].trial == self._trial)
+        return bool(self._answers[topic].trial == self._trial)
 
     def _failed(self, failure: str) -> bool:
         self._failures = self._failures + 1 if failure else 0
@@ -196,18 +190,6 @@ class ArenaExperiment(Conductor):
             # Time for the driver's health report.
             self.spin_until(lambda: False, 1.0)
         return bool(failure)
-
-    def _teach(self, labels: dict[int, bool]) -> msg.Model:
-        lesson = msg.Labels(request=self._latest[topics.MODEL].request + 1)
-        lesson.trials, lesson.is_error = list(labels), list(labels.values())
-        self._labels.publish(lesson)
-        self.expect(
-            lambda: self._latest[topics.MODEL].request == lesson.request, "model", _TRAINING_S
-        )
-        return self._latest[topics.MODEL]
-
-    def _keep(self, topic: topics.Topic, message: Any) -> None:
-        self._latest[topic] = message
 
     def _on_press(self, press: Header) -> None:
         self._presses_s.append(seconds(press.stamp) or self.clock.now_s())

@@ -18,9 +18,8 @@ from teachbmi_ros.console.operator.detections import Detections
 from teachbmi_ros.console.operator.state import RunState
 from teachbmi_ros.console.rig import Rig, describe_rig
 from teachbmi_ros.console.server import PageServer
-from teachbmi_ros.nodes import arena_topics, epuck_topics, imagery_topics, topics
+from teachbmi_ros.nodes import arena_topics, arm_topics, epuck_topics, imagery_topics, topics
 from teachbmi_ros.nodes.base import OK, GraphNode, run_node
-from teachbmi_ros.nodes.wam_driver import JOINT_STATES
 from teachbmi_ros.recording import messages
 from teachbmi_ros.recording.contents import ABOUT_FILE, CONFIG_FILE, TASK_FILE
 from teachbmi_ros.teaching.task_files import BUILT_IN_TASKS
@@ -50,8 +49,8 @@ class Console(GraphNode):
         self._streams = {
             topics.EEG: state.on_chunk,
             arena_topics.WINDOWS: state.on_windows,
-            JOINT_STATES: state.on_joints,
-            epuck_topics.POSE: lambda each: state.on_pose(epuck_topics.pose_of(each.pose)),
+            arm_topics.JOINT_STATES: state.on_joints,
+            epuck_topics.POSE: lambda each: state.on_pose(messages.pose_of(each.pose)),
             epuck_topics.PREVIEW: state.on_picture,
         }
         """Heard only while a page is open."""

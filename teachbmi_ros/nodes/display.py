@@ -12,9 +12,9 @@ from teachbmi_ros.console.display import ParticipantDisplay
 from teachbmi_ros.console.display_app import display_app
 from teachbmi_ros.console.rig import describe_rig
 from teachbmi_ros.console.server import PageServer
-from teachbmi_ros.nodes import arena_topics, epuck_topics, imagery_topics, topics
+from teachbmi_ros.nodes import arena_topics, arm_topics, epuck_topics, imagery_topics, topics
 from teachbmi_ros.nodes.base import ERROR, OK, GraphNode, run_node
-from teachbmi_ros.nodes.wam_driver import JOINT_STATES
+from teachbmi_ros.recording.messages import pose_of
 
 _HEALTH_PERIOD_S = 0.1
 _FAREWELL_S = 0.4
@@ -48,10 +48,8 @@ class Display(GraphNode):
         if not rig.robot_is_real:
             inputs |= {
                 topics.CURSOR: display.on_cursor,
-                JOINT_STATES: display.on_joints,
-                epuck_topics.POSE: lambda each: display.on_pose(
-                    each, epuck_topics.pose_of(each.pose)
-                ),
+                arm_topics.JOINT_STATES: display.on_joints,
+                epuck_topics.POSE: lambda each: display.on_pose(each, pose_of(each.pose)),
             }
         if not times_onsets:
             inputs[topics.ONSET] = display.on_driver_onset

@@ -12,7 +12,7 @@ from teachbmi_ros.nodes.base import OK, WARN, run_node
 from teachbmi_ros.nodes.driver import DriverNode
 from teachbmi_ros.nodes.epuck_reports import EpuckReports
 from teachbmi_ros.planar import Pose, Track
-from teachbmi_ros.recording.messages import seconds
+from teachbmi_ros.recording.messages import pose_of, seconds
 from teachbmi_ros.robots.epuck.body import Velocity, Wheels
 from teachbmi_ros.robots.epuck.cells import lay_out
 from teachbmi_ros.robots.epuck.limits import hazard
@@ -107,7 +107,7 @@ class EpuckDriver(DriverNode):
         super().close()
 
     def _on_pose(self, message: PoseStamped) -> None:
-        time_s, pose = seconds(message.header.stamp), topics.pose_of(message.pose)
+        time_s, pose = seconds(message.header.stamp), pose_of(message.pose)
         if all(map(math.isfinite, pose)) and self._odometry.samples:
             self._fix_s, self._fix = time_s, pose
             self._located.feed()

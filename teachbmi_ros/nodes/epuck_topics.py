@@ -1,4 +1,4 @@
-"""The topics of the e-puck and its camera, and poses to and from their messages."""
+"""The topics of the e-puck and its camera, and the making of their messages."""
 
 import array
 import math
@@ -27,11 +27,6 @@ ARENA_FRAME, ODOM_FRAME, BODY_FRAME, CAMERA_FRAME = "arena", "odom", "base_link"
 
 LATEST_ONLY = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 """For inputs of which only the newest counts. It hears reliable and best-effort publishers."""
-
-
-def pose_of(message: geometry.Pose) -> Pose:
-    turn = message.orientation
-    return Pose(message.position.x, message.position.y, 2 * math.atan2(turn.z, turn.w))
 
 
 def fill_pose(message: geometry.Pose, pose: Pose) -> None:

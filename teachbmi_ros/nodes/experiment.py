@@ -10,6 +10,7 @@ from teachbmi_msgs.srv import ChooseAction
 from teachbmi_ros.decoding.model import Decoder
 from teachbmi_ros.errors import RunFault
 from teachbmi_ros.nodes import topics
+from teachbmi_ros.nodes.answers import Answers
 from teachbmi_ros.nodes.base import run_node
 from teachbmi_ros.nodes.conductor import Conductor
 from teachbmi_ros.nodes.step_client import StepClient
@@ -24,7 +25,6 @@ _NOTICE_S = 0.06
 # For a display to show the step and say so, once the driver has made it.
 _ONSET_S = 3.0
 _FAILURES_IN_A_ROW = 5
-_TRAINING_S = 600.0
 
 
 class Experiment(Conductor):
@@ -34,7 +34,7 @@ class Experiment(Conductor):
         self._goals = self.declare("goals", None, "The goals to ask for; the task's when unset.")
         self._task = load_task(self.config.task)
         self._intervals = np.random.default_rng(derive_seed(self.config.seed, "intervals"))
-        self._trial = self._request = self._failures = 0
+        self._trial = self._failures = 0
         self._adapts, self._has_model = True, False
         self._device_state: int | None = None
         self._cued_goal: int | None = None
@@ -44,10 +44,7 @@ class Experiment(Conductor):
         self._run_ends = self.create_client(Trigger, topics.FINISH_SERVICE)
         self._trials = topics.TRIAL.publisher(self)
         self._outcomes = topics.OUTCOME.publisher(self)
-        self._labels = topics.LABELS.publisher(self)
-        self._latest: dict[topics.Topic, Any] = {}
-        for topic in (topics.ONSET, topics.ASSESSMENT, topics.DECISION, topics.MODEL):
-            self._follow(topic)
+        self._answers = Answers(self, topics.ONSET, topics.ASSESSMENT, topics.DECISION)
 
     def conduct(self) -> None:
         if self._calibrates:
@@ -65,10 +62,6 @@ class Experiment(Conductor):
         self._steps.cancel()
         self.deliver(self._outcomes)
         super().close()
-
-    def _follow(self, topic: topics.Topic) -> None:
-        self._latest[topic] = topic.message_type()
-        topic.subscribe(self, lambda message: self._latest.update({topic: message}))
 
     def _calibrate(self) -> None:
         self._calibrate_on(Calibration(self._task, self.config.calibration, self.config.seed))
@@ -88,7 +81,7 @@ class Experiment(Conductor):
             self._score(trial, self._answer(topics.ASSESSMENT, trial))
             skipped = self.take_skip()
             if script.estimate_is_due or skipped:
-                model = self._teach(labels, adapt=False)
+                model = self._answers.teach(labels)
                 self._has_model |= not model.problem
                 note = _describe(model) if model.trials else ""
             self.count_action(note)
@@ -180,7 +173,7 @@ class Experiment(Conductor):
         self._device_state, self._last_change_s = self._task.next_state(run.state, action), start_s
         failed = self._failed(self._steps.step(trial.trial, run.state, action, start_s))
         if self.spin_until(
-            lambda: self._latest[topics.ONSET].trial == trial.trial, _ONSET_S * (not failed)
+            lambda: self._answers[topics.ONSET].trial == trial.trial, _ONSET_S * (not failed)
         ):
             return trial
         self.progress.say(f"Trial {trial.trial} was never seen to begin, so it does not count.")
@@ -202,8 +195,8 @@ class Experiment(Conductor):
         return bool(failure)
 
     def _answer(self, topic: topics.Topic, trial: msg.Trial) -> Any:
-        self.expect(lambda: self._latest[topic].trial == trial.trial, topic.name)
-        return self._latest[topic]
+        self.expect(lambda: self._answers[topic].trial == trial.trial, topic.name)
+        return self._answers[topic]
 
     def _score(
         self, trial: msg.Trial, evidence: Any, *, reached: bool = False, right: bool = False
@@ -222,17 +215,7 @@ class Experiment(Conductor):
         """Teach the labels that follow from the declared goal, which may not be the true one."""
         implied = implied_errors(self._task, [(t.state, t.action) for t in trials], declared)
         labels = {trial.trial: bool(label) for trial, label in zip(trials, implied, strict=False)}
-        self._adapts = not self._teach(labels, adapt=True).problem
-
-    def _teach(self, labels: dict[int, bool], *, adapt: bool) -> msg.Model:
-        self._request += 1
-        lesson = msg.Labels(request=self._request, adapt=adapt)
-        lesson.trials, lesson.is_error = list(labels), list(labels.values())
-        self._labels.publish(lesson)
-        self.expect(
-            lambda: self._latest[topics.MODEL].request == self._request, "model", _TRAINING_S
-        )
-        return self._latest[topics.MODEL]
+        self._adapts = not self._answers.teach(labels, adapt=True).problem
 
 
 def _describe(model: msg.Model) -> str:

@@ -29,7 +29,7 @@ class HybridExperiment(Experiment):
         self._imagery_cues = imagery_topics.IMAGERY.publisher(self)
         self._periods = imagery_topics.PERIOD.publisher(self)
         self._holds = self.create_client(Trigger, imagery_topics.HOLD_SERVICE)
-        self._follow(imagery_topics.COMMAND)
+        self._answers.follow(imagery_topics.COMMAND)
 
     def _calibrate(self) -> None:
         """For the ErrP decoder, unless it has a model; then until the commands suffice."""
@@ -87,7 +87,7 @@ class HybridExperiment(Experiment):
         self._imagery_cues.publish(period)
         period.action = run.intention if calibration else -1
         self._periods.publish(period)
-        answers, topic = self._latest, imagery_topics.COMMAND
+        answers, topic = self._answers, imagery_topics.COMMAND
         self.expect(lambda: answers[topic].trial == period.trial, topic.name, _COMMAND_S)
         command = answers[topic]
         self._invalid = self._invalid + 1 if command.reason else 0

@@ -11,7 +11,7 @@ from sensor_msgs.msg import CameraInfo, CompressedImage, Image
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.nodes import epuck_topics as topics
 from teachbmi_ros.nodes.base import ERROR, OK, STARTING, GraphNode, run_node
-from teachbmi_ros.recording.messages import seconds
+from teachbmi_ros.recording.messages import pose_of, seconds
 from teachbmi_ros.robots.interlock import SIMULATED_TIMEOUT_S, Watchdog
 from teachbmi_ros.sim.epuck.overhead_camera import simulated_lens
 from teachbmi_ros.vision import images, markers
@@ -56,7 +56,7 @@ class Localizer(GraphNode):
         self.every(_CHECK_PERIOD_S, self._report_state)
 
     def _on_odometry(self, odometry: Odometry) -> None:
-        time_s, pose = seconds(odometry.header.stamp), topics.pose_of(odometry.pose.pose)
+        time_s, pose = seconds(odometry.header.stamp), pose_of(odometry.pose.pose)
         self._fusion.add_odometry(time_s, pose)
         if not self._frames.expired and (fused := self._fusion.pose()):
             self._poses.publish(topics.pose_message(time_s, fused))

@@ -4,8 +4,8 @@ import cv2
 from geometry_msgs.msg import PoseStamped
 
 from teachbmi_ros.nodes.base import OK, GraphNode, run_node
-from teachbmi_ros.nodes.epuck_topics import FRAMES, TRUE_POSE, jpeg_message, pose_of
-from teachbmi_ros.recording.messages import seconds
+from teachbmi_ros.nodes.epuck_topics import FRAMES, TRUE_POSE, jpeg_message
+from teachbmi_ros.recording.messages import pose_of, seconds
 from teachbmi_ros.sim.epuck.overhead_camera import OverheadCamera, Viewpoint
 from teachbmi_ros.vision.images import to_jpeg
 

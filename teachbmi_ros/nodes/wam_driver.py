@@ -3,22 +3,18 @@
 import numpy as np
 from sensor_msgs.msg import JointState
 from teachbmi_msgs.action import Step
-from trajectory_msgs.msg import JointTrajectory
 
 from teachbmi_ros.nodes.arm_link import ArmLink, trajectory_message
+from teachbmi_ros.nodes.arm_topics import JOINT_STATES, TRAJECTORY
 from teachbmi_ros.nodes.base import run_node
 from teachbmi_ros.nodes.driver import DriverNode
 from teachbmi_ros.nodes.messages import sequence
-from teachbmi_ros.nodes.topics import Topic
 from teachbmi_ros.robots.arm.control import ArmControl, ArmFault
 from teachbmi_ros.robots.arm.model import load_arm
 from teachbmi_ros.robots.arm.motion import Motion
 from teachbmi_ros.robots.arm.planner import ArmPlanner, PathRefused
 from teachbmi_ros.robots.interlock import Watchdog
 from teachbmi_ros.teaching.task_files import load_task
-
-JOINT_STATES = Topic("arm/joint_states", JointState, depth=10)
-TRAJECTORY = Topic("arm/trajectory", JointTrajectory, depth=10)
 
 _REST_PERIOD_S, _SIMULATED_REST_PERIOD_S = 0.05, 0.2
 _VIEW_PERIOD_S, _REST_VIEW_PERIOD_S = 1 / 30, 0.5

@@ -5,12 +5,11 @@ from typing import Any
 
 from teachbmi_ros.decoding.continuous.sliding import Window
 from teachbmi_ros.planar import Pose
-from teachbmi_ros.recording.messages import seconds
+from teachbmi_ros.recording.messages import pose_of, seconds
 
 
 def timed_pose(message: Any) -> tuple[float, Pose]:
-    place, turn = message.pose.position, message.pose.orientation
-    return seconds(message.header.stamp), Pose(place.x, place.y, 2 * math.atan2(turn.z, turn.w))
+    return seconds(message.header.stamp), pose_of(message.pose)
 
 
 def windows(message: Any) -> list[Window]:

@@ -1,5 +1,6 @@
 """Messages to plain data. They may come from rclpy or from a bag: only the fields matter."""
 
+import math
 from enum import IntEnum
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 from teachbmi_ros.assessment import Assessment
 from teachbmi_ros.eeg.epochs import Epoch, EpochLayout
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
+from teachbmi_ros.planar import Pose
 
 
 class Phase(IntEnum):
@@ -23,6 +25,11 @@ class Phase(IntEnum):
 
 def seconds(stamp: Any) -> float:
     return float(stamp.sec + stamp.nanosec * 1e-9)
+
+
+def pose_of(message: Any) -> Pose:
+    place, turn = message.position, message.orientation
+    return Pose(place.x, place.y, 2 * math.atan2(turn.z, turn.w))
 
 
 def stream_info(message: Any) -> StreamInfo:

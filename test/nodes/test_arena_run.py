@@ -7,7 +7,8 @@ from support.arena import detector
 from support.graph import observer, start_run
 
 from teachbmi_ros.nodes.arena_topics import BUTTON
-from teachbmi_ros.nodes.epuck_topics import CMD_VEL, POSE, pose_of
+from teachbmi_ros.nodes.epuck_topics import CMD_VEL, POSE
+from teachbmi_ros.recording.messages import pose_of
 from teachbmi_ros.recording.session import read_session
 
 pytestmark = pytest.mark.graph

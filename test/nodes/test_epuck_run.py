@@ -9,7 +9,7 @@ from support.graph import observer, start_node, start_run
 
 from teachbmi_ros.nodes import epuck_topics, topics
 from teachbmi_ros.planar import Track
-from teachbmi_ros.recording.messages import seconds
+from teachbmi_ros.recording.messages import pose_of, seconds
 from teachbmi_ros.robots.epuck.cells import lay_out
 from teachbmi_ros.teaching.task_files import load_task
 from teachbmi_ros.vision.images import decode
@@ -36,7 +36,7 @@ def test_the_simulated_robot_is_truly_at_each_cell_even_after_its_driver_is_kill
     assert len(run.json["p_error"]) == len(recorded(bag, topics.ONSET)) == 6
     truth, cells = Track(10**6), lay_out(load_task(str(task)), (1, 1))
     for message in recorded(bag, epuck_topics.TRUE_POSE):
-        truth.add(seconds(message.header.stamp), epuck_topics.pose_of(message.pose))
+        truth.add(seconds(message.header.stamp), pose_of(message.pose))
     for outcome in recorded(bag, topics.OUTCOME):
         end_s = seconds(outcome.header.stamp)
         passed = [pose for time_s, pose in truth.samples if time_s < end_s]

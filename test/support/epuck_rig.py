@@ -14,6 +14,7 @@ from teachbmi_msgs.msg import Status
 
 from teachbmi_ros.nodes import epuck_topics, topics
 from teachbmi_ros.nodes.messages import to_stamp
+from teachbmi_ros.recording.messages import pose_of
 from teachbmi_ros.sim.epuck.overhead_camera import OverheadCamera, Viewpoint
 from teachbmi_ros.vision.lens import write_lens
 from teachbmi_ros.vision.settings import CameraSettings
@@ -77,7 +78,7 @@ class EpuckRig:
         self.wait_for(
             lambda: (
                 poses
-                and abs((off := epuck_topics.pose_of(poses[-1].pose).motion_to(pose)).x_m) < 0.005
+                and abs((off := pose_of(poses[-1].pose).motion_to(pose)).x_m) < 0.005
                 and max(abs(off.y_m), abs(off.heading_rad) / 10) < 0.005
             )
         )
