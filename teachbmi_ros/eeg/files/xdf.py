@@ -40,6 +40,7 @@ def read_xdf(path: Path) -> Recording:
         # Its own jitter removal would smooth over any gap of less than a second.
         streams, _ = pyxdf.load_xdf(io.BytesIO(content[:intact]), dejitter_timestamps=False)
     del content
+    _check_clock_resets(streams, str(path))
     if errors:
         notes.append(f"The file is damaged in {len(errors)} place(s); the intact parts are read.")
     elif not notes and any("footer" not in stream for stream in streams):
@@ -110,6 +111,17 @@ def _pyxdf_errors() -> Iterator[list[logging.LogRecord]]:
     finally:
         logger.removeHandler(handler)
         logger.propagate = propagated
+
+
+def _check_clock_resets(streams: list[_Stream], source: str) -> None:
+    """Before 1.17, pyxdf applies the offsets around a reset to the wrong samples."""
+    for stream in streams:
+        was_reset = (np.diff(stream.get("clock_times", ())) < 0).any()
+        if was_reset and "clock_segments" not in stream["info"]:
+            raise InputError(
+                f"A clock was reset during {source}, which pyxdf {pyxdf.__version__} misreads. "
+                'A later one works on NumPy 1 too: pip install --no-deps "pyxdf>=1.17"'
+            )
 
 
 def _child(element: Any, name: str) -> Any:

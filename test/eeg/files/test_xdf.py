@@ -2,10 +2,12 @@ import gzip
 
 import numpy as np
 import pytest
+import pyxdf
 from support import eeg_files as files
 
 from teachbmi_ros.eeg.files.reader import read_recording
 from teachbmi_ros.eeg.files.trials import load_trials
+from teachbmi_ros.errors import InputError
 
 STAMPS_S = 1000 + np.arange(30 * 128) / files.SFREQ
 EVENTS = [(onset, str(code)) for onset, code in zip(files.ONSETS, files.CODES, strict=True)]
@@ -45,7 +47,12 @@ def test_a_clock_reset_is_undone_by_the_recorded_offsets(tmp_path):
     for second in range(1000, 1030, 2):
         offset_s = 900 * (second >= 1016)
         writer.clock_offset(1, second - offset_s, offset_s)
-    recording = read_recording(writer.save(tmp_path / "a.xdf"))
+    path = writer.save(tmp_path / "a.xdf")
+    if pyxdf.__version__.startswith("1.16."):  # The last that pip installs beside NumPy 1.
+        with pytest.raises(InputError, match="clock was reset"):
+            read_recording(path)
+        return
+    recording = read_recording(path)
     assert (list(recording.events), recording.breaks) == (EVENTS, ())
     assert "clock was reset" in recording.notes[0]
 
