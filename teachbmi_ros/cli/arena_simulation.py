@@ -3,8 +3,8 @@
 import argparse
 import logging
 import sys
+from functools import partial
 
-from joblib import Parallel, delayed
 from tqdm import tqdm
 
 from teachbmi_ros.bringup.arena import arena_defaults, check_methods
@@ -13,6 +13,7 @@ from teachbmi_ros.cli.output import print_result
 from teachbmi_ros.decoding.continuous.detector import Detector
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.sim.arena_offline import ArenaSimulation
+from teachbmi_ros.sim.batch import in_order
 from teachbmi_ros.teaching.arena.scoring import Action, describe, score
 from teachbmi_ros.teaching.arena.script import recipe_for
 from teachbmi_ros.teaching.protocol import derive_seed
@@ -34,9 +35,8 @@ def simulate_arena(config: Config, arguments: argparse.Namespace) -> None:
             "A person needs `teachbmi run`. To simulate, set the subject to synthetic."
         )
     count = config.runs if "runs" in config.given() else _DEFAULT_RUNS
-    sittings = Parallel(min(arguments.jobs, count), return_as="generator")(
-        delayed(_sitting)(config, arguments.accuracy, index) for index in range(count)
-    )
+    sitting = partial(_sitting, config, arguments.accuracy)
+    sittings = in_order(sitting, count, jobs=arguments.jobs, cluster=arguments.cluster)
     runs = list(tqdm(sittings, total=count, unit="run", leave=False, file=sys.stderr, delay=2))
     if refused := runs.count(None):
         finding = f"The detector was at chance in {refused} of {count} runs"

@@ -10,6 +10,7 @@ from teachbmi_ros.decoding.model import Decoder
 from teachbmi_ros.eeg.epochs import Trials
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.errors import RunFault
+from teachbmi_ros.sim.batch import in_order
 from teachbmi_ros.sim.judges import (
     FallibleJudge,
     Judge,
@@ -60,14 +61,9 @@ class Simulation:
     preprocessing: Preprocessing = field(default_factory=Preprocessing)
     files: Mapping[str, bytes] = field(default_factory=dict)
 
-    def runs(self, count: int, *, jobs: int = 1) -> Iterator[Outcome]:
+    def runs(self, count: int, *, jobs: int | None = 1, cluster: str = "") -> Iterator[Outcome]:
         """The outcomes in order, as they come."""
-        if jobs == 1:
-            return map(self.run, range(count))
-        from joblib import Parallel, delayed
-
-        parallel = Parallel(jobs, return_as="generator")
-        return iter(parallel(delayed(self.run)(index) for index in range(count)))
+        return in_order(self.run, count, jobs=jobs, cluster=cluster)
 
     def run(self, index: int) -> Outcome:
         seed = derive_seed(self.seed, "policy", index)

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from distributed import LocalCluster
 from sklearn.metrics import balanced_accuracy_score
 
 from teachbmi_ros.decoding.training import train_decoder
@@ -51,6 +52,23 @@ def test_the_result_depends_on_the_seed_and_not_on_the_jobs(teachbmi):
     assert any(run["reached"] for run in alone["runs"])
     assert teachbmi("simulate", *flags, "--jobs", 2).json == alone
     assert teachbmi("simulate", *flags, "--seed", 1).json != alone
+
+
+def test_a_dask_cluster_gives_the_same_result(teachbmi):
+    flags = ("simulate", "--task", "grid", "--accuracy", 0.8, "--runs", 6, "--json")
+    with LocalCluster(0, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+        on_cluster = (*flags, "--cluster", cluster.scheduler_address)
+        assert "has no workers" in teachbmi(*on_cluster).stderr
+        cluster.scale(1)
+        cluster.wait_for_workers(1, timeout=120)
+        assert teachbmi(*on_cluster).json == teachbmi(*flags).json
+        assert cluster.scheduler.task_prefixes
+
+
+def test_a_bad_cluster_address_is_refused(teachbmi):
+    refusal = teachbmi("simulate", "--accuracy", 0.8, "--cluster", "nonsense://127.0.0.1")
+    assert refusal.returncode == 2
+    assert "no Dask scheduler" in refusal.stderr
 
 
 def test_the_summary_says_who_judged(teachbmi):

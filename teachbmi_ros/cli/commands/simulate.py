@@ -61,7 +61,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=integer_from(0), metavar="K", help="seed (default: 0)")
     parser.add_argument("--config", type=Path, metavar="FILE", help="settings, as for run")
     parser.add_argument(
-        "--jobs", type=integer_from(1), default=1, metavar="J", help="processes (default: 1)"
+        "--jobs",
+        type=integer_from(1),
+        metavar="J",
+        help="processes (default: one a core, unless the work is brief)",
+    )
+    parser.add_argument(
+        "--cluster", default="", metavar="ADDRESS", help="a Dask scheduler to send the runs to"
     )
     add_json_flag(parser)
 
@@ -96,7 +102,7 @@ def run(arguments: argparse.Namespace) -> None:
     simulation = _prepare(config, arguments)
     default_runs = 1 if config.policy.save_as else _DEFAULT_RUNS
     count = config.runs if "runs" in config.given() else default_runs
-    runs = simulation.runs(count, jobs=min(arguments.jobs, count))
+    runs = simulation.runs(count, jobs=arguments.jobs, cluster=arguments.cluster)
     # A log file gets a line now and then, and a terminal a moving bar.
     pause_s = 0.2 if sys.stderr.isatty() else 10
     outcomes = list(
