@@ -1,5 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
+WORKERS ?= 2
 BIN := $(VENV)/bin
 # A sourced system ROS must not leak into the venv, which has its own.
 unexport PYTHONPATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH LD_LIBRARY_PATH
@@ -16,7 +17,7 @@ demo: install
 	$(BIN)/teachbmi run --robot wam --task grid --policy self-calibrating --actions 200 --speed 10 --console
 
 test: dev
-	$(BIN)/python -m pytest $(TESTS)
+	$(BIN)/python -m pytest --numprocesses $(WORKERS) --dist loadfile $(TESTS)
 
 lint: dev
 	$(BIN)/ruff check .
@@ -25,6 +26,7 @@ lint: dev
 	$(BIN)/lint-imports
 
 bench: dev
+	$(PIP) --quiet --requirement requirements/bench.txt
 	$(BIN)/python benchmarks/run_all.py $(BENCHMARKS)
 
 $(VENV)/installed: setup.py constraints.txt requirements/run.txt requirements/ros.txt $(BUILT_FROM)
@@ -33,6 +35,8 @@ $(VENV)/installed: setup.py constraints.txt requirements/run.txt requirements/ro
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
 	@touch $(VENV)/COLCON_IGNORE
 	$(PIP) --editable .
+	@# Where Python may not write its cache, every node would compile the source as it starts.
+	$(BIN)/python -m compileall -q teachbmi_ros
 	$(BIN)/python -c "from teachbmi_msgs.msg import Onset; Onset.__import_type_support__()"
 	@touch $@
 

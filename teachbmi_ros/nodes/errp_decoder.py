@@ -4,7 +4,6 @@ import array
 import time
 from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor
-from pathlib import Path
 
 import scipy.signal  # noqa: F401  (Slow: loaded while the other nodes start, not after them.)
 from teachbmi_msgs import msg
@@ -62,7 +61,7 @@ class ErrpDecoder(GraphNode):
         if self._assessor:
             return
         config, model = self.config, self.config.decoder.model
-        saved = Decoder.load(Path(model).expanduser()) if model else None
+        saved = Decoder.load(model) if model else None
         self._assessor = Assessor(
             messages.stream_info(info),
             config.preprocessing,

@@ -35,13 +35,12 @@ class ArmRig:
     def __init__(self, backend, folder, *, heartbeat=True):
         self.backend, self.folder, self.processes = backend, folder, []
         self.driver = self.emulator = None
-        domain = 40 + os.getpid() % 50
-        self.environment = os.environ | {"ROS_DOMAIN_ID": str(domain)}
+        self.environment = dict(os.environ)
         if backend == "barrett":
             self.environment |= barrett_environment()
         configure_dds()
         self._context = rclpy.Context()
-        self._context.init(args=[], domain_id=domain, initialize_logging=False)
+        self._context.init(args=[], initialize_logging=False)
         self.node = rclpy.create_node("arm_rig", context=self._context)
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self.node)

@@ -1,6 +1,9 @@
 """Keeps LSL on this machine until the user opens it; finds streams and reads the clocks."""
 
+import os
+import re
 import time
+from pathlib import Path
 
 import pylsl
 
@@ -19,6 +22,9 @@ TimeProbeInterval = 0.016
 [log]
 level = -3
 """
+# In the order in which liblsl looks for them.
+_CONFIG_FILES = ("lsl_api.cfg", "~/lsl_api/lsl_api.cfg", "/etc/lsl_api/lsl_api.cfg")
+_SESSION = re.compile(r"^[ \t]*SessionID[ \t]*=[ \t]*(.*\S)", re.MULTILINE)
 _LOOPBACK_SEARCH_S, _NETWORK_SEARCH_S = 0.4, 1.5
 
 _search_s = _NETWORK_SEARCH_S
@@ -31,8 +37,18 @@ def configure_lsl(*, open_network: bool = False) -> None:
     """
     global _search_s
     if not open_network:
-        pylsl.set_config_content(_LOOPBACK)
+        pylsl.set_config_content(f"{_LOOPBACK}[lab]\nSessionID = {_users_session()}\n")
         _search_s = _LOOPBACK_SEARCH_S
+
+
+def _users_session() -> str:
+    """A program sees only its own session's streams, and the amplifier's app has the user's."""
+    for place in (os.environ.get("LSLAPICFG", ""), *_CONFIG_FILES):
+        path = Path(place).expanduser()
+        if os.access(path, os.R_OK) and path.is_file():
+            session = _SESSION.search(path.read_text(errors="replace"))
+            return session[1] if session else "default"
+    return "default"
 
 
 def visible_streams() -> list[pylsl.StreamInfo]:
