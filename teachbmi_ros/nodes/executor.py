@@ -9,6 +9,7 @@ from rclpy.exceptions import InvalidHandle
 from rclpy.executors import SingleThreadedExecutor, TimeoutException
 from rclpy.impl.implementation_singleton import rclpy_implementation as _rclpy
 from rclpy.node import Node
+from rclpy.task import Task
 from rclpy.waitable import NumberOfEntities
 
 # QoS events only give warnings, and there is one for each topic: they can wait this long.
@@ -27,7 +28,8 @@ class LeanExecutor(SingleThreadedExecutor):
         super().__init__(context=node.context)
         self._node = node
         self._waits: _Waits | None = None
-        self._events_due = 0.0
+        self._rest_due = 0.0
+        self._suspended: list[Task] = []
         self.add_node(node)
 
     def wake(self) -> None:
@@ -38,7 +40,8 @@ class LeanExecutor(SingleThreadedExecutor):
     def spin_once(self, timeout_sec: float | None = None) -> None:
         """Wait for work, then serve each entity that has some, once."""
         waits = self._waits = self._waits or _Waits(self._node, self)
-        waits.wait(timeout_sec)
+        is_due = time.monotonic() > self._rest_due
+        waits.wait(0 if is_due else timeout_sec)
         for timer in waits.ready("timer", waits.timers):
             if timer.is_ready():  # An earlier callback may have cancelled or reset it.
                 timer.handle.call_timer()
@@ -48,16 +51,23 @@ class LeanExecutor(SingleThreadedExecutor):
                 subscription.callback(taken[0])
         for guard in waits.ready("guard_condition", waits.guards):
             guard.callback()
-        if waits.has_other_work or time.monotonic() > self._events_due:
+        if is_due or waits.has_other_work:
             self._serve_the_rest()
 
     def _serve_the_rest(self) -> None:
-        self._waits, self._events_due = None, time.monotonic() + _EVENTS_PERIOD_S
+        self._waits, self._rest_due = None, 0.0
+        handlers = []
         with suppress(TimeoutException):
             while True:
                 handler, _, _ = self.wait_for_ready_callbacks(timeout_sec=0)
                 handler()
                 handler.result()  # Raises what the callback raised.
+                handlers.append(handler)
+        suspended = [handler for handler in handlers if not handler.done()]
+        # A callback may have made a task whose signal this same pass swallowed: so one more.
+        if handlers == suspended == self._suspended:
+            self._rest_due = time.monotonic() + _EVENTS_PERIOD_S
+        self._suspended = suspended
 
 
 class _Waits:

@@ -79,3 +79,13 @@ def test_an_error_in_a_service_reaches_the_spinner(node):
     spin_until(node, client.service_is_ready)
     with pytest.raises(ZeroDivisionError):
         spin_until(node, client.call_async(Trigger.Request()).done)
+
+
+def test_a_task_that_a_task_makes_needs_no_other_wake_up(node):
+    done, executor = [], node.executor
+    for _ in range(3):
+        executor.spin_once(0)
+    executor.create_task(lambda: executor.create_task(lambda: done.append(True)))
+    for _ in range(2):
+        executor.spin_once(0)
+    assert done == [True]
