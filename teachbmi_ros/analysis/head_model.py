@@ -60,6 +60,8 @@ class HeadModel:
         evoked = mne.EvokedArray(1e-5 * placed / np.abs(placed).max(axis=0), self._info, **_QUIET)
         evoked.set_eeg_reference(projection=True, **_QUIET)
         noise = mne.make_ad_hoc_cov(self._info, **_QUIET)
+        # MNE 1.11 wants this transform even without MEG.
+        evoked.info["dev_head_t"] = mne.transforms.Transform("meg", "head")
         fit, _ = mne.fit_dipole(evoked, noise, self._sphere, **_QUIET)
         positions_mm = 1000 * fit.pos + self.centre_mm
         return [Dipole(at, 1 - gof / 100) for at, gof in zip(positions_mm, fit.gof, strict=True)]
