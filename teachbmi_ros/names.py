@@ -1,4 +1,4 @@
-"""Names from a user's files, made fit to show in a message or a figure."""
+"""Names from a user's files, and counts, made fit to show in a message or a figure."""
 
 from collections.abc import Sequence
 
@@ -15,3 +15,7 @@ def list_names(names: Sequence[str]) -> str:
 def printable(name: str) -> str:
     short = name if len(name) <= _LONGEST_LISTED else f"{name[:_LONGEST_LISTED]}..."
     return short if short.isprintable() else repr(short)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"

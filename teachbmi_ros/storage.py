@@ -81,7 +81,10 @@ def unpack(
             f"{source} is not a teachbmi {kind}, or is damaged. Name a {kind} that teachbmi saved."
         ) from None
     if found_kind != kind:
-        raise InputError(f"{source} holds a {found_kind}. Name a {kind} instead.")
+        raise InputError(
+            f"{source} holds a {found_kind}, and this needs a {kind}. "
+            "Name a file that a run of the same kind of task saved."
+        )
     if version > newest_version:
         raise InputError(
             f"{source} has {kind} format {version}, and this release reads up to "

@@ -15,6 +15,7 @@ from teachbmi_ros.bringup.provenance import versions
 from teachbmi_ros.bringup.robots import robot_of
 from teachbmi_ros.eeg.live.finding import Finding
 from teachbmi_ros.errors import InputError
+from teachbmi_ros.teaching.registry import policy_name
 
 CONFIGURATION = "Configuration"
 _LIBRARIES = ("pylsl", "pybullet", "sklearn", "mne", "cv2", "serial")
@@ -33,7 +34,8 @@ def examine(load_config: Callable[[], Config]) -> Iterator[Finding]:
     except InputError as error:
         yield Finding(CONFIGURATION, False, str(error))
         return
-    summary = f"{config.policy.name} on {config.task}, {config.robot}, {config.subject.source}"
+    policy = policy_name(config.policy.name)
+    summary = f"{policy} on {config.task}, {config.robot}, {config.subject.source}"
     yield Finding(CONFIGURATION, True, summary)
     yield _network(config)
     if runs_here(config, "recorder"):

@@ -64,7 +64,7 @@ def find_epuck(config: Config) -> str | None:
     """
     camera = config.camera
     if not config.epuck.port:
-        return "No e-puck is named: set epuck.port, as in config/epuck.yaml."
+        return "No e-puck is named: set epuck.port, such as /dev/rfcomm0."
     if not (camera.source or camera.topic):
         return "The e-puck needs a camera above it: set camera.source or camera.topic."
     if not camera.calibration:

@@ -2,16 +2,14 @@
 
 import argparse
 import logging
-import sys
 from functools import partial
-
-from tqdm import tqdm
 
 from teachbmi_ros.bringup.arena import arena_defaults, check_methods
 from teachbmi_ros.bringup.config import Config
 from teachbmi_ros.cli.output import print_result
 from teachbmi_ros.decoding.continuous.detector import Detector
 from teachbmi_ros.errors import InputError
+from teachbmi_ros.progress import tracked
 from teachbmi_ros.sim.arena_offline import ArenaSimulation
 from teachbmi_ros.sim.batch import in_order
 from teachbmi_ros.teaching.arena.scoring import Action, describe, score
@@ -37,7 +35,7 @@ def simulate_arena(config: Config, arguments: argparse.Namespace) -> None:
     count = config.runs if "runs" in config.given() else _DEFAULT_RUNS
     sitting = partial(_sitting, config, arguments.accuracy)
     sittings = in_order(sitting, count, jobs=arguments.jobs, cluster=arguments.cluster)
-    runs = list(tqdm(sittings, total=count, unit="run", leave=False, file=sys.stderr, delay=2))
+    runs = list(tracked(sittings, count, "run"))
     if refused := runs.count(None):
         finding = f"The detector was at chance in {refused} of {count} runs"
         if 2 * refused > count:

@@ -9,6 +9,7 @@ from teachbmi_msgs import msg
 from teachbmi_msgs.srv import ChooseAction
 
 from teachbmi_ros.errors import RunFault
+from teachbmi_ros.names import counted
 from teachbmi_ros.nodes import topics
 from teachbmi_ros.nodes.answers import Answers
 from teachbmi_ros.nodes.arena_topics import BUTTON
@@ -117,7 +118,7 @@ class ArenaExperiment(Conductor):
             elif outcome := self._move(goal):
                 reached += outcome.reached
                 goal = None if outcome.reached else goal
-                self.count_action(f"{reached} goals reached")
+                self.count_action(counted(reached, "arrival"))
 
     def _script(self, seed: int) -> Script:
         return Script(self._arena, self._helm.pilot, self.config.calibration.error_rate, seed)

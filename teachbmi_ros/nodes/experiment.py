@@ -9,6 +9,7 @@ from teachbmi_msgs.srv import ChooseAction
 
 from teachbmi_ros.decoding.model import Decoder
 from teachbmi_ros.errors import RunFault
+from teachbmi_ros.names import counted
 from teachbmi_ros.nodes import topics
 from teachbmi_ros.nodes.answers import Answers
 from teachbmi_ros.nodes.base import run_node
@@ -118,7 +119,7 @@ class Experiment(Conductor):
             reach = self._advance(run, trial, decision)
             right = bool(reach and reach.right) and trial.goal >= 0
             self._score(trial, decision, reached=bool(reach), right=right)
-            self.count_action(f"{len(run.reached)} goals reached")
+            self.count_action(counted(len(run.reached), "arrival"))
             if reach:
                 self._cued_goal = None
             if self._task.declares_goal and self._adapts:

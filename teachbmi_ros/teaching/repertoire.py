@@ -54,7 +54,7 @@ def read_saved(folder: Path, name: str) -> bytes:
     if not path.exists():
         saved = sorted(found.stem for found in folder.glob(f"*{_SUFFIX}"))
         mend = suggest(name, saved) if saved else "Teach one with q-learning and policy.save_as."
-        raise InputError(f"The repertoire {folder} has no policy {name}. {mend}")
+        raise InputError(f"The folder {folder} has no policy {name}. {mend}")
     return read_bytes(path, _KIND)
 
 
@@ -64,5 +64,5 @@ def save(folder: Path, name: str, content: bytes) -> Path:
     path = next(path for free in names if not (path := folder / f"{free}{_SUFFIX}").exists())
     write_atomically(path, content)
     if path.stem != name:
-        _log.warning("The repertoire %s has a policy %s; saved as %s.", folder, name, path.stem)
+        _log.warning("The folder %s has a policy %s; saved as %s.", folder, name, path.stem)
     return path

@@ -24,7 +24,8 @@ def session_keys(session: Session) -> dict[str, Any]:
 
 
 def headline(session: Session) -> str:
-    return f"{describe_setup(session)}: {session.ending} after {session.duration_s:.0f} s."
+    unit = "s" if session.config["speed"] == 1 else "s of simulated time"
+    return f"{describe_setup(session)}: {session.ending} after {session.duration_s:.0f} {unit}."
 
 
 def describe_setup(session: Session) -> str:

@@ -6,6 +6,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from teachbmi_ros.analysis.summaries.base import Summary, describe_setup, headline, session_keys
+from teachbmi_ros.names import counted
 from teachbmi_ros.recording.replay import Replay
 from teachbmi_ros.recording.results import score
 from teachbmi_ros.recording.session import Session, TrialRecord
@@ -18,8 +19,9 @@ def summarise(session: Session, trials: Sequence[TrialRecord] | None = None) -> 
         lines.append(f"Calibration: {result['calibration_trials']} trials.")
     for number, run in enumerate(result["runs"], 1):
         wrong = sum(reach["right"] is False for reach in run["reached"])
-        line = f"Run {number}: {len(run['reached']) - wrong} goals in {run['actions']} actions"
-        line += f", and {wrong} wrong ones" if wrong else ""
+        goals = counted(len(run["reached"]) - wrong, "goal")
+        line = f"Run {number}: {goals} in {run['actions']} actions"
+        line += f", and {counted(wrong, 'wrong one')}" if wrong else ""
         line += f"; the first after {run['reached'][0]['action']}" if run["reached"] else ""
         lines.append(f"{line}.")
     if result["balanced_accuracy"] is not None:

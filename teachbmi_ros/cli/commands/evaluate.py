@@ -5,7 +5,6 @@ By default in five stratified folds, in the order of the files.
 
 import argparse
 from dataclasses import asdict, replace
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -61,9 +60,8 @@ def _fresh(
 ) -> tuple[str, str, "Trials", "Evaluation"]:
     trials, preprocessing, earlier = trial_flags.load(arguments.files, config)
 
-    from tqdm import tqdm
-
     from teachbmi_ros.decoding.evaluation import evaluate_decoder
+    from teachbmi_ros.progress import tracked
 
     with naming(arguments.files):
         evaluation = evaluate_decoder(
@@ -73,7 +71,7 @@ def _fresh(
             seed=arguments.seed,
             preprocessing=preprocessing,
             earlier=earlier,
-            progress=partial(tqdm, unit="split", delay=2, mininterval=1, leave=False),
+            progress=lambda splits: tracked(splits, len(splits), "split"),
         )
     how = f"draws of {arguments.train_trials} trials" if arguments.train_trials else "folds"
     return f"mean of {evaluation.splits} {how}", config.decoder.name, trials, evaluation

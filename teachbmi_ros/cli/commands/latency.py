@@ -44,7 +44,9 @@ def run(arguments: argparse.Namespace) -> None:
     measured = islice(probe.delays_s(_WAIT_FOR_RUN_S), arguments.onsets)
     delays_s: list[float | None] = []
     with suppress(KeyboardInterrupt):
-        for delay_s in tqdm(measured, "Onsets of a run", arguments.onsets, unit="onset"):
+        for delay_s in tqdm(
+            measured, "Onsets of a run", arguments.onsets, unit="onset", disable=None
+        ):
             delays_s.append(delay_s)
     latency = summarise(delays_s, arguments.sensor)
     result = {

@@ -6,7 +6,6 @@ trials drawn from a recording.
 
 import argparse
 import logging
-import sys
 from collections import Counter
 from dataclasses import asdict
 from pathlib import Path
@@ -79,9 +78,8 @@ def accuracy(text: str) -> float:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from tqdm import tqdm
-
     from teachbmi_ros.bringup.config import load_config
+    from teachbmi_ros.progress import tracked
     from teachbmi_ros.sim.offline_summary import describe, summarise
     from teachbmi_ros.teaching.registry import keep_learned
 
@@ -103,11 +101,7 @@ def run(arguments: argparse.Namespace) -> None:
     default_runs = 1 if config.policy.save_as else _DEFAULT_RUNS
     count = config.runs if "runs" in config.given() else default_runs
     runs = simulation.runs(count, jobs=arguments.jobs, cluster=arguments.cluster)
-    # A log file gets a line now and then, and a terminal a moving bar.
-    pause_s = 0.2 if sys.stderr.isatty() else 10
-    outcomes = list(
-        tqdm(runs, total=count, unit="run", leave=False, delay=pause_s, mininterval=pause_s)
-    )
+    outcomes = list(tracked(runs, count, "run"))
     _report_doubts(outcomes, config)
     for outcome in outcomes:
         if outcome.policy:

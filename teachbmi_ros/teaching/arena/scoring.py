@@ -9,6 +9,7 @@ import numpy as np
 
 from teachbmi_ros.decoding.continuous.frames import HOP_S
 from teachbmi_ros.decoding.continuous.sliding import Window
+from teachbmi_ros.names import counted
 from teachbmi_ros.teaching.arena.judging import FIELD_OF_VIEW_RAD, Judge
 from teachbmi_ros.teaching.arena.layout import Arena
 from teachbmi_ros.teaching.arena.script import AFTER_S, ScriptedTrial
@@ -113,8 +114,8 @@ def describe(result: dict[str, Any]) -> list[str]:
         ]
     reaches = [reach for run in result["runs"] for reach in run["reached"]]
     wrong = sum(reach["right"] is False for reach in reaches)
-    line = f"{len(reaches) - wrong} goals in {len(result['p_error'])} moves"
-    line += f", and {wrong} wrong ones" if wrong else ""
+    line = f"{counted(len(reaches) - wrong, 'goal')} in {len(result['p_error'])} moves"
+    line += f", and {counted(wrong, 'wrong one')}" if wrong else ""
     if reaches:
         line += f"; a goal took {np.median([reach['time_s'] for reach in reaches]):.0f} s (median)"
     lines = [f"{line}."]
