@@ -1,6 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
-WORKERS ?= 2
+WORKERS ?= 3
 BIN := $(VENV)/bin
 # A sourced system ROS must not leak into the venv, which has its own.
 unexport PYTHONPATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH LD_LIBRARY_PATH
@@ -17,7 +17,7 @@ demo: install
 	$(BIN)/teachbmi run --robot wam --task grid --policy self-calibrating --actions 200 --speed 10 --console
 
 test: dev
-	$(BIN)/python -m pytest --numprocesses $(WORKERS) --dist loadfile $(TESTS)
+	$(BIN)/python -m pytest --numprocesses $(WORKERS) --dist loadfile --no-loadscope-reorder $(TESTS)
 
 lint: dev
 	$(BIN)/ruff check .

@@ -16,7 +16,8 @@ def timed(*flags: object) -> tuple[float, object]:
 
 if __name__ == "__main__":
     ways = {"`--jobs 1`": timed("--jobs", 1), "`--jobs 2`": timed("--jobs", 2)}
-    with LocalCluster(2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+    local = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(n_workers=2, **local) as cluster:
         ways["`--cluster`, 2 workers"] = timed("--cluster", cluster.scheduler_address)
     alone_s, expected = ways["`--jobs 1`"]
     rows = [

@@ -13,6 +13,11 @@ DATA = Path(os.environ.get("TEACHBMI_DATA", Path(__file__).parents[2] / "shared"
 FIRST_DOMAIN = 40
 
 
+def pytest_collection_modifyitems(items):
+    """The slow files first, so that the workers end together."""
+    items.sort(key=lambda item: item.path.parent.name != "nodes")
+
+
 @pytest.fixture(scope="session", autouse=True)
 def own_network(tmp_path_factory):
     """A ROS domain and an LSL session for each worker, apart from the others' and the lab's."""

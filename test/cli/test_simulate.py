@@ -56,7 +56,8 @@ def test_the_result_depends_on_the_seed_and_not_on_the_jobs(teachbmi):
 
 def test_a_dask_cluster_gives_the_same_result(teachbmi):
     flags = ("simulate", "--task", "grid", "--accuracy", 0.8, "--runs", 6, "--json")
-    with LocalCluster(0, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+    local = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(n_workers=0, **local) as cluster:
         on_cluster = (*flags, "--cluster", cluster.scheduler_address)
         assert "has no workers" in teachbmi(*on_cluster).stderr
         cluster.scale(1)

@@ -24,9 +24,9 @@ def rig(tmp_path_factory):
         yield rig
 
 
-def held_for(rig, words):
+def cause_of_hold(rig):
     rig.wait_for(lambda: rig.says("held") and not rig.radio.turning)
-    return rig.says(words)
+    return rig.health["epuck_driver"]
 
 
 def test_it_reports_but_does_not_move_until_it_is_armed(rig):
@@ -66,14 +66,14 @@ def test_a_hidden_marker_stops_the_robot(rig):
     rig.make_ready(MIDDLE)
     rig.drive(*SPIN)
     rig.seen = lambda _: []
-    assert held_for(rig, "no pose")
+    assert "no pose" in cause_of_hold(rig)
     assert rig.says("hidden", node="localizer")
 
 
 def test_it_stops_at_the_arenas_edge_and_may_then_back_away(rig):
     rig.make_ready(Pose(0.3, 0, 0))
     rig.velocity = (0.1, 0.0)
-    assert held_for(rig, "edge")
+    assert "edge" in cause_of_hold(rig)
     assert 0.3 < rig.pose().x_m < ARENA_M[0] / 2
     rig.make_ready(Pose(0.38, 0, 0))
     rig.drive(-0.1)
@@ -84,7 +84,7 @@ def test_it_stops_short_of_an_obstacle(rig):
     with rig.robot.now():
         rig.robot.world.add_obstacle(0, -0.32)
     rig.velocity = (0.05, 0.0)
-    assert held_for(rig, "obstacle")
+    assert "obstacle" in cause_of_hold(rig)
     assert -0.27 + 0.035 < rig.pose().y_m < -0.19
 
 
@@ -92,17 +92,17 @@ def test_a_reply_that_stops_half_way_holds_the_robot(rig):
     rig.make_ready(MIDDLE)
     rig.drive(*SPIN)
     rig.radio.to_driver = lambda reply: reply[:5]
-    assert held_for(rig, "did not answer")
+    assert "did not answer" in cause_of_hold(rig)
 
 
 def test_it_stops_when_the_experiment_dies_and_refuses_a_command_that_is_no_number(rig):
     rig.make_ready(MIDDLE)
     rig.drive(*SPIN)
     rig.beats = False
-    assert held_for(rig, "no heartbeat")
+    assert "no heartbeat" in cause_of_hold(rig)
     rig.make_ready(MIDDLE)
     rig.velocity = (math.nan, 0.0)
-    assert held_for(rig, "cmd_vel asked for nan")
+    assert "cmd_vel asked for nan" in cause_of_hold(rig)
 
 
 def test_a_killed_drivers_successor_stops_the_wheels_first_and_a_signal_does_too(rig):
