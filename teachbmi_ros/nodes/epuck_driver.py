@@ -54,7 +54,7 @@ class EpuckDriver(DriverNode):
         self._wheels, self._odometry = Wheels(settings), Track()
         self._reports = EpuckReports(self)
         patience_s = SIMULATED_TIMEOUT_S if self.simulated else settings.timeout_s
-        self._located = Watchdog(patience_s)
+        self._located, self._answered = Watchdog(patience_s), Watchdog(patience_s / 2)
         self._commanded = Watchdog(max(settings.timeout_s / self.clock.speed, _SHORTEST_COMMAND_S))
         self._fix_s, self._fix = -math.inf, Pose()
         self._reading: Reading | None = None
@@ -76,7 +76,12 @@ class EpuckDriver(DriverNode):
     def device_problem(self) -> str | None:
         if problem := self._link.problem:
             return "waiting for the simulator" if self.simulated else problem
-        return "no pose from the localizer. See its health" if self._located.expired else None
+        if not self._located.expired:
+            return None
+        # Poses follow odometry, so they may run out just before the link gives up.
+        if self._answered.expired:
+            return "the e-puck did not answer. Its wheels may still be turning: pick it up"
+        return "no pose from the localizer. See its health"
 
     def begin(self, step: Step.Goal) -> None:
         pose, cell = self._pose(), self._cells[step.state]
@@ -139,6 +144,7 @@ class EpuckDriver(DriverNode):
         before_s, before = (self._odometry.samples or [(reading.time_s, Pose())])[-1]
         pose = before.then(self._wheels.motion(reading.steps))
         self._odometry.add(reading.time_s, pose)
+        self._answered.feed()
         self._reading, self._battery = reading, self._link.battery
         if self._motion and (onset_s := self._motion.onset_s(reading, before_s)) is not None:
             self.steps.report_onset(onset_s)
