@@ -17,7 +17,7 @@ demo: install
 	$(BIN)/teachbmi run --robot wam --task grid --policy self-calibrating --actions 200 --speed 10 --console
 
 test: dev
-	$(BIN)/python -m pytest --numprocesses $(WORKERS) --dist loadfile --no-loadscope-reorder $(TESTS)
+	$(BIN)/python -m pytest --numprocesses $(WORKERS) --dist loadgroup --no-loadscope-reorder $(TESTS)
 
 lint: dev
 	$(BIN)/ruff check .

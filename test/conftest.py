@@ -13,18 +13,16 @@ DATA = Path(os.environ.get("TEACHBMI_DATA", Path(__file__).parents[2] / "shared"
 FIRST_DOMAIN = 40
 
 
-def pytest_collection_modifyitems(items):
-    """The slow files first, so that the workers end together."""
-    items.sort(key=lambda item: item.path.parent.name != "nodes")
-
-
 @pytest.fixture(scope="session", autouse=True)
 def own_network(tmp_path_factory):
     """A ROS domain and an LSL session for each worker, apart from the others' and the lab's."""
+    from teachbmi_ros.eeg.live.lsl import configure_lsl
+
     worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
     lsl_config = tmp_path_factory.mktemp("lsl") / "lsl_api.cfg"
     lsl_config.write_text(f"[lab]\nSessionID = test-{os.getpid()}\n")
     os.environ.update(ROS_DOMAIN_ID=str(FIRST_DOMAIN + worker), LSLAPICFG=str(lsl_config))
+    configure_lsl()
 
 
 @pytest.fixture(scope="session")

@@ -75,14 +75,20 @@ def supervise(graph: Graph) -> Ending:
 
 def _start(graph: Graph, node: NodeSpec) -> subprocess.Popen[bytes]:
     prctl = ctypes.CDLL(None).prctl
+
+    def detach() -> None:
+        # Ctrl-C comes to us alone. A new session would do that too, but would void `nice`.
+        os.setpgid(0, 0)
+        signal.signal(signal.SIGTTOU, signal.SIG_IGN)
+        # If we are killed, the kernel tells the node to stop.
+        prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
+
     return subprocess.Popen(
         graph.command(node),
         env=os.environ | graph.environment,
         stdin=subprocess.DEVNULL,
         stdout=_STANDARD_ERROR,
-        # Ctrl-C comes to us alone; and if we are killed, the kernel tells the node to stop.
-        start_new_session=True,
-        preexec_fn=lambda: prctl(_PR_SET_PDEATHSIG, signal.SIGTERM),
+        preexec_fn=detach,
     )
 
 

@@ -56,14 +56,14 @@ def test_the_result_depends_on_the_seed_and_not_on_the_jobs(teachbmi):
 
 def test_a_dask_cluster_gives_the_same_result(teachbmi):
     flags = ("simulate", "--task", "grid", "--accuracy", 0.8, "--runs", 6, "--json")
-    local = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    local = {"threads_per_worker": 2, "host": "127.0.0.1", "dashboard_address": None}
     with LocalCluster(n_workers=0, **local) as cluster:
         on_cluster = (*flags, "--cluster", cluster.scheduler_address)
         assert "has no workers" in teachbmi(*on_cluster).stderr
         cluster.scale(1)
         cluster.wait_for_workers(1, timeout=120)
         assert teachbmi(*on_cluster).json == teachbmi(*flags).json
-        assert cluster.scheduler.task_prefixes
+        assert cluster.scheduler.n_tasks > 0
 
 
 def test_a_bad_cluster_address_is_refused(teachbmi):

@@ -17,7 +17,7 @@ from teachbmi_ros.nodes import topics
 from teachbmi_ros.nodes.messages import to_stamp
 from teachbmi_ros.recording import messages
 
-pytestmark = pytest.mark.graph
+pytestmark = [pytest.mark.graph, pytest.mark.real_time]
 
 PRESETS = Path(__file__).parents[2] / "config"
 

@@ -13,7 +13,7 @@ from teachbmi_ros.recording.messages import seconds
 from teachbmi_ros.robots.epuck.steps import ONSET_M
 from teachbmi_ros.teaching.tasks import Grid
 
-pytestmark = pytest.mark.graph
+pytestmark = [pytest.mark.graph, pytest.mark.real_time]
 
 MIDDLE, SPIN = Pose(0, 0, math.pi / 4), (0.0, 1.0)
 

@@ -12,7 +12,7 @@ from support.graph import Process, start_run
 from teachbmi_ros import load_task
 from teachbmi_ros.recording.session import read_session
 
-pytestmark = pytest.mark.graph
+pytestmark = [pytest.mark.graph, pytest.mark.real_time]
 
 ROOT = Path(__file__).parents[2]
 DRIVER = ROOT / "test" / "support" / "own_driver.py"

@@ -18,7 +18,7 @@ from support.graph import Process, start_run
 from teachbmi_ros.recording.messages import seconds
 from teachbmi_ros.recording.session import read_session
 
-pytestmark = pytest.mark.graph
+pytestmark = [pytest.mark.graph, pytest.mark.real_time]
 expect.set_options(timeout=DEADLINE_S * 1000)
 
 MARKUP = "<img src=x id=typed>"

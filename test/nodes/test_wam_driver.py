@@ -15,7 +15,7 @@ from teachbmi_ros.bringup.config import parse_config
 from teachbmi_ros.clock import GraphClock
 from teachbmi_ros.nodes.base import ERROR
 
-pytestmark = pytest.mark.graph
+pytestmark = [pytest.mark.graph, pytest.mark.real_time]
 
 LEFT, RIGHT, UP, DOWN, TAP = range(5)
 MIDDLE, CORNER = 12, 0

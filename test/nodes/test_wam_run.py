@@ -8,7 +8,7 @@ from support.arm_plants import crossing_s, tool_m
 from support.arm_rig import ArmRig
 from support.graph import Process
 
-pytestmark = pytest.mark.graph
+pytestmark = [pytest.mark.graph, pytest.mark.real_time]
 
 
 @pytest.mark.parametrize("backend", ["barrett", "ros2_control"])

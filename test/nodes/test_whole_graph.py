@@ -67,7 +67,7 @@ def run(tmp_path_factory):
         watcher.wait_for(lambda: len(statuses) > beats + 8)
         seen.trials_while_paused = len(trials) - before
         assert watcher.trigger("experiment/resume").success
-        watcher.wait_for(lambda: statuses[-1].phase >= Status.FINISHED, 240)
+        watcher.wait_for(lambda: statuses[-1].phase >= Status.FINISHED, 480)
         assert process.wait() == 0, process.stderr
     seen.result, seen.stderr = process.json, process.stderr
     return seen

@@ -77,7 +77,7 @@ class ArmRig:
                 env=self.environment,
                 stdout=log,
                 stderr=log,
-                start_new_session=True,  # As the supervisor starts nodes.
+                start_new_session=True,  # The scheduler then gives it a share of its own.
             )
         self.processes.append(process)
         return process

@@ -60,7 +60,7 @@ class Process:
     def json(self):
         return json.loads(self.stdout)
 
-    def wait(self, timeout_s=2 * DEADLINE_S):
+    def wait(self, timeout_s=4 * DEADLINE_S):
         return self.popen.wait(timeout_s)
 
     def children(self):

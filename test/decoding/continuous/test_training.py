@@ -81,5 +81,5 @@ def test_a_damaged_model_and_a_stepwise_one_are_refused():
     damaged = storage.pack("continuous model", 1, header, arrays | {"theta": np.ones((3, 3))})
     with pytest.raises(InputError, match=r"a\.npz is damaged"):
         Detector.from_bytes(damaged, "a.npz")
-    with pytest.raises(InputError, match="Name a continuous model"):
+    with pytest.raises(InputError, match="needs a continuous model"):
         Detector.from_bytes(storage.pack("model", 1, {}, {}), "b.npz")

@@ -17,7 +17,7 @@ from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.eeg.settings import EegSettings
 from teachbmi_ros.errors import InputError
 
-pytestmark = pytest.mark.graph
+pytestmark = [pytest.mark.graph, pytest.mark.real_time]
 
 NAMES = tuple(f"{row}{column}" for row in ("F", "FC", "C", "CP", "P") for column in range(1, 9))
 

@@ -6,7 +6,7 @@ from teachbmi_ros.eeg.live.inspection import inspect_amplifier
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.eeg.settings import EegSettings
 
-pytestmark = pytest.mark.graph
+pytestmark = [pytest.mark.graph, pytest.mark.real_time]
 
 LABELS = ("Fz", "FCz", "Cz")
 

@@ -63,6 +63,7 @@ def run_with_latency(amplifier, name):
 
 
 @pytest.mark.graph
+@pytest.mark.real_time
 @pytest.mark.parametrize(
     ("app", "sensor", "tolerance_s"),
     [
@@ -83,6 +84,7 @@ def test_the_command_measures_the_latency_of_a_rig(teachbmi, tmp_path, app, sens
 
 
 @pytest.mark.graph
+@pytest.mark.real_time
 def test_an_unknown_sensor_lists_the_channels_and_marker_streams(teachbmi):
     with Gtec(n_channels=2):
         result = teachbmi("latency", "Photo")
