@@ -89,7 +89,7 @@ def load_row(n_channels: int, sfreq: int) -> list[object]:
     return [f"{n_channels} at {sfreq} Hz", lost, delays, rate, f"{cpu_percent:.0f}%"]
 
 
-def main() -> None:
+def timing() -> None:
     print_table(
         "Time of a sample against the emulator's truth (32 channels, true rate 256.05 Hz)",
         ["App", "Stamps", "Error, median / max (ms)", "Within a sample", "Breaks"],
@@ -100,6 +100,9 @@ def main() -> None:
         ["Bursts and mean delay", "Raw stamps (ms)", "Ours (ms)", "Within a sample", "Breaks"],
         (long_row(*case) for case in [(8, True, 0.003), (32, False, 0.003), (12, True, 0.02)]),
     )
+
+
+def forwarding() -> None:
     print_table(
         "Forwarding",
         [
@@ -114,4 +117,6 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    parts = {part.__name__: part for part in (timing, forwarding)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()

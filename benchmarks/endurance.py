@@ -1,6 +1,6 @@
 """What the graph costs and withstands: CPU, a wide fast stream, and a long run.
 
-python benchmarks/endurance.py [cpu] [load] [long]
+python benchmarks/endurance.py [cpu] [load] [long] [writer]
 """
 
 import os
@@ -22,12 +22,15 @@ from support.graph import Process, observer, start_run
 from support.gtec import CURRENT, Gtec
 
 from teachbmi_ros.nodes import topics
+from teachbmi_ros.recording.bag_writer import BagWriter
 from teachbmi_ros.recording.messages import seconds
 from teachbmi_ros.recording.session import read_session
 
 ENDLESS = ("--task", "grid", "--policy", "self-calibrating", "--actions", 10**6)
 SIMULATORS = ("subject", "arm_simulator")
 LOAD_S, CPU_S, LONG_SPEED = 300, 30, 40
+# The experiment ends after 10 s of a node's silence.
+SILENT_S = 8
 
 
 def nodes_of(run: Process) -> dict[str, psutil.Process]:
@@ -50,10 +53,15 @@ def cpu(folder: Path) -> None:
             watcher.trigger("experiment/pause")
         time.sleep(3)
         paused = shares(nodes, CPU_S / 2)
-    rows = [(f"`{name}`", f"{live[name]:.1f}%", f"{paused[name]:.1f}%") for name in sorted(nodes)]
-    totals = (sum(v for k, v in each.items() if k not in SIMULATORS) for each in (live, paused))
+        nodes["subject"].suspend()
+        idle = shares(nodes, SILENT_S)
+        nodes["subject"].resume()
+    states = (live, paused, idle)
+    rows = [(f"`{name}`", *(f"{each[name]:.1f}%" for each in states)) for name in sorted(nodes)]
+    totals = (sum(v for k, v in each.items() if k not in SIMULATORS) for each in states)
     rows.append(("All but the simulators", *(f"{total:.1f}%" for total in totals)))
-    print_table("Share of one core, in real time", ("Node", "Teaching", "Paused"), rows)
+    header = ("Node", "Teaching", "Paused, EEG flowing", "Idle: paused, no EEG")
+    print_table("Share of one core, in real time", header, rows)
 
 
 def load(folder: Path) -> None:
@@ -120,8 +128,21 @@ def long(folder: Path) -> None:
     print_table(title, ("What", "After 30 minutes", "After 5 hours", "Ratio"), rows)
 
 
+def writer(folder: Path) -> None:
+    """The recorder flushes on real time, which an accelerated run does not wear."""
+    bag, process, memory_mb = BagWriter(folder / "bag"), psutil.Process(), []
+    bag.add_topic("/onset", "teachbmi_msgs/msg/Onset", "", latched=False)
+    for flush in range(1, 45_001):
+        bag.write("/onset", 0.4 * flush, bytes(32))
+        bag.flush()
+        if flush in (4_500, 45_000):
+            memory_mb.append(process.memory_info().rss / 2**20)
+    bag.close()
+    print(f"\nThe flushes of 4.5 more hours in real time add {np.ptp(memory_mb):.1f} MB.")
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (cpu, load, long)}
+    parts = {part.__name__: part for part in (cpu, load, long, writer)}
     for name in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as scratch:
             parts[name](Path(scratch))

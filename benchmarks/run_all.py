@@ -5,6 +5,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import psutil
+
 HERE = Path(__file__).parent
 
 
@@ -20,8 +22,11 @@ def main(names: list[str]) -> int:
     failed = []
     for name in names or scripts:
         print(f"\n## {name}", flush=True)
+        psutil.cpu_times_percent()
         if subprocess.run([sys.executable, scripts[name]], check=False).returncode:
             failed.append(name)
+        if (stolen := psutil.cpu_times_percent().steal) >= 1:
+            print(f"\nOther guests of this virtual machine's host took {stolen:.0f}% of its time.")
     if failed:
         print(f"Failed: {', '.join(failed)}", file=sys.stderr)
     return int(bool(failed))
