@@ -30,8 +30,9 @@ from teachbmi_ros.settings import describe, parse_settings
 OK, WARN = DiagnosticStatus.OK, DiagnosticStatus.WARN
 ERROR, STARTING = DiagnosticStatus.ERROR, DiagnosticStatus.STALE
 
-_HEALTH_PERIOD_S = 0.5
-_SIGNAL_POLL_S = 0.05
+# A change of health is published at once.
+_HEALTH_PERIOD_S = 1.0
+_SIGNAL_POLL_S = 0.1
 
 
 class Interrupted(Exception):

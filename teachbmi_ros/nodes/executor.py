@@ -13,7 +13,7 @@ from rclpy.task import Task
 from rclpy.waitable import NumberOfEntities
 
 # QoS events only give warnings, and there is one for each topic: they can wait this long.
-_EVENTS_PERIOD_S = 2.0
+_EVENTS_PERIOD_S = 5.0
 
 
 class LeanExecutor(SingleThreadedExecutor):
