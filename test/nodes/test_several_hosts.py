@@ -10,7 +10,8 @@ from support.hosts import joined_hosts
 from teachbmi_ros.recording.messages import seconds
 from teachbmi_ros.recording.session import read_session
 
-pytestmark = pytest.mark.graph
+# A host refuses to join unless a round trip to the experiment takes under 8 ms.
+pytestmark = [pytest.mark.graph, pytest.mark.real_time]
 
 FLAGS = ("--robot", "cursor", "--task", "line", "--policy", "q-learning", "--actions", 16)
 FLAGS += ("--speed", 10, "--open-network", "--decoder", "shrinkage-lda")
