@@ -78,7 +78,8 @@ class Conductor(GraphNode):
             self._publish_status()
 
     def close(self) -> None:
-        self.deliver(self._statuses)
+        # A node on a busy host that misses the last status takes the end for a lost network.
+        self.deliver(self._statuses, within_s=2.0)
 
     def begin_phase(self, phase: int, title: str, *, run: int, total: int) -> None:
         self.status.phase, self.status.run = phase, run
