@@ -13,9 +13,11 @@ from teachbmi_ros.recording.session import read_session
 # A host refuses to join unless a round trip to the experiment takes under 8 ms.
 pytestmark = [pytest.mark.graph, pytest.mark.real_time]
 
-FLAGS = ("--robot", "cursor", "--task", "line", "--policy", "q-learning", "--actions", 16)
+FLAGS = ("--robot", "cursor", "--task", "line", "--policy", "q-learning", "--actions", 30)
 FLAGS += ("--speed", 10, "--open-network", "--decoder", "shrinkage-lda")
-KEYS = {"subject__errp_uv": 25, "calibration__block_trials": 30, "calibration__error_rate": 0.4}
+# A subject so clear that only wrong timing can make its accuracy low.
+KEYS = {"subject__errp_uv": 35, "subject__lapse_rate": 0}
+KEYS |= {"calibration__block_trials": 50, "calibration__error_rate": 0.4}
 PARTS = {
     "desk": ("experiment,recorder", 0),
     "amplifier": ("subject", 37),

@@ -13,6 +13,8 @@ import pytest
 
 _NICENESS = 10
 _TICK_S, _STALL_S = 0.02, 0.1
+# Seen from here, or by the arm's driver.
+_STALLS = "MachineStalled|this computer stalled"
 
 
 class MachineStalled(AssertionError):
@@ -23,7 +25,7 @@ class MachineStalled(AssertionError):
 def pytest_collection_modifyitems(items):
     for item in items:
         if _is_real_time(item):
-            item.add_marker(pytest.mark.flaky(reruns=2, only_rerun=MachineStalled.__name__))
+            item.add_marker(pytest.mark.flaky(reruns=2, only_rerun=_STALLS))
         # A file's tests stay together, since they share their fixtures.
         group = "real-time" if _is_real_time(item) else item.nodeid.partition("::")[0]
         item.add_marker(pytest.mark.xdist_group(group.replace("/", ".")))
