@@ -9,6 +9,7 @@ from teachbmi_ros.bringup.config import Config
 from teachbmi_ros.cli.output import print_result
 from teachbmi_ros.decoding.continuous.detector import Detector
 from teachbmi_ros.errors import InputError
+from teachbmi_ros.names import counted
 from teachbmi_ros.progress import tracked
 from teachbmi_ros.sim.arena_offline import ArenaSimulation
 from teachbmi_ros.sim.batch import in_order
@@ -46,7 +47,7 @@ def simulate_arena(config: Config, arguments: argparse.Namespace) -> None:
     if arguments.accuracy:
         who = f"a simulated detector of accuracy {arguments.accuracy:g}"
     headline = (
-        f"{policy_name(config.policy.name)} on arena: {count} run{'s' * (count > 1)} of "
+        f"{policy_name(config.policy.name)} on arena: {counted(count, 'run')} of "
         f"{config.actions} actions, with {who}"
     )
     print_result(arguments, result, "\n".join([headline, *describe(result)]))

@@ -83,7 +83,7 @@ class Replay:
             session.preprocessing,
             decoder=saved,
             onset_offset_s=session.onset_offset_s,
-            keep_epochs=len(session.trials) if decoder else 1000 if self._lessons else 0,
+            keep_epochs=len(session.trials) if decoder else 1000,
         )
         files = {
             name.removeprefix(POLICY_INPUTS): content

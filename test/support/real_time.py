@@ -1,8 +1,8 @@
 """A pytest plugin that lets tests of real-time drivers run beside the others.
 
 Those tests share one worker, and every other test yields the processor to them. A driver rightly
-holds its robot when the whole machine stalls, as a virtual one may: only then is a failed test
-run again, and the summary says so.
+holds its robot when it or the whole machine stalls, as a virtual one may: only then is a failed
+test run again, and the summary says so.
 """
 
 import os

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 from teachbmi_ros.cli.output import add_json_flag, integer_from, print_result
 from teachbmi_ros.errors import InputError
+from teachbmi_ros.names import counted
 
 if TYPE_CHECKING:
     from teachbmi_ros.bringup.config import Config
@@ -183,4 +184,4 @@ def _headline(simulation: "Simulation", config: "Config", count: int) -> str:
     if simulation.calibration_trials:
         who += f", after {simulation.calibration_trials} calibration trials"
     what = f"{policy_name(config.policy.name)} on {simulation.task.name}"
-    return f"{what}: {count} run{'s' * (count > 1)} of {config.actions} actions, with {who}"
+    return f"{what}: {counted(count, 'run')} of {config.actions} actions, with {who}"
