@@ -2,13 +2,12 @@
 
 import math
 import sys
-import tempfile
 import time
 from functools import cache
 from itertools import pairwise
 
 import numpy as np
-from common import DATA, print_table, teachbmi
+from common import DATA, print_table
 
 from teachbmi_ros.decoding.continuous.detector import Detector
 from teachbmi_ros.decoding.continuous.frames import HOP_S, FrameFilter
@@ -172,26 +171,8 @@ def load() -> None:
     print_table(title, ["Decoder", "Share of a core"], rows)
 
 
-def graph() -> None:
-    """With a model of an offline calibration, which spares ten minutes."""
-    with tempfile.TemporaryDirectory() as folder:
-        model, bag = f"{folder}/model.npz", f"{folder}/bag"
-        detector(OURS, SUBJECT, 0).save(model)
-        flags = ("--robot", "epuck", "--model", model, "--actions", 24, "--speed", 2)
-        result = teachbmi("run", *flags, "--out", bag)
-        identical = teachbmi("replay", bag)["identical"]
-    reached = result["runs"][0]["reached"]
-    row = [
-        f"{sum(reach['right'] for reach in reached)} of {len(reached)}",
-        ", ".join(f"{reach['time_s']:.0f}" for reach in reached),
-        "identical" if identical else "differs",
-    ]
-    header = ["Right goals", "Times (s)", "Replay"]
-    print_table("The whole graph with the e-puck (simulated; 24 moves)", header, [row])
-
-
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (sharp, control, load, invaders, smooth, weak, graph)}
+    parts = {part.__name__: part for part in (sharp, control, load, invaders, smooth, weak)}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"There is no part {unknown.pop()}. Choose from: {', '.join(parts)}.")
     for chosen in sys.argv[1:] or parts:

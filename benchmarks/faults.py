@@ -3,13 +3,15 @@
 python benchmarks/faults.py [RUNS [FIRST_SEED]]
 """
 
+import multiprocessing
 import resource
 import signal
 import subprocess
 import sys
 import tempfile
 import time
-from collections import Counter, defaultdict
+from collections import Counter
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +22,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
 
 from support.graph import Process, observer, start_run
 from support.gtec import Gtec
+from support.own_network import use_own_network
 
 from teachbmi_ros.analysis.summaries.dispatch import replay
 from teachbmi_ros.errors import InputError
@@ -35,6 +38,8 @@ FAULTS = ("killed node", "lost stream", "gap", "full disk")
 HARMS = ("Hung", "Orphans", "Traceback", "Bag unreadable", "Replay differs", "Limit broken")
 # The simulated arm follows its commands closely, not exactly.
 SLACK = 1.1
+# A run mostly waits, so several go at once.
+LANES = 3
 
 
 def inflict(fault: str, run: Process, amplifier: Gtec, bag: Path, rng: np.random.Generator) -> None:
@@ -101,12 +106,25 @@ def harms_of(fault: str, seed: int, folder: Path) -> list[str]:
     return harms
 
 
+def lane_of_runs(lane: int, seeds: range) -> list[tuple[str, list[str]]]:
+    """In a process of its own, since a process has one LSL session."""
+    found = []
+    with tempfile.TemporaryDirectory() as settings:
+        use_own_network(lane, Path(settings))
+        for seed in seeds[lane::LANES]:
+            fault = FAULTS[seed % len(FAULTS)]
+            with tempfile.TemporaryDirectory() as scratch:
+                found.append((fault, harms_of(fault, seed, Path(scratch))))
+    return found
+
+
 def main(runs: int = 100, first_seed: int = 0) -> None:
-    counts: dict[str, Counter[str]] = defaultdict(Counter)
-    for seed in range(first_seed, first_seed + runs):
-        fault = FAULTS[seed % len(FAULTS)]
-        with tempfile.TemporaryDirectory() as scratch:
-            counts[fault].update(["Runs", *harms_of(fault, seed, Path(scratch))])
+    counts = {fault: Counter[str]() for fault in FAULTS}
+    seeds = range(first_seed, first_seed + runs)
+    with multiprocessing.get_context("spawn").Pool(LANES, maxtasksperchild=1) as pool:
+        lanes = pool.starmap(lane_of_runs, [(lane, seeds) for lane in range(LANES)])
+    for fault, harms in chain(*lanes):
+        counts[fault].update(["Runs", *harms])
     columns = ("Runs", *HARMS)
     rows = [(fault, *(count[column] for column in columns)) for fault, count in counts.items()]
     print_table("Seeded faults", ("Fault", *columns), rows)

@@ -1,6 +1,6 @@
-"""The whole graph: real ErrPs through LSL and ROS, its speed, replay, start-up and bag safety.
+"""The whole graph: real ErrPs, the e-puck and imagery through it; start-up and bag safety.
 
-python benchmarks/graph.py [teaching] [start] [kill]
+python benchmarks/graph.py [teaching] [epuck] [hybrid] [start] [kill]
 """
 
 import subprocess
@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 from common import ERRP_FILE, print_table, teachbmi
+from continuous import OURS, SUBJECT, detector
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
 
@@ -50,6 +51,39 @@ def teaching(folder: Path) -> None:
     header += ("Median interval", "Replay identical", "Replay against real time")
     print_table("Q-learning from real ErrPs on the simulated arm, at speed 10", header, rows)
     print(f"\nMean online balanced accuracy: {np.mean(accuracies):.3f}")
+
+
+def epuck(folder: Path) -> None:
+    """With a model of an offline calibration, which spares ten minutes."""
+    model, bag = folder / "detector.npz", folder / "epuck"
+    detector(OURS, SUBJECT, 0).save(model)
+    flags = ("--robot", "epuck", "--model", model, "--actions", 24, "--speed", 2)
+    result = teachbmi("run", *flags, "--out", bag)
+    identical = teachbmi("replay", bag)["identical"]
+    reached = result["runs"][0]["reached"]
+    row = [
+        f"{sum(reach['right'] for reach in reached)} of {len(reached)}",
+        ", ".join(f"{reach['time_s']:.0f}" for reach in reached),
+        "identical" if identical else "differs",
+    ]
+    header = ["Right goals", "Times (s)", "Replay"]
+    print_table("The whole graph with the e-puck (simulated; 24 moves)", header, [row])
+
+
+def hybrid(folder: Path) -> None:
+    def scores(method: str) -> list[object]:
+        flags = ["--imagery", "--robot", "cursor", "--task", "grid", "--speed", 30]
+        flags += ["--out", folder / method, "--set", f"imagery.method={method}"]
+        result = teachbmi("run", *flags)
+        halves = [result["imagery"][key] for key in ("final_accuracy", "static_final_accuracy")]
+        goals = [reach["right"] for reach in result["runs"][0]["reached"]]
+        return [*(f"{each:.0%}" for each in halves), goals.count(True), goals.count(False)]
+
+    print_table(
+        "100 commands on the grid (simulated subject with drift)",
+        ["Method", "Right in the second half", "Static, on the same EEG", "Goals", "Wrong goals"],
+        ([method, *scores(method)] for method in ("errp", "static")),
+    )
 
 
 def start(folder: Path) -> None:
@@ -92,7 +126,7 @@ def kill(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (teaching, start, kill)}
+    parts = {part.__name__: part for part in (teaching, epuck, hybrid, start, kill)}
     with tempfile.TemporaryDirectory() as scratch:
         for name in sys.argv[1:] or parts:
             parts[name](Path(scratch))

@@ -1,10 +1,9 @@
-"""Adaptive command decoders: on real imagery, in time per update, and on the simulated graph.
+"""Adaptive command decoders: on real imagery, and in time per update.
 
-Name the parts to run only some: adapt, update, select, graph.
+Name the parts to run only some: adapt, update, select.
 """
 
 import sys
-import tempfile
 import time
 
 from common import DATA, print_table, teachbmi
@@ -75,23 +74,7 @@ def select() -> None:
     print_table("Task pairs of PhysioNet's S001 (real EEG)", ["Pair", "Balanced accuracy"], rows)
 
 
-def graph() -> None:
-    def scores(method: str) -> list[object]:
-        with tempfile.TemporaryDirectory() as folder:
-            flags = ["--imagery", "--robot", "cursor", "--task", "grid", "--speed", 30]
-            result = teachbmi("run", *flags, "--out", folder, "--set", f"imagery.method={method}")
-        halves = [result["imagery"][key] for key in ("final_accuracy", "static_final_accuracy")]
-        goals = [reach["right"] for reach in result["runs"][0]["reached"]]
-        return [*(f"{each:.0%}" for each in halves), goals.count(True), goals.count(False)]
-
-    print_table(
-        "100 commands on the grid (simulated subject with drift)",
-        ["Method", "Right in the second half", "Static, on the same EEG", "Goals", "Wrong goals"],
-        ([method, *scores(method)] for method in ("errp", "static")),
-    )
-
-
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (adapt, update, select, graph)}
+    parts = {part.__name__: part for part in (adapt, update, select)}
     for name in sys.argv[1:] or parts:
         parts[name]()

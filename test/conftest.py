@@ -9,20 +9,14 @@ import pytest
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 DATA = Path(os.environ.get("TEACHBMI_DATA", Path(__file__).parents[2] / "shared" / "data"))
-# Its DDS ports, and those of the next ones, lie above LSL's.
-FIRST_DOMAIN = 40
 
 
 @pytest.fixture(scope="session", autouse=True)
 def own_network(tmp_path_factory):
-    """A ROS domain and an LSL session for each worker, apart from the others' and the lab's."""
-    from teachbmi_ros.eeg.live.lsl import configure_lsl
+    from support.own_network import use_own_network
 
     worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
-    lsl_config = tmp_path_factory.mktemp("lsl") / "lsl_api.cfg"
-    lsl_config.write_text(f"[lab]\nSessionID = test-{os.getpid()}\n")
-    os.environ.update(ROS_DOMAIN_ID=str(FIRST_DOMAIN + worker), LSLAPICFG=str(lsl_config))
-    configure_lsl()
+    use_own_network(worker, tmp_path_factory.mktemp("lsl"))
 
 
 @pytest.fixture(scope="session")
