@@ -3,7 +3,6 @@
 python benchmarks/endurance.py [cpu] [load] [long] [writer]
 """
 
-import os
 import subprocess
 import sys
 import tempfile
@@ -31,6 +30,11 @@ SIMULATORS = ("subject", "arm_simulator")
 LOAD_S, CPU_S, LONG_SPEED = 300, 30, 40
 # The experiment ends after 10 s of a node's silence.
 SILENT_S = 8
+# The peak that `wait4` reports of a child starts from its parent's.
+MEASURED_REPLAY = """import sys
+from teachbmi_ros.cli.main import main
+main(["replay", sys.argv[1]])
+print(open("/proc/self/status").read())"""
 
 
 def nodes_of(run: Process) -> dict[str, psutil.Process]:
@@ -86,12 +90,13 @@ def load(folder: Path) -> None:
 def replay_megabytes(bag: Path) -> tuple[float, float]:
     """Peak memory, and speed against real time."""
     started = time.perf_counter()
-    command = [sys.executable, "-m", "teachbmi_ros", "replay", bag]
-    _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
+    command = [sys.executable, "-c", MEASURED_REPLAY, bag]
+    output = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
     elapsed_s = time.perf_counter() - started
-    if status:
-        sys.exit(f"The replay of {bag} failed.")
-    return usage.ru_maxrss / 1024, read_session(bag).duration_s / elapsed_s
+    if "gives the recorded decisions" not in output:
+        sys.exit(f"The replay of {bag} differs:\n{output}")
+    peak_kb = int(output.partition("VmHWM:")[2].split()[0])
+    return peak_kb / 1024, read_session(bag).duration_s / elapsed_s
 
 
 def long(folder: Path) -> None:

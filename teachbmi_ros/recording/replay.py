@@ -20,6 +20,7 @@ from teachbmi_ros.teaching.settings import PolicySettings
 _log = logging.getLogger(__name__)
 # A replay on another processor differs in the last digits.
 _SAME_RATIO = 1e-6
+_EPOCHS_TO_ADAPT_FROM = 1000
 
 
 @dataclass(frozen=True)
@@ -58,9 +59,7 @@ class Replay:
             check_decoder_name(decoder)
         saved = Decoder.load(model) if model else None
         self._session, self._retrain = session, decoder
-        self._recorded = {record.trial: record for record in session.trials}
-        self._lessons = {labels.request: labels for labels in session.recorded["Labels"]}
-        self._models = session.models
+        self._lessons, self._models = session.labels, session.models
         calibrations = [each for each in self._models if self._trained_afresh(each)]
         if decoder and not calibrations:
             raise InputError(
@@ -78,12 +77,16 @@ class Replay:
         self._last_calibration = calibrations[-1] if decoder else None
         if saved is None and self._models and self._models[0].request == 0:
             saved = self._stored(self._models[0])
+        # Of a run's epochs, only those that a decoder is to learn from need keeping.
+        keep_epochs = len(session.trials) if decoder else 0
+        if any(each.request and not self._trained_afresh(each) for each in self._models):
+            keep_epochs = max(keep_epochs, _EPOCHS_TO_ADAPT_FROM)
         self._assessor = Assessor(
             session.stream,
             session.preprocessing,
             decoder=saved,
             onset_offset_s=session.onset_offset_s,
-            keep_epochs=len(session.trials) if decoder else 1000,
+            keep_epochs=keep_epochs,
         )
         files = {
             name.removeprefix(POLICY_INPUTS): content
@@ -97,21 +100,23 @@ class Replay:
         """The first trial whose evidence, action or reach is not the recorded one."""
 
     def __iter__(self) -> Iterator[Replayed]:
-        recorded, decided = self._session.recorded, self._session.decisions
-        onsets_s = {onset.trial: seconds(onset.header.stamp) for onset in recorded["Onset"]}
-        chunks = self._session.chunks()
-        for trial in sorted(recorded["Trial"], key=lambda each: each.trial):
-            number, record = trial.trial, self._recorded.get(trial.trial)
+        chunks, unfinished = self._session.chunks(), self._session.unfinished
+        begun = [heard["Trial"] for heard in unfinished.values() if "Trial" in heard]
+        for trial in sorted([*self._session.trials, *begun], key=lambda each: each.trial):
+            number, record = trial.trial, trial if isinstance(trial, TrialRecord) else None
             chosen = trial.action
             if not trial.calibration:
                 chosen = self._chooser.choose(trial.run, number, trial.state, taken=trial.action)
-            if record is None and not (number in decided and number in onsets_s):
+            if record:
+                onset_s = record.onset_s
+            elif {"Onset", "Decision"} <= unfinished[number].keys():
+                onset_s = seconds(unfinished[number]["Onset"].header.stamp)
+            else:
                 continue
             self._update_model(before=number)
             # Samples that came too late for the live run must not count here either.
             late = record and record.assessment.reason == NO_EEG
             assessment = Assessment(reason=NO_EEG) if late else None
-            onset_s = record.onset_s if record else onsets_s[number]
             while not (assessment := assessment or self._assessor.assess(number, onset_s)):
                 if chunk := next(chunks, None):
                     self._assessor.cutter.add(chunk)

@@ -1,6 +1,5 @@
-"""A recorded experiment: everything in its bag but the bulk, which is streamed on demand."""
+"""A recorded experiment: its settings, models and trials. The bulk is read on demand."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -22,11 +21,12 @@ from teachbmi_ros.teaching.tasks import Task
 from teachbmi_ros.yamlfiles import parse_yaml
 
 _OURS = "teachbmi_msgs/msg/"
-_KEPT = {"EegInfo", "Attachment", "Cue", "Trial", "Onset", "Outcome", "Decision", "Labels", "Model"}
+_OF_A_TRIAL = ("Trial", "Onset", "Decision")
+_NOTED = {*_OF_A_TRIAL, "Outcome", "EegInfo", "Attachment", "Labels", "Model"}
 _ENDINGS = {Phase.FINISHED: "finished", Phase.STOPPED: "stopped", Phase.FAILED: "failed"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class TrialRecord:
     """One action that was carried out and assessed."""
 
@@ -68,24 +68,28 @@ class Session:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.reader = BagReader(path)
-        self.recorded: dict[str, list[Any]] = defaultdict(list)
-        """The small messages, by the name of their type, in the order of their arrival."""
+        self.files: dict[str, bytes] = {}
+        self.labels: dict[int, Any] = {}
+        """What the decoder was sent to learn from, by request."""
+        self.unfinished: dict[int, dict[str, Any]] = {}
+        """The Trial, Onset and Decision, as far as they came, of each trial with no outcome."""
+        self._records: dict[int, TrialRecord] = {}
+        self._models: list[Any] = []
+        self._streams: list[StreamInfo] = []
         last_status: RawMessage | None = None
         eeg_times_s: list[float] = []  # Of the first chunk and the last.
         for raw in self.reader.raw_messages():
             name = raw.message_type.removeprefix(_OURS)
-            if name in _KEPT:
-                self.recorded[name].append(self.reader.decode(raw))
+            if name == "EegChunk":
+                eeg_times_s[1:] = [raw.time_s]
             elif name == "Status":
                 last_status = raw
-            elif name == "EegChunk":
-                eeg_times_s[1:] = [raw.time_s]
+            elif name in _NOTED:
+                self._note(name, self.reader.decode(raw))
         self.duration_s = eeg_times_s[-1] - eeg_times_s[0] if eeg_times_s else 0.0
-        self.files = {each.name: bytes(each.content) for each in self.recorded["Attachment"]}
-        self._check_usable(has_eeg=bool(eeg_times_s and self.recorded["EegInfo"]))
-        self.stream: StreamInfo = messages.stream_info(self.recorded["EegInfo"][0])
-        outcomes = map(trial_record, self.recorded["Outcome"])
-        self.trials = sorted(outcomes, key=lambda record: record.trial)
+        self._check_usable(has_eeg=bool(eeg_times_s and self._streams))
+        self.stream = self._streams[0]
+        self.trials = [self._records[trial] for trial in sorted(self._records)]
         status = self.reader.decode(last_status) if last_status else None
         self.ending = _ENDINGS.get(status.phase, "cut short") if status else "cut short"
         """finished, stopped (by the operator), failed, or cut short."""
@@ -108,15 +112,29 @@ class Session:
         return load_task(self.config["task"])
 
     @cached_property
+    def recorded(self) -> dict[str, list[Any]]:
+        """Each Trial, Onset, Decision and Outcome, by that name, in the order of their arrival.
+
+        They take 4 kB an action, so they are read only for those who ask.
+        """
+        names = {_OURS + name: name for name in (*_OF_A_TRIAL, "Outcome")}
+        found: dict[str, list[Any]] = {name: [] for name in names.values()}
+        for raw, message in self.reader.messages(lambda raw: raw.message_type in names):
+            found[names[raw.message_type]].append(message)
+        return found
+
+    @cached_property
     def decisions(self) -> dict[int, Any]:
         """The policy's messages, by trial."""
         return {decision.trial: decision for decision in self.recorded["Decision"]}
 
     @property
     def models(self) -> list[Any]:
-        """The messages of the models that the decoder took up, in that order."""
-        adopted = (model for model in self.recorded["Model"] if not model.problem)
-        return sorted(adopted, key=lambda model: model.request)
+        """The messages of the models that the decoder took up, in that order.
+
+        One that is an earlier one adapted to its `labels` may come without its content.
+        """
+        return sorted(self._models, key=lambda model: model.request)
 
     @property
     def task_name(self) -> str:
@@ -154,6 +172,24 @@ class Session:
     def messages_of(self, message_type: str) -> Iterator[tuple[RawMessage, Any]]:
         """Every message of a type such as `sensor_msgs/msg/JointState`."""
         return self.reader.messages(lambda raw: raw.message_type == message_type)
+
+    def _note(self, name: str, message: Any) -> None:
+        if name == "Outcome":
+            self._records[message.trial.trial] = trial_record(message)
+            self.unfinished.pop(message.trial.trial, None)
+        elif name in _OF_A_TRIAL and message.trial not in self._records:
+            self.unfinished.setdefault(message.trial, {})[name] = message
+        elif name == "EegInfo":
+            self._streams.append(messages.stream_info(message))
+        elif name == "Attachment":
+            self.files[message.name] = bytes(message.content)
+        elif name == "Labels":
+            self.labels[message.request] = message
+        elif name == "Model" and not message.problem:
+            labels = self.labels.get(message.request)
+            if self._models and labels and labels.adapt:
+                message.content = b""  # There is one for each goal, and replay makes it anew.
+            self._models.append(message)
 
     def _check_usable(self, has_eeg: bool) -> None:
         if not has_eeg:

@@ -95,7 +95,7 @@ def test_decoder_and_policy_hear_nothing_of_the_goal(run):
         "policy": {"/assessment"},
     }
     session = read_session(run.bag)
-    labelled = {trial for labels in session.recorded["Labels"] for trial in labels.trials}
+    labelled = {trial for labels in session.labels.values() for trial in labels.trials}
     assert labelled == {trial.trial for trial in session.trials if trial.calibration}
 
 

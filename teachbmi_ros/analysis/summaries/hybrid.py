@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from tqdm import tqdm
 
 from teachbmi_ros.analysis.summaries import stepwise
 from teachbmi_ros.analysis.summaries.base import Summary, describe_setup
 from teachbmi_ros.decoding.imagery.settings import ImagerySettings
+from teachbmi_ros.progress import tracked
 from teachbmi_ros.recording.hybrid_session import imagery_messages
 from teachbmi_ros.recording.replay import Replay
 from teachbmi_ros.recording.session import Session, TrialRecord
@@ -25,8 +25,7 @@ def replay(session: Session, *, decoder: str = "", model: str = "") -> Summary:
 
     commands = CommandReplay(session)
     again = Replay(session, decoder=decoder, model=model, chooser=commands)
-    steps = tqdm(again, total=len(session.trials), unit="trial", disable=None, leave=False)
-    trials = [replayed.record for replayed in steps]
+    trials = [replayed.record for replayed in tracked(again, len(session.trials), "trial")]
     differs_at = min(filter(None, (again.differs_at, commands.differs_at)), default=None)
     summary = stepwise.summarise_replay(session, trials, differs_at)
     return _with_commands(summary, session, trials, commands.commands)

@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from tqdm import tqdm
-
 from teachbmi_ros.analysis.summaries.base import Summary, describe_setup, headline, session_keys
 from teachbmi_ros.names import counted
+from teachbmi_ros.progress import tracked
 from teachbmi_ros.recording.replay import Replay
 from teachbmi_ros.recording.results import score
 from teachbmi_ros.recording.session import Session, TrialRecord
@@ -46,8 +45,7 @@ def summarise_replay(
 
 def replay(session: Session, *, decoder: str = "", model: str = "") -> Summary:
     again = Replay(session, decoder=decoder, model=model)
-    steps = tqdm(again, total=len(session.trials), unit="trial", disable=None, leave=False)
-    trials = [replayed.record for replayed in steps]
+    trials = [replayed.record for replayed in tracked(again, len(session.trials), "trial")]
     return summarise_replay(session, trials, again.differs_at)
 
 
