@@ -8,6 +8,7 @@ from teachbmi_ros.nodes import topics
 from teachbmi_ros.nodes.base import ERROR, OK, WARN, GraphNode
 from teachbmi_ros.nodes.step_server import StepServer
 from teachbmi_ros.robots.interlock import Interlock, check_real_time
+from teachbmi_ros.robots.resident import make_resident
 from teachbmi_ros.teaching.tasks import Task
 
 ARM_SERVICE, STOP_SERVICE, RESET_SERVICE = "robot/arm", "robot/stop", "robot/reset"
@@ -37,6 +38,8 @@ class DriverNode(GraphNode):
         self.offer(ARM_SERVICE, self._arm)
         self.offer(STOP_SERVICE, lambda: self.hold("stopped by the operator"))
         self.offer(RESET_SERVICE, self._reset)
+        if not self.simulated:
+            make_resident()
 
     @property
     def moving(self) -> bool:

@@ -24,6 +24,7 @@ from support.arm_plants import HOME, NEAR_TASK, STEP_S, BarrettPlant, Trajectory
 from trajectory_msgs.msg import JointTrajectory
 
 from teachbmi_ros.bringup.network import configure_dds
+from teachbmi_ros.robots.resident import make_resident
 
 TRUTH = np.dtype([("time_s", "f8"), ("pose", "f8", 7), ("commands", "f8"), ("holds", "f8")])
 _ENCODER_RAD = 5e-5
@@ -211,7 +212,9 @@ def main():
     plant = emulator.plant_type(NEAR_TASK if arguments.near_task else HOME, time.time())
     node = rclpy.create_node("wam_node", start_parameter_services=False)
     with arguments.truth.open("wb") as truth:
-        emulator(node, plant, truth, arguments.clock_offset_s).run()
+        controller = emulator(node, plant, truth, arguments.clock_offset_s)
+        make_resident()  # As a real controller is.
+        controller.run()
 
 
 if __name__ == "__main__":

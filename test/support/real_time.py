@@ -1,7 +1,7 @@
 """A pytest plugin that lets tests of real-time drivers run beside the others.
 
 Those tests share one worker, and every other test yields the processor to them. A driver rightly
-holds its robot when it or the whole machine stalls, as a virtual one may: only then is a failed
+holds its robot when the whole machine stalls, as a virtual one may: only then is a failed
 test run again, and the summary says so.
 """
 
@@ -13,8 +13,6 @@ import pytest
 
 _NICENESS = 10
 _TICK_S, _STALL_S = 0.02, 0.1
-# Seen from here, or by the arm's driver.
-_STALLS = "MachineStalled|this computer stalled"
 
 
 class MachineStalled(AssertionError):
@@ -25,7 +23,7 @@ class MachineStalled(AssertionError):
 def pytest_collection_modifyitems(items):
     for item in items:
         if _is_real_time(item):
-            item.add_marker(pytest.mark.flaky(reruns=2, only_rerun=_STALLS))
+            item.add_marker(pytest.mark.flaky(reruns=2, only_rerun="MachineStalled"))
         # A file's tests stay together, since they share their fixtures.
         group = "real-time" if _is_real_time(item) else item.nodeid.partition("::")[0]
         item.add_marker(pytest.mark.xdist_group(group.replace("/", ".")))

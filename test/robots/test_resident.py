@@ -1,0 +1,32 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+PROBE = """
+import json, os, resource, sys
+import numpy, psutil
+from teachbmi_ros.robots.resident import make_resident
+
+def absent_mb():
+    maps = [m for m in psutil.Process().memory_maps(grouped=False) if "r-x" in m.perms]
+    return sum(m.size - m.rss for m in maps if m.path.startswith("/")) / 1e6
+
+before = absent_mb()
+if sys.argv[1] == "may not lock":
+    resource.setrlimit(resource.RLIMIT_MEMLOCK, (0, 0))
+    if os.getuid() == 0:
+        os.seteuid(65534)
+make_resident()
+os.seteuid(os.getuid())
+print(json.dumps([before, absent_mb()]))
+"""
+
+
+@pytest.mark.parametrize("rights", ["as it is", "may not lock"])
+def test_no_code_is_left_on_the_disk(rights):
+    done = subprocess.run([sys.executable, "-c", PROBE, rights], capture_output=True, check=True)
+    before_mb, after_mb = json.loads(done.stdout)
+    assert before_mb > 5
+    assert after_mb < 0.1 * before_mb
