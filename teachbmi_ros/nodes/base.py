@@ -118,10 +118,9 @@ class GraphNode(Node):
             self._spinner.spin_once(min(remaining_s, _SIGNAL_POLL_S))
         return True
 
-    def deliver(self, *publishers: Publisher, within_s: float = 0.5) -> None:
-        """Before leaving, give subscribers a moment to receive what was last published."""
-        for publisher in publishers:
-            publisher.wait_for_all_acked(Duration(seconds=within_s))
+    def deliver(self, publisher: Publisher, *, within_s: float = 0.5) -> bool:
+        """Before leaving, give subscribers a moment to confirm what was last published."""
+        return bool(publisher.wait_for_all_acked(Duration(seconds=within_s)))
 
     def run(self) -> None:
         """The node's life. By default it serves callbacks until it is interrupted."""

@@ -26,6 +26,7 @@ _START_UP_S = 180.0
 _ANSWER_S = 60.0
 # Brief holds, such as the nodes' start, are not worth a line of output.
 _WORTH_TELLING_S = 8.0
+_FAREWELLS, _FAREWELL_PERIOD_S = 10, 0.2
 
 
 class Conductor(GraphNode):
@@ -78,8 +79,12 @@ class Conductor(GraphNode):
             self._publish_status()
 
     def close(self) -> None:
-        # A node on a busy host that misses the last status takes the end for a lost network.
-        self.deliver(self._statuses, within_s=2.0)
+        # A node that misses the last status takes the end for a lost network, and DDS may wait
+        # 3 s before it sends a lost message again.
+        for _ in range(_FAREWELLS):
+            if self.deliver(self._statuses, within_s=_FAREWELL_PERIOD_S):
+                return
+            self._publish_status()
 
     def begin_phase(self, phase: int, title: str, *, run: int, total: int) -> None:
         self.status.phase, self.status.run = phase, run
