@@ -1,5 +1,6 @@
 """Spreads independent runs over cores, or over a Dask cluster."""
 
+import logging
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,6 +10,7 @@ from teachbmi_ros.errors import InputError
 
 Result = TypeVar("Result")
 
+_log = logging.getLogger(__name__)
 # Work that ends sooner than this is not worth the start of other processes.
 _BRIEF_S = 6.0
 # The first run also pays for the imports, so it takes a second one to tell.
@@ -61,5 +63,7 @@ def _workers(cluster: str) -> Iterator[None]:
             raise InputError(
                 f"The Dask scheduler at {cluster} has no workers. Start some: dask worker {cluster}"
             )
+        if sum(client.nthreads().values()) == 1:
+            _log.warning("The cluster has one thread, so joblib runs the batch on this machine.")
         with parallel_config(backend="dask", client=client):
             yield
