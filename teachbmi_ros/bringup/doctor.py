@@ -98,7 +98,8 @@ def _amplifier(config: Config) -> list[Finding]:
     from teachbmi_ros.eeg.live.lsl import configure_lsl
 
     configure_lsl(open_network=config.network.open)
-    return inspect_amplifier(config.eeg, errp_preprocessing(config))
+    motor = config.imagery.channels if config.imagery.enabled else ()
+    return inspect_amplifier(config.eeg, errp_preprocessing(config), other_channels=motor)
 
 
 def _robot(config: Config) -> Finding:

@@ -2,6 +2,7 @@ import json
 
 import pytest
 from support.arena import detector
+from support.gtec import Gtec
 
 pytestmark = pytest.mark.graph
 
@@ -28,3 +29,12 @@ def test_the_arenas_model_is_read_and_the_checks_go_on(teachbmi, tmp_path):
     result = teachbmi("doctor", "--config", config, "--out", tmp_path / "bag", "--json")
     assert result.returncode == 1, result.stderr
     assert [c["what"] for c in json.loads(result.stdout)["checks"] if not c["ok"]] == ["EEG stream"]
+
+
+def test_a_channel_that_only_imagery_needs_is_missed(teachbmi, tmp_path):
+    with Gtec(n_channels=3, labels=("Fz", "C3", "Cz")) as amplifier:
+        keys = [f"eeg.stream={amplifier.stream}", "imagery.channels=[C3, Cz, C4]"]
+        flags = ["--imagery", "--task", "grid", "--subject", "person", "--out", tmp_path]
+        result = teachbmi("doctor", *flags, "--set", keys[0], "--set", keys[1], "--json")
+    failed = {c["what"]: c["message"] for c in json.loads(result.stdout)["checks"] if not c["ok"]}
+    assert "C4" in failed["EEG channels"]

@@ -24,11 +24,15 @@ _CLEAR_HUM_UV = 2.0
 
 
 def inspect_amplifier(
-    settings: EegSettings, preprocessing: Preprocessing, *, duration_s: float = 4.0
+    settings: EegSettings,
+    preprocessing: Preprocessing,
+    *,
+    other_channels: Sequence[str] = (),
+    duration_s: float = 4.0,
 ) -> list[Finding]:
     """Findings on the stream, channels, clock, units and signal, as far as each can be judged.
 
-    Call `configure_lsl` first.
+    `other_channels` are needed beside those of `preprocessing`. Call `configure_lsl` first.
     """
     try:
         streams = choose_streams(visible_streams(), settings.stream)
@@ -39,7 +43,8 @@ def inspect_amplifier(
     montage = None
     try:
         montage = map_channels(amplifier.channels, settings, amplifier.source)
-        find_channels(preprocessing.channels, montage.eeg, amplifier.source)
+        for needed in (preprocessing.channels, other_channels):
+            find_channels(needed, montage.eeg, amplifier.source)
         findings.append(_channels(amplifier, montage, settings))
     except InputError as error:
         findings.append(Finding("EEG channels", False, str(error)))
