@@ -71,7 +71,7 @@ class EpochCutter:
             and chunks[first].continues(chunks[first - 1])
         ):
             first -= 1
-        raw = np.hstack([chunk.data_uv for chunk in chunks[first : last + 1]])
+        raw = np.concatenate([chunk.data_uv for chunk in chunks[first : last + 1]], axis=1)
         n_samples = max(0, onset + self.filter.stop - chunks[first].first_sample)
         raw = raw[:, :n_samples][:, self.filter.start - self.filter.stop :]
         return self.filter(self._stream.eeg(raw))

@@ -1,6 +1,7 @@
 """One LSL stream: its description, and its samples as they come."""
 
 import socket
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -16,6 +17,7 @@ _CONNECT_S = 3.0
 _BUFFER_S = 120
 _MOST_VALUES_A_PULL = 2**19
 _REST_OF_BURST_S = 0.0002
+_BURSTS_REMEMBERED = 16
 _SAME_CLOCK_S = 0.05
 
 
@@ -33,6 +35,7 @@ class Inlet:
         # LSL's own recovery would hide the break, and accept an outlet with another rate.
         self._inlet = pylsl.StreamInlet(stream, _BUFFER_S, recover=False, as_numpy=True)
         self._most_samples = max(2, _MOST_VALUES_A_PULL // stream.channel_count())
+        self._burst_sizes = deque([self._most_samples], maxlen=_BURSTS_REMEMBERED)
         with self._watched():
             self._description = self._inlet.info(_CONNECT_S)
             self._inlet.open_stream(_CONNECT_S)
@@ -54,12 +57,18 @@ class Inlet:
     def pull(self, timeout_s: float) -> tuple[Floats, Floats]:
         """Samples (n_samples, n_channels) and the sender's stamps, as soon as there are any."""
         with self._watched():
-            first, first_stamp = self._inlet.pull_chunk(timeout_s, 1)
-            if not len(first_stamp):
-                return first, first_stamp
+            parts = [self._inlet.pull_chunk(timeout_s, 1)]
+            if not len(parts[0][1]):
+                return parts[0][0], parts[0][1]
             # LSL wakes us for a burst's first sample, while it is still unpacking the others.
-            rest, stamps = self._inlet.pull_chunk(_REST_OF_BURST_S, self._most_samples)
-        return np.concatenate([first, rest]), np.concatenate([first_stamp, stamps])
+            # A pull ends as soon as it is full, so it asks for just as many as usual.
+            if n_others := max(self._burst_sizes) - 1:
+                parts.append(self._inlet.pull_chunk(_REST_OF_BURST_S, n_others))
+            if (room := self._most_samples - 1 - n_others) and self._inlet.samples_available():
+                parts.append(self._inlet.pull_chunk(_REST_OF_BURST_S, room))
+        values, stamps = (np.concatenate(each) for each in zip(*parts, strict=True))
+        self._burst_sizes.append(len(stamps))
+        return values, stamps
 
     def correction_s(self) -> float:
         """This host's LSL clock minus the sender's. Only the first call waits for it."""
