@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+# It takes effect only in a script that imports this before NumPy.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 DATA = Path(os.environ.get("TEACHBMI_DATA", Path(__file__).parents[2] / "shared" / "data"))

@@ -6,8 +6,10 @@ import time
 from functools import cache
 from itertools import pairwise
 
-import numpy as np
 from common import DATA, print_table
+
+# isort: split
+import numpy as np
 
 from teachbmi_ros.decoding.continuous.detector import Detector
 from teachbmi_ros.decoding.continuous.frames import HOP_S, FrameFilter

@@ -4,8 +4,10 @@ import sys
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-import numpy as np
 from common import DATA, ERRP_FILE, print_table
+
+# isort: split
+import numpy as np
 
 from teachbmi_ros.decoding.training import train_decoder
 from teachbmi_ros.eeg.epochs import Trials

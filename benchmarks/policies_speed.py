@@ -3,8 +3,10 @@
 import pickle
 import time
 
-import numpy as np
 from common import print_table
+
+# isort: split
+import numpy as np
 
 from teachbmi_ros.eeg.epochs import Trials
 from teachbmi_ros.eeg.preprocessing import Preprocessing

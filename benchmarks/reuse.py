@@ -1,7 +1,9 @@
 """What adaptation gains after a change, and what an earlier recording saves of a calibration."""
 
-import numpy as np
 from common import ERRP_FILE, print_table
+
+# isort: split
+import numpy as np
 
 from teachbmi_ros.decoding.latency import shifted
 from teachbmi_ros.decoding.performance import auc, class_accuracies
