@@ -18,9 +18,10 @@ def stored(request):
     return request.param
 
 
-def test_the_bag_replays_to_its_recorded_decisions(stored, teachbmi):
-    then = json.loads((stored / "result.json").read_text())
-    now = teachbmi("replay", stored / "bag", "--json").json
+@pytest.mark.parametrize("kind", [".", "adaptive", "arena", "hybrid"])
+def test_each_kind_of_bag_replays_to_its_recorded_decisions(stored, kind, teachbmi):
+    then = json.loads((stored / kind / "result.json").read_text())
+    now = teachbmi("replay", stored / kind / "bag", "--json").json
     assert now["identical"]
     assert now["runs"] == then["runs"]
     assert now["p_error"] == pytest.approx(then["p_error"], abs=1e-6)
@@ -30,6 +31,13 @@ def test_the_model_still_tells_the_bags_errors_apart(stored):
     decoder, trials = Decoder.load(stored / "model.npz"), load_trials(stored / "bag")
     verdicts = [decoder.assess(trials.epoch(index)).is_error for index in range(len(trials))]
     assert (verdicts == trials.is_error).mean() > 0.85
+
+
+def test_the_arenas_model_still_detects_what_it_did(stored, teachbmi):
+    arena = stored / "arena"
+    then = json.loads((arena / "result.json").read_text())
+    now = teachbmi("replay", arena / "bag", "--model", arena / "model.npz", "--json").json
+    assert now["p_error"] == pytest.approx(then["p_error"], abs=1e-6)
 
 
 def test_the_saved_policy_still_leads_to_the_goal_that_it_was_taught(stored):
