@@ -38,8 +38,14 @@ class DriverNode(GraphNode):
         self.offer(ARM_SERVICE, self._arm)
         self.offer(STOP_SERVICE, lambda: self.hold("stopped by the operator"))
         self.offer(RESET_SERVICE, self._reset)
-        if not self.simulated:
-            make_resident()
+
+    def run(self) -> None:
+        if not self.simulated and not make_resident():
+            self.get_logger().info(
+                "The driver's code is not locked in memory, so a busy disk may cause a hold. "
+                "Raise `ulimit -l` to 262144 to prevent that."
+            )
+        super().run()
 
     @property
     def moving(self) -> bool:
