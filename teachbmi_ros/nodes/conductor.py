@@ -85,6 +85,7 @@ class Conductor(GraphNode):
             if self.deliver(self._statuses, within_s=_FAREWELL_PERIOD_S):
                 return
             self._publish_status()
+        self.deliver(self._statuses, within_s=_FAREWELL_PERIOD_S)
 
     def begin_phase(self, phase: int, title: str, *, run: int, total: int) -> None:
         self.status.phase, self.status.run = phase, run

@@ -66,6 +66,15 @@ def test_a_dask_cluster_gives_the_same_result(teachbmi):
         assert cluster.scheduler.n_tasks > 0
 
 
+def test_a_cluster_of_one_thread_is_said_to_go_unused(teachbmi, caplog):
+    local = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(n_workers=1, **local) as cluster:
+        flags = ("--accuracy", 0.8, "--runs", 2, "--cluster", cluster.scheduler_address)
+        assert teachbmi("simulate", *flags).returncode == 0
+        assert cluster.scheduler.n_tasks == 0
+    assert "runs the batch on this machine" in caplog.text
+
+
 def test_a_bad_cluster_address_is_refused(teachbmi):
     refusal = teachbmi("simulate", "--accuracy", 0.8, "--cluster", "nonsense://127.0.0.1")
     assert refusal.returncode == 2
