@@ -11,6 +11,7 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
 from itertools import chain
 from pathlib import Path
 
@@ -114,20 +115,26 @@ def lane_of_runs(lane: int, seeds: range) -> list[tuple[str, list[str]]]:
         for seed in seeds[lane::LANES]:
             fault = FAULTS[seed % len(FAULTS)]
             with tempfile.TemporaryDirectory() as scratch:
-                found.append((fault, harms_of(fault, seed, Path(scratch))))
+                try:
+                    found.append((fault, harms_of(fault, seed, Path(scratch))))
+                except AssertionError:
+                    print(f"Seed {seed} never reached its first outcome.", file=sys.stderr)
+                    found.append((fault, ["Hung"]))
     return found
 
 
 def main(runs: int = 100, first_seed: int = 0) -> None:
     counts = {fault: Counter[str]() for fault in FAULTS}
     seeds = range(first_seed, first_seed + runs)
-    with multiprocessing.get_context("spawn").Pool(LANES, maxtasksperchild=1) as pool:
-        lanes = pool.starmap(lane_of_runs, [(lane, seeds) for lane in range(LANES)])
+    with ProcessPoolExecutor(LANES, multiprocessing.get_context("spawn")) as pool:
+        lanes = list(pool.map(lane_of_runs, range(LANES), [seeds] * LANES))
     for fault, harms in chain(*lanes):
         counts[fault].update(["Runs", *harms])
     columns = ("Runs", *HARMS)
     rows = [(fault, *(count[column] for column in columns)) for fault, count in counts.items()]
     print_table("Seeded faults", ("Fault", *columns), rows)
+    if any(harms for _, harms in chain(*lanes)):
+        sys.exit("Some faults did harm.")
 
 
 if __name__ == "__main__":

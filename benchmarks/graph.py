@@ -1,6 +1,6 @@
 """The whole graph: real ErrPs, the e-puck and imagery through it; start-up and bag safety.
 
-python benchmarks/graph.py [teaching] [epuck] [hybrid] [start] [kill]
+python benchmarks/graph.py [teaching] [epuck] [hybrid] [start] [demo] [kill]
 """
 
 import subprocess
@@ -106,6 +106,14 @@ def start(folder: Path) -> None:
     print_table("Start-up, median of 3", ("What", "Time"), rows)
 
 
+def demo(folder: Path) -> None:
+    started = time.perf_counter()
+    command = ["make", "--silent", "--directory", Path(__file__).parents[1], "--dry-run", "demo"]
+    words = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
+    teachbmi(*words[words.index("run") :], "--out", folder / "demo")
+    print(f"\nThe command of `make demo` takes {time.perf_counter() - started:.0f} s.")
+
+
 def kill(folder: Path) -> None:
     rng, lost_s = np.random.default_rng(0), []
     for attempt in range(5):
@@ -126,7 +134,7 @@ def kill(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (teaching, epuck, hybrid, start, kill)}
+    parts = {part.__name__: part for part in (teaching, epuck, hybrid, start, demo, kill)}
     with tempfile.TemporaryDirectory() as scratch:
         for name in sys.argv[1:] or parts:
             parts[name](Path(scratch))

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from pathlib import Path
 
 from common import DATA, ERRP_FILE, print_table
 
@@ -21,9 +22,11 @@ from teachbmi_ros.teaching.policy import WARM_START_FILE
 from teachbmi_ros.teaching.protocol import Run
 from teachbmi_ros.teaching.registry import policy_class
 from teachbmi_ros.teaching.settings import PolicySettings
-from teachbmi_ros.teaching.tasks import Diamond, Grid
+from teachbmi_ros.teaching.task_files import load_task
+from teachbmi_ros.teaching.tasks import Diamond, Grid, Task
 
 ACTIONS = 400
+TIPS = Path(__file__).parents[1] / "config" / "tasks" / "diamond_tips.yaml"
 COLUMNS = ["Runs", "First goal", "Actions a goal", "Right goals", "Wrong goals", "Refused runs"]
 OURS = ("bayes", "self-calibrating")
 
@@ -72,14 +75,15 @@ def real() -> None:
 
 
 def judge() -> None:
-    def reaches(name: str, accuracy: float) -> str:
-        simulation = Simulation(Diamond(), PolicySettings(name=name), accuracy)
+    def reaches(name: str, task: Task) -> str:
+        simulation = Simulation(task, PolicySettings(name=name), 0.74)
         summary = summarise(list(simulation.runs(400)), simulation.actions)
         return f"{summary.right_goals:.1f} ± {summary.right_goals_sem:.1f}"
 
     names = ("random", "q-learning", "policy-matching", "bayes")
-    rows = ([name, reaches(name, 0.74)] for name in names)
-    print_table("Simulated judge of 74%, diamond, 100 actions", ["Policy", "Reaches"], rows)
+    reached = [[name, reaches(name, Diamond())] for name in names]
+    reached.append(["bayes, told of the tips", reaches("bayes", load_task(str(TIPS)))])
+    print_table("Simulated judge of 74%, diamond, 100 actions", ["Policy", "Reaches"], reached)
     rows = (
         [level, *figures(Simulation(Grid(), PolicySettings(confidence=level), 0.74, ACTIONS), 50)]
         for level in (0.8, 0.9, 0.97, 0.995)
