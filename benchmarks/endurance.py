@@ -1,6 +1,6 @@
 """What the graph costs and withstands: CPU, a wide fast stream, and a long run.
 
-python benchmarks/endurance.py [cpu] [load] [long] [writer]
+python benchmarks/endurance.py [writer] [cpu] [load] [long]
 """
 
 import subprocess
@@ -147,7 +147,8 @@ def writer(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (cpu, load, long, writer)}
+    # `writer` comes first, or it would grow unseen into memory that the others have freed.
+    parts = {part.__name__: part for part in (writer, cpu, load, long)}
     for name in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as scratch:
             parts[name](Path(scratch))
