@@ -19,6 +19,8 @@ from teachbmi_ros.teaching.protocol import derive_seed
 _PUSH_PERIOD_S = 0.025
 # Real time by which the samples lag at most, while an announced action is awaited.
 _LONGEST_HOLD_S = 1.5
+# A backlog goes out in parts, or on a busy machine the node would seem dead while it made them.
+_MOST_SAMPLES_A_PUSH = 8192
 
 
 class Subject(GraphNode):
@@ -105,7 +107,8 @@ class Subject(GraphNode):
 
     def _push_until(self, time_s: float) -> None:
         timeline, sfreq = self._brain.timeline, self._brain.sfreq
-        indices = np.arange(timeline.position, math.floor((time_s - self._start_s) * sfreq))
+        stop = math.floor((time_s - self._start_s) * sfreq)
+        indices = np.arange(timeline.position, min(stop, timeline.position + _MOST_SAMPLES_A_PUSH))
         if len(indices):
             stamps = self._start_lsl_s + indices / sfreq / self.clock.speed
             samples = np.ascontiguousarray(timeline.read(len(indices)).T, dtype=np.float32)

@@ -21,9 +21,12 @@ class Timeline:
         self._waves.append((first_sample, wave))
 
     def read(self, n_samples: int) -> Floats:
-        while self._unread.shape[1] < n_samples:
-            block = self._background(self.position + self._unread.shape[1])
-            self._unread = np.hstack([self._unread, block])
+        blocks, n_ready = [self._unread], self._unread.shape[1]
+        while n_ready < n_samples:
+            blocks.append(self._background(self.position + n_ready))
+            n_ready += blocks[-1].shape[1]
+        if len(blocks) > 1:
+            self._unread = np.hstack(blocks)
         samples, self._unread = self._unread[:, :n_samples].copy(), self._unread[:, n_samples:]
         start, self.position = self.position, self.position + n_samples
         for first, wave in self._waves:
