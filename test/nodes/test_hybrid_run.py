@@ -10,6 +10,7 @@ from support.graph import start_run
 from teachbmi_ros.decoding.imagery.decoder import CommandDecoder
 from teachbmi_ros.decoding.imagery.settings import ImagerySettings
 from teachbmi_ros.decoding.imagery.trials import load_imagery
+from teachbmi_ros.decoding.online import NO_EEG
 from teachbmi_ros.recording.hybrid_replay import CommandReplay
 from teachbmi_ros.recording.hybrid_session import imagery_messages
 from teachbmi_ros.recording.replay import Replay
@@ -23,7 +24,7 @@ ACTIONS = 56
 def finished(tmp_path_factory):
     folder = tmp_path_factory.mktemp("hybrid")
     (folder / "task.yaml").write_text("size: [4, 1]\ndeclares_goal: true\ninterval_s: [1.2, 1.3]\n")
-    flags = ["--imagery", "--robot", "cursor", "--task", folder / "task.yaml", "--speed", 40]
+    flags = ["--imagery", "--robot", "cursor", "--task", folder / "task.yaml", "--speed", 30]
     keys = {
         "actions": ACTIONS,
         "subject__errp_uv": 25,
@@ -81,7 +82,8 @@ def test_a_replay_of_the_raw_eeg_gives_the_recorded_decisions(finished, teachbmi
 def test_a_bag_gives_its_cued_periods_as_imagery_trials(finished, teachbmi, tmp_path):
     session = finished[1]
     recorded, trials = imagery_messages(session), load_imagery([session.path])
-    valid = {command.trial for command in recorded["command"] if not command.reason}
+    # EEG that came too late for the live run is in the bag all the same.
+    valid = {command.trial for command in recorded["command"] if command.reason in ("", NO_EEG)}
     cues = [cue for cue in recorded["imagery"] if cue.trial in valid]
     assert trials.labels.tolist() == [session.task.actions[cue.action] for cue in cues]
     practice = trials.subset(np.array([cue.calibration for cue in cues]))
