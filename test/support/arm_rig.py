@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -51,9 +52,11 @@ class ArmRig:
         topics.ONSET.subscribe(self.node, self._hear_onset)
         self.node.create_subscription(JointState, "arm/joint_states", self.views.append, 100)
         self._steps = ActionClient(self.node, Step, topics.STEP_ACTION)
+        # In a thread, so that it goes on while the test reads a file or computes.
+        self._heart, self._leaving = threading.Thread(target=self._beat), threading.Event()
         if heartbeat:
             self._status = topics.STATUS.publisher(self.node)
-            self.node.create_timer(0.1, self._beat)
+            self._heart.start()
         for name in ("robot/arm", "robot/stop", "robot/reset"):
             self._clients[name] = self.node.create_client(Trigger, name)
 
@@ -61,6 +64,9 @@ class ArmRig:
         return self
 
     def __exit__(self, *_):
+        self._leaving.set()
+        if self._heart.is_alive():
+            self._heart.join()
         for process in self.processes:
             process.kill()
             process.wait()
@@ -186,8 +192,9 @@ class ArmRig:
         return np.fromfile(self.folder / "truth", TRUTH, count=2, offset=offset)
 
     def _beat(self):
-        if self.phase is not None:
-            self._status.publish(Status(phase=self.phase))
+        while not self._leaving.wait(0.1):
+            if (phase := self.phase) is not None:
+                self._status.publish(Status(phase=phase))
 
     def _hear_onset(self, onset):
         self.onsets_s.setdefault(onset.trial, []).append(seconds(onset.header.stamp))

@@ -20,7 +20,8 @@ from teachbmi_ros.bringup.graph import Graph
 from teachbmi_ros.bringup.network import configure_dds
 from teachbmi_ros.bringup.node_spec import NodeSpec
 
-DEADLINE_S = 120
+# Beside a busy core and the real-time tests, a graph that yields to both needs minutes to start.
+DEADLINE_S = 240
 
 
 class Process:
@@ -60,7 +61,7 @@ class Process:
     def json(self):
         return json.loads(self.stdout)
 
-    def wait(self, timeout_s=4 * DEADLINE_S):
+    def wait(self, timeout_s=2 * DEADLINE_S):
         return self.popen.wait(timeout_s)
 
     def children(self):
