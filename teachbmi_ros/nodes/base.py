@@ -1,5 +1,6 @@
 """What every node shares: parameters, the clock, health reports and a clean exit."""
 
+import atexit
 import logging
 import os
 import signal
@@ -33,6 +34,7 @@ ERROR, STARTING = DiagnosticStatus.ERROR, DiagnosticStatus.STALE
 # A change of health is published at once.
 _HEALTH_PERIOD_S = 1.0
 _SIGNAL_POLL_S = 0.1
+_EXIT_CPU_S = 3.0
 
 
 class Interrupted(Exception):
@@ -178,4 +180,7 @@ def run_node(make_node: Callable[[], GraphNode]) -> None:
         print(f"teachbmi: {error}", file=sys.stderr)
         sys.exit(error.exit_status)
     finally:
+        # Fast DDS 2.14 can spin for ever as it destroys a node while another leaves. This timer
+        # then ends the process. It counts processor time, so a busy machine cannot trip it.
+        atexit.register(signal.setitimer, signal.ITIMER_PROF, _EXIT_CPU_S)
         rclpy.try_shutdown()

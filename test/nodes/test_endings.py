@@ -2,12 +2,13 @@
 
 import resource
 import signal
+import sys
 from contextlib import contextmanager
 
 import psutil
 import pytest
 from rosbags.rosbag2 import Reader
-from support.graph import observer, start_run
+from support.graph import Process, observer, start_run
 
 from teachbmi_ros.nodes import topics
 from teachbmi_ros.recording.session import read_session
@@ -97,3 +98,25 @@ def test_a_missing_channel_is_refused_before_anything_moves(tmp_path):
     (message,) = [line for line in process.stderr.splitlines() if line.startswith("teachbmi:")]
     assert "no channel Oz" in message
     assert not (tmp_path / "bag").exists()
+
+
+SPINS_AT_EXIT = """
+from teachbmi_ros.nodes.base import GraphNode, run_node
+
+class Brief(GraphNode):
+    def run(self):
+        pass
+
+class Spinner:
+    def __del__(self):
+        while True:
+            pass
+
+spinner = Spinner()
+run_node(lambda: Brief("brief"))
+"""
+
+
+def test_a_node_that_spins_in_its_teardown_still_ends(tmp_path):
+    with Process([sys.executable, "-c", SPINS_AT_EXIT], tmp_path) as node:
+        assert node.wait() == -signal.SIGPROF, node.stderr

@@ -23,6 +23,7 @@ def recorded(bag, topic):
         return [deserialize_message(each.data, topic.message_type) for _, _, each in messages]
 
 
+@pytest.mark.real_time  # The new driver must be heard within 10 s.
 def test_the_simulated_robot_is_truly_at_each_cell_even_after_its_driver_is_killed(tmp_path):
     task, bag = tmp_path / "task.yaml", tmp_path / "bag"
     task.write_text("size: [3, 2]\ndeclares_goal: true\nspacing_m: 0.08\ninterval_s: [2, 2.1]\n")
