@@ -46,7 +46,8 @@ class EpochCutter:
             del self._chunks[earlier:], self._reached_s[earlier:]
         self._chunks.append(chunk)
         self._reached_s.append(max([chunk.stop_s - chunk.period_s / 2, *self._reached_s[-1:]]))
-        while chunk.stop_sample - self._chunks[0].stop_sample > self._keep_samples:
+        # Counted from its first sample: one chunk of a backlog may be longer than all that is kept.
+        while chunk.first_sample - self._chunks[0].stop_sample > self._keep_samples:
             del self._chunks[0], self._reached_s[0]
 
     def cut(self, onset_s: float) -> Epoch | None:

@@ -60,6 +60,17 @@ def test_an_epoch_does_not_depend_on_how_its_samples_were_chunked(cuts, onset):
     )
 
 
+@pytest.mark.parametrize("onset_s", [4.6, 5.2, 6.5])
+def test_a_backlog_longer_than_what_is_kept_leaves_an_awaited_epoch_its_lead_in(onset_s):
+    before, backlog = np.split(noise(), [5 * 256], axis=1)
+    cutter = EpochCutter(STREAM, Preprocessing(), keep_s=10)
+    cutter.add(Chunk(before, 0, 0, START_S, 1 / 256))
+    assert cutter.cut(START_S + onset_s) is None
+    cutter.add(Chunk(backlog, 5 * 256, 0, START_S + 5, 1 / 256))
+    epoch, truth = (each.cut(START_S + onset_s) for each in (cutter, whole(noise())))
+    assert np.array_equal(epoch.data_uv, truth.data_uv)
+
+
 @pytest.mark.parametrize("gap_s", [0.1, 3.0])
 def test_a_gap_is_reported_its_epochs_are_invalid_and_later_ones_stay_aligned(gap_s):
     kept = np.abs(TRUE_S - (START_S + 10 + gap_s / 2)) > gap_s / 2
