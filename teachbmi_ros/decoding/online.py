@@ -12,6 +12,8 @@ from teachbmi_ros.eeg.preprocessing import InvalidEpoch, Preprocessing
 from teachbmi_ros.eeg.stream import StreamInfo
 
 NO_EEG = "no EEG arrived in time"
+KEPT_EPOCHS = 1000
+"""How many of the latest epochs a decoder can adapt to, live and in replay alike."""
 
 
 def preprocessing_for(decoder: Decoder, local: Preprocessing) -> Preprocessing:
@@ -30,7 +32,7 @@ class Assessor:
         decoder: Decoder | None = None,
         onset_offset_s: float = 0.0,
         keep_s: float = 20.0,
-        keep_epochs: int = 1000,
+        keep_epochs: int = KEPT_EPOCHS,
     ) -> None:
         self.preprocessing = preprocessing_for(decoder, preprocessing) if decoder else preprocessing
         self.cutter = EpochCutter(stream, self.preprocessing, keep_s=keep_s)

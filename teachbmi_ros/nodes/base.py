@@ -120,9 +120,10 @@ class GraphNode(Node):
             self._spinner.spin_once(min(remaining_s, _SIGNAL_POLL_S))
         return True
 
-    def deliver(self, publisher: Publisher, *, within_s: float = 0.5) -> bool:
+    def deliver(self, *publishers: Publisher, within_s: float = 0.5) -> bool:
         """Before leaving, give subscribers a moment to confirm what was last published."""
-        return bool(publisher.wait_for_all_acked(Duration(seconds=within_s)))
+        confirmed = [each.wait_for_all_acked(Duration(seconds=within_s)) for each in publishers]
+        return all(confirmed)
 
     def run(self) -> None:
         """The node's life. By default it serves callbacks until it is interrupted."""

@@ -10,7 +10,7 @@ from teachbmi_msgs import msg
 
 from teachbmi_ros.assessment import Assessment
 from teachbmi_ros.decoding.model import Decoder
-from teachbmi_ros.decoding.online import NO_EEG, Assessor
+from teachbmi_ros.decoding.online import KEPT_EPOCHS, NO_EEG, Assessor
 from teachbmi_ros.eeg.epochs import Trials
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.nodes import topics
@@ -62,13 +62,14 @@ class ErrpDecoder(GraphNode):
             return
         config, model = self.config, self.config.decoder.model
         saved = Decoder.load(model) if model else None
+        calibration_trials = config.calibration.block_trials * config.calibration.max_blocks
         self._assessor = Assessor(
             messages.stream_info(info),
             config.preprocessing,
             decoder=saved,
             onset_offset_s=config.eeg.onset_offset_s,
             keep_s=20 * max(1, config.speed),
-            keep_epochs=max(1000, config.calibration.block_trials * config.calibration.max_blocks),
+            keep_epochs=max(KEPT_EPOCHS, calibration_trials),
         )
         if saved:
             self._models.publish(self._model_message(0, saved))

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 from teachbmi_ros.assessment import Assessment
 from teachbmi_ros.decoding.model import Decoder
-from teachbmi_ros.decoding.online import NO_EEG, Assessor
+from teachbmi_ros.decoding.online import KEPT_EPOCHS, NO_EEG, Assessor
 from teachbmi_ros.decoding.settings import check_decoder_name
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.recording.contents import POLICY_INPUTS
@@ -20,7 +20,6 @@ from teachbmi_ros.teaching.settings import PolicySettings
 _log = logging.getLogger(__name__)
 # A replay on another processor differs in the last digits.
 _SAME_RATIO = 1e-6
-_EPOCHS_TO_ADAPT_FROM = 1000
 
 
 @dataclass(frozen=True)
@@ -80,7 +79,7 @@ class Replay:
         # Of a run's epochs, only those that a decoder is to learn from need keeping.
         keep_epochs = len(session.trials) if decoder else 0
         if any(each.request and not self._trained_afresh(each) for each in self._models):
-            keep_epochs = max(keep_epochs, _EPOCHS_TO_ADAPT_FROM)
+            keep_epochs = max(keep_epochs, KEPT_EPOCHS)
         self._assessor = Assessor(
             session.stream,
             session.preprocessing,
