@@ -53,7 +53,8 @@ def fit_paper(
     # Platt's sigmoid, fitted as LIBSVM fits it.
     folds = StratifiedKFold(min(5, len(rows) // 2), shuffle=True, random_state=0)
     held_out = cross_val_predict(machine, points, labels, cv=folds, method="decision_function")
-    sigmoid = LogisticRegression(C=100.0).fit(held_out[:, np.newaxis], labels)
+    # The weight makes the penalty slight, as would `C`, which scikit-learn 1.10 deprecates.
+    sigmoid = LogisticRegression().fit(held_out[:, np.newaxis], labels, sample_weight=100.0)
     machine.fit(points, labels)
     gain = float(sigmoid.coef_[0, 0])
     scorer = SpatialKernelScorer(
