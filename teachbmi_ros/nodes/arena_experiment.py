@@ -71,7 +71,7 @@ class ArenaExperiment(Conductor):
 
     def _calibrate(self) -> None:
         settings, by_button = self.config.calibration, self.config.arena.calibration == "button"
-        total = settings.block_trials * settings.max_blocks
+        total = settings.most_trials
         self.begin_phase(msg.Status.CALIBRATION, "Calibration", run=0, total=total)
         if by_button:
             self.progress.say(_BUTTON_HINT)

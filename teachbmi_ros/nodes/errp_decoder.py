@@ -62,14 +62,13 @@ class ErrpDecoder(GraphNode):
             return
         config, model = self.config, self.config.decoder.model
         saved = Decoder.load(model) if model else None
-        calibration_trials = config.calibration.block_trials * config.calibration.max_blocks
         self._assessor = Assessor(
             messages.stream_info(info),
             config.preprocessing,
             decoder=saved,
             onset_offset_s=config.eeg.onset_offset_s,
             keep_s=20 * max(1, config.speed),
-            keep_epochs=max(KEPT_EPOCHS, calibration_trials),
+            keep_epochs=max(KEPT_EPOCHS, config.calibration.most_trials),
         )
         if saved:
             self._models.publish(self._model_message(0, saved))

@@ -68,7 +68,7 @@ def with_eeg(
 
 def _default_trials(calibration: CalibrationSettings, trials: Trials | None) -> int:
     """The longest live calibration, unless that would take over half of a recorded class."""
-    longest = calibration.block_trials * calibration.max_blocks
+    longest = calibration.most_trials
     if trials is None:
         return longest
     n_errors, rate = int(trials.is_error.sum()), calibration.error_rate

@@ -16,7 +16,7 @@ class Calibration:
 
     def __init__(self, task: Task, settings: CalibrationSettings, seed: int) -> None:
         self._task, self._settings, self._seed = task, settings, seed
-        self.total = settings.block_trials * settings.max_blocks
+        self.total = settings.most_trials
         self.done = 0
         rng = np.random.default_rng(derive_seed(seed, "calibration errors"))
         n_wrong = round(settings.error_rate * settings.block_trials)

@@ -18,6 +18,10 @@ class CalibrationSettings(Settings):
         25, ge=0, description="Also estimate the accuracy every so many trials; 0 for block ends."
     )
 
+    @property
+    def most_trials(self) -> int:
+        return self.block_trials * self.max_blocks
+
 
 class ExperimentSettings(Settings):
     """Pace and patience of a live run."""
