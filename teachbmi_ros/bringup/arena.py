@@ -4,7 +4,7 @@ from typing import Any
 
 from teachbmi_ros.bringup.config import Config
 from teachbmi_ros.bringup.node_spec import NodeSpec
-from teachbmi_ros.bringup.preflight import runs_here
+from teachbmi_ros.bringup.preflight import check_above_chance, runs_here
 from teachbmi_ros.decoding.continuous.detector import Detector
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.sim.settings import PAPER_ERRP_UV
@@ -34,7 +34,7 @@ def check_methods(config: Config) -> Arena:
             "decodes all the time. Choose synthetic or person, or a task with steps, such as grid."
         )
     if config.decoder.model and runs_here(config, "errp_decoder"):
-        Detector.load(config.decoder.model)
+        check_above_chance(Detector.load(config.decoder.model).estimate, config.decoder.model)
     return arena
 
 

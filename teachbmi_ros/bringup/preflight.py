@@ -6,7 +6,7 @@ A file is looked for only on the host whose node reads it.
 from pathlib import Path
 
 from teachbmi_ros.bringup.config import Config
-from teachbmi_ros.decoding.model import Decoder
+from teachbmi_ros.decoding.model import Decoder, Estimate
 from teachbmi_ros.eeg.files.reader import find_recordings
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.recording.bag_writer import check_unused, free_megabytes
@@ -32,10 +32,21 @@ def check_decoder_files(config: Config) -> None:
         if config.decoder.model:
             model = Decoder.load(config.decoder.model)
             model.check_fits(model.layout, f"The stream for {config.decoder.model}")
+            check_above_chance(model.estimate, config.decoder.model)
         for recording in config.decoder.reuse:
             _check_exists(recording, "Check decoder.reuse.")
         if config.decoder.reuse and Path(config.subject.source).expanduser().exists():
             find_recordings([config.subject.source, *config.decoder.reuse])  # Refuses one in both.
+
+
+def check_above_chance(estimate: Estimate | None, path: str) -> None:
+    """A model without an estimate, such as one that a policy exported, passes."""
+    if estimate and not estimate.above_chance:
+        raise InputError(
+            f"The model {path} is at chance ({estimate.balanced_accuracy:.0%} balanced accuracy "
+            f"on {estimate.trials} trials), so it would teach nothing. Train a better one, or let "
+            "the run calibrate without decoder.model."
+        )
 
 
 def check_output(config: Config) -> None:

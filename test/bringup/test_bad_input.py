@@ -1,9 +1,16 @@
 """Bad input gets one message and exit status 2, before any node starts."""
 
+from dataclasses import replace
+from pathlib import Path
+
 import pytest
 
 from teachbmi_ros.bringup.config import Config, load_config
+from teachbmi_ros.decoding.continuous.detector import Detector
+from teachbmi_ros.decoding.model import Decoder
 from teachbmi_ros.settings import describe
+
+STORED = Path(__file__).parents[1] / "fixtures" / "format-1"
 
 
 @pytest.fixture(autouse=True)
@@ -60,6 +67,24 @@ def test_a_bad_config_is_named_with_its_cause(teachbmi, tmp_path, content, expec
 def test_a_bad_flag_is_refused(teachbmi, tmp_path, flags, expected):
     assert expected in refusal(teachbmi("run", *flags))
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    ("kind", "stored", "flags"),
+    [
+        (Decoder, "model.npz", ()),
+        (Decoder, "model.npz", ("--robot", "cursor", "--set", "imagery.enabled=true")),
+        (Detector, "arena/model.npz", ("--robot", "epuck")),
+    ],
+)
+def test_a_saved_model_at_chance_is_refused(teachbmi, tmp_path, kind, stored, flags):
+    model = kind.load(STORED / stored)
+    estimate = replace(model.estimate, balanced_accuracy=0.51, above_chance=False)
+    replace(model, estimate=estimate).save("weak.npz")
+    message = refusal(teachbmi("run", "--model", "weak.npz", *flags))
+    assert "weak.npz is at chance (51%" in message
+    assert "Train a better one" in message
+    assert [path.name for path in tmp_path.iterdir()] == ["weak.npz"]
 
 
 def test_an_output_folder_in_use_is_left_alone(teachbmi, tmp_path):
