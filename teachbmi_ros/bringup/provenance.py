@@ -11,7 +11,8 @@ from teachbmi_ros import __version__
 from teachbmi_ros.bringup.config import Config
 from teachbmi_ros.recording.contents import ABOUT_FILE, CONFIG_FILE, FORMAT_VERSION, TASK_FILE
 from teachbmi_ros.storage import read_bytes
-from teachbmi_ros.teaching.registry import policy_name
+from teachbmi_ros.teaching.experiment_settings import paradigm_of
+from teachbmi_ros.teaching.registry import policy_class, policy_name
 from teachbmi_ros.teaching.task_files import BUILT_IN_TASKS
 
 _LIBRARIES = ("numpy", "scipy", "scikit-learn", "pyriemann", "mne", "pylsl", "rclpy", "pybullet")
@@ -37,6 +38,8 @@ def task_file(config: Config) -> bytes | None:
 def session_files(config: Config, notices: Sequence[str]) -> dict[str, bytes]:
     """The configuration is spelled out, so that a later release's defaults cannot alter it."""
     about = {"format_version": FORMAT_VERSION, "versions": versions(), "notices": list(notices)}
+    if paradigm_of(config.task, config.imagery.enabled) == "stepwise":
+        about["policy_revision"] = policy_class(config.policy.name).revision
     settled = config.changed({"policy.name": policy_name(config.policy.name)})
     documents = {CONFIG_FILE: settled.model_dump(mode="json"), ABOUT_FILE: about}
     files = {

@@ -1,6 +1,7 @@
 """Plain data to messages. The way back, which bags need too, is in `recording.messages`."""
 
 import array
+from typing import Protocol
 
 import numpy as np
 from builtin_interfaces.msg import Time
@@ -10,7 +11,15 @@ from teachbmi_msgs import msg
 from teachbmi_ros.arrays import Floats
 from teachbmi_ros.assessment import Assessment
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
-from teachbmi_ros.teaching.policy import Decision, Policy
+from teachbmi_ros.teaching.policy import Decision
+
+
+class _Beliefs(Protocol):
+    """A policy, or the recording of one."""
+
+    def belief(self) -> Floats | None: ...
+
+    def action_values(self) -> Floats | None: ...
 
 
 def to_stamp(time_s: float) -> Time:
@@ -62,7 +71,7 @@ def assessment_message(trial: int, onset_s: float, assessment: Assessment) -> ms
 
 
 def decision_message(
-    header: Header, trial: int, decision: Decision, policy: Policy
+    header: Header, trial: int, decision: Decision, policy: _Beliefs
 ) -> msg.Decision:
     return msg.Decision(
         header=header,

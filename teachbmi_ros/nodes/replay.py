@@ -9,7 +9,7 @@ from rclpy.publisher import Publisher
 from rclpy.serialization import deserialize_message
 from teachbmi_msgs import msg
 
-from teachbmi_ros.analysis.summaries.stepwise import summarise_replay
+from teachbmi_ros.analysis.summaries.stepwise import summarise_policy_replay
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.nodes import topics
 from teachbmi_ros.nodes.base import OK, GraphNode, run_node
@@ -55,7 +55,12 @@ class ReplayNode(GraphNode):
             topic.name: topic.publisher(self) for topic in _AFRESH
         }
         self._recorded_namespace = f"/{self._session.config['network']['namespace'].strip('/')}"
-        self.report(OK, f"replaying {bag}")
+        source = ", with its recorded decisions" if self._repeats_decisions else ""
+        self.report(OK, f"replaying {bag}{source}")
+
+    @property
+    def _repeats_decisions(self) -> bool:
+        return self._replay is not None and self._replay.recorded_policy is not None
 
     def run(self) -> None:
         for topic, type_name in self._session.reader.topics.items():
@@ -77,7 +82,7 @@ class ReplayNode(GraphNode):
             print("The replay is over. Its page stays up until Ctrl-C.", flush=True)
             super().run()
         elif self._replay:
-            print(summarise_replay(self._session, self._records, self._replay.differs_at).text)
+            print(summarise_policy_replay(self._session, self._records, self._replay).text)
 
     def close(self) -> None:
         self.deliver(self._outlets[topics.OUTCOME.name])
@@ -109,7 +114,7 @@ class ReplayNode(GraphNode):
         assessment = assessment_message(record.trial, record.onset_s, replayed.assessment)
         self._outlets[topics.ASSESSMENT.name].publish(assessment)
         if replayed.decision:
-            policy = replay.learner.policy
+            policy = replay.recorded_policy or replay.learner.policy
             decision = decision_message(outcome.header, record.trial, replayed.decision, policy)
             self._outlets[topics.DECISION.name].publish(decision)
         outcome.reason, outcome.decoded = record.assessment.reason, record.decoded

@@ -18,6 +18,7 @@ from teachbmi_ros.eeg.files.recording import Recording
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.recording.as_eeg import EVENT_CODES, cue_events, onset_event, raw_recording
 from teachbmi_ros.recording.export_trials import COLUMNS, as_csv, trial_rows
+from teachbmi_ros.recording.recorded_policy import revision_notes
 from teachbmi_ros.recording.session import Session, read_session
 
 _BREAK = "BAD boundary"
@@ -70,7 +71,8 @@ def export_bag(
             f"Cannot write {out}: {error.strerror or error}. "
             "Choose another place, or free some room."
         ) from None
-    return Exported(kind, path, len(rows if kind == "csv" else onsets), recording.notes)
+    notes = (*recording.notes, *revision_notes(recorded))
+    return Exported(kind, path, len(rows if kind == "csv" else onsets), notes)
 
 
 def _check_free(path: Path) -> None:

@@ -3,7 +3,10 @@
 import logging
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Protocol
+
+import numpy as np
 
 from teachbmi_ros.assessment import Assessment
 from teachbmi_ros.decoding.model import Decoder
@@ -12,6 +15,7 @@ from teachbmi_ros.decoding.settings import check_decoder_name
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.recording.contents import POLICY_INPUTS
 from teachbmi_ros.recording.messages import seconds
+from teachbmi_ros.recording.recorded_policy import RecordedPolicy, policy_change
 from teachbmi_ros.recording.session import Session, TrialRecord
 from teachbmi_ros.teaching.learner import Learner
 from teachbmi_ros.teaching.policy import Decision
@@ -20,6 +24,7 @@ from teachbmi_ros.teaching.settings import PolicySettings
 _log = logging.getLogger(__name__)
 # A replay on another processor differs in the last digits.
 _SAME_RATIO = 1e-6
+_SAME_UV = 1e-6
 
 
 @dataclass(frozen=True)
@@ -44,6 +49,8 @@ class Replay:
 
     By default the bag's own models decode. With `decoder`, the name of a decoder, that one
     is trained on the bag's calibration trials instead; with `model`, that saved one decodes.
+    Without either, a policy that has changed since the recording is not run: the bag's
+    decisions stand in for it.
     """
 
     def __init__(
@@ -87,16 +94,24 @@ class Replay:
             onset_offset_s=session.onset_offset_s,
             keep_epochs=keep_epochs,
         )
+        self.policy_change = None if chooser else policy_change(session)
+        repeats = self.policy_change and self._uses_own_models
+        self.recorded_policy = RecordedPolicy(session) if repeats else None
+        self._chooser = chooser or self.recorded_policy or self.learner
+        self.differs_at: int | None = None
+        """The first trial whose evidence, action or reach is not the recorded one."""
+
+    @cached_property
+    def learner(self) -> Learner:
+        """This release's policy. Made on demand, as it may refuse another revision's settings."""
+        session = self._session
         files = {
             name.removeprefix(POLICY_INPUTS): content
             for name, content in session.files.items()
             if name.startswith(POLICY_INPUTS)
         }
         settings = session.settings(PolicySettings, "policy")
-        self.learner = Learner(settings, session.task, session.config["seed"], files)
-        self._chooser = chooser or self.learner
-        self.differs_at: int | None = None
-        """The first trial whose evidence, action or reach is not the recorded one."""
+        return Learner(settings, session.task, session.config["seed"], files)
 
     def __iter__(self) -> Iterator[Replayed]:
         chunks, unfinished = self._session.chunks(), self._session.unfinished
@@ -124,9 +139,21 @@ class Replay:
             decision = self._chooser.digest(number, assessment)
             if record:
                 again = self._rescore(record, assessment, decision)
-                if self.differs_at is None and (chosen != trial.action or _differ(record, again)):
+                differs = chosen != trial.action or _differ(record, again)
+                if self.differs_at is None and (differs or self._input_differs(number, assessment)):
                     self.differs_at = number
                 yield Replayed(again, assessment, decision)
+
+    def _input_differs(self, trial: int, again: Assessment) -> bool:
+        """A recorded decision agrees with itself, so what it was made from is compared."""
+        given = self._session.assessments.get(trial) if self.recorded_policy else None
+        if given is None:
+            return False
+        if given.channel_means_uv is None or again.epoch is None:
+            return again.valid == bool(given.reason)
+        shift_uv = np.abs(given.channel_means_uv - again.epoch.data_uv.mean(axis=1)).max()
+        shift = abs(given.log_likelihood_ratio - again.log_likelihood_ratio)
+        return bool(shift > _SAME_RATIO or shift_uv > _SAME_UV)
 
     def _rescore(
         self, record: TrialRecord, assessment: Assessment, decision: Decision | None

@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from teachbmi_ros.arrays import Floats
 from teachbmi_ros.assessment import Assessment
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
@@ -50,6 +51,16 @@ class TrialRecord:
     def reached_goal(self) -> bool:
         """A goal that only the person knew counts as right."""
         return self.reached and (self.right or self.goal < 0)
+
+
+@dataclass(frozen=True, slots=True)
+class RecordedAssessment:
+    """What the live decoder gave the policy."""
+
+    log_likelihood_ratio: float
+    reason: str
+    channel_means_uv: Floats | None
+    """Of the epoch: enough to recognise it, in a fiftieth of the memory."""
 
 
 def trial_record(outcome: Any) -> TrialRecord:
@@ -127,6 +138,24 @@ class Session:
     def decisions(self) -> dict[int, Any]:
         """The policy's messages, by trial."""
         return {decision.trial: decision for decision in self.recorded["Decision"]}
+
+    @cached_property
+    def assessments(self) -> dict[int, RecordedAssessment]:
+        """The decoder's messages, by trial."""
+        found = {}
+        for _, message in self.messages_of(_OURS + "Assessment"):
+            epoch = messages.assessment(message).epoch
+            found[message.trial] = RecordedAssessment(
+                message.log_likelihood_ratio,
+                message.reason,
+                epoch.data_uv.mean(axis=1) if epoch else None,
+            )
+        return found
+
+    @property
+    def policy_revision(self) -> int:
+        """A bag that names none was recorded with the first."""
+        return int(self.about.get("policy_revision", 1))
 
     @property
     def models(self) -> list[Any]:

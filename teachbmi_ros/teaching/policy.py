@@ -24,6 +24,10 @@ def saved_policy_file(name: str) -> str:
 class Policy(ABC):
     """One run's learner. Per action the loop calls `act`, then `digest`."""
 
+    revision: ClassVar[int] = 1
+    """Raise it when the same evidence leads to other decisions. A bag records it, and replay
+    takes the decisions of another revision from the bag."""
+
     needs_decoder: ClassVar[bool] = True
     """False for a policy that reads `Assessment.epoch` itself, and so needs no calibration."""
 

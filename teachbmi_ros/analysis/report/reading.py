@@ -24,6 +24,7 @@ from teachbmi_ros.eeg.files.recording import Recording
 from teachbmi_ros.eeg.preprocessing import InvalidEpoch, Preprocessing
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.recording.as_eeg import raw_recording
+from teachbmi_ros.recording.recorded_policy import revision_notes
 from teachbmi_ros.recording.session import Session, TrialRecord, read_session
 
 _SHOWN_S = (-0.2, 1.0)
@@ -57,7 +58,7 @@ def _read_bag(source: Source) -> Entry:
     recording = replace(recording, data_uv=session.stream.eeg(raw_uv))
     decoder = session.config["decoder"]["name"]
     entry = Entry(source, _bag_badges(session), session.preprocessing, decoder, session)
-    entry.notes += recording.notes
+    entry.notes += [*recording.notes, *revision_notes(session)]
     marks = [
         Mark(onsets[trial.trial], trial.is_error, direction_of(session, trial))
         for trial in session.trials

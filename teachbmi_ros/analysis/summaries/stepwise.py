@@ -43,10 +43,31 @@ def summarise_replay(
     return Summary(summary.result | {"identical": differs_at is None}, f"{summary.text}\n{verdict}")
 
 
+def summarise_policy_replay(
+    session: Session, trials: Sequence[TrialRecord], again: Replay
+) -> Summary:
+    """Also says where the decisions came from, if the policy has changed since the recording."""
+    summary, change = summarise_replay(session, trials, again.differs_at), again.policy_change
+    result = summary.result | {
+        "policy_revision": change.current if change else session.policy_revision,
+        "recorded_policy_revision": session.policy_revision,
+        "decisions_from": "bag" if again.recorded_policy else "policy",
+    }
+    if change is None:
+        return Summary(result, summary.text)
+    note = f"{change} Revision {change.current} made the decisions of this replay."
+    if again.recorded_policy:
+        note = (
+            f"{change} The decisions, the beliefs and the policy's own verdicts are taken from "
+            "the bag; the EEG is decoded anew."
+        )
+    return Summary(result | {"notes": [*session.notes, note]}, f"{summary.text}\n{note}")
+
+
 def replay(session: Session, *, decoder: str = "", model: str = "") -> Summary:
     again = Replay(session, decoder=decoder, model=model)
     trials = [replayed.record for replayed in tracked(again, len(session.trials), "trial")]
-    return summarise_replay(session, trials, again.differs_at)
+    return summarise_policy_replay(session, trials, again)
 
 
 def draw(session: Session, path: Path) -> None:
