@@ -12,10 +12,12 @@ from .eeg.files.trials import load_trials as load_trials
 from .eeg.preprocessing import Preprocessing as Preprocessing
 from .errors import InputError as InputError
 from .errors import RunFault as RunFault
+from .sim.offline import Simulation as Simulation
 from .teaching.policies.bayes import Bayes as Bayes
 from .teaching.policies.q_learning import QLearning as QLearning
 from .teaching.policies.self_calibrating import SelfCalibrating as SelfCalibrating
 from .teaching.policy import Policy as Policy
+from .teaching.settings import PolicySettings as PolicySettings
 from .teaching.task_files import load_task as load_task
 from .teaching.tasks import Diamond as Diamond
 from .teaching.tasks import Grid as Grid

@@ -46,6 +46,7 @@ def config_from(arguments: argparse.Namespace) -> "Config":
         "decoder.reuse": arguments.reuse,
         "subject.error_event": arguments.error,
         "subject.correct_event": arguments.correct,
+        "subject.order": getattr(arguments, "order", None),
         "preprocessing.channels": split_names(arguments.channels) or None,
         "preprocessing.window_s": arguments.window,
         "preprocessing.band_hz": arguments.band,

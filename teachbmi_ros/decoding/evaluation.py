@@ -12,7 +12,7 @@ from teachbmi_ros.decoding.base import EpochClassifier
 from teachbmi_ros.decoding.model import Decoder
 from teachbmi_ros.decoding.performance import SIGNIFICANCE, auc, chance_p_value, class_accuracies
 from teachbmi_ros.decoding.training import FEWEST_PER_CLASS, check_trials, train_decoder
-from teachbmi_ros.eeg.epochs import Trials
+from teachbmi_ros.eeg.epochs import Order, Trials, check_order
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.errors import InputError
 
@@ -57,10 +57,20 @@ def evaluate_decoder(
     preprocessing: Preprocessing | None = None,
     earlier: Trials | None = None,
     progress: Callable[[Sequence[Split]], Iterable[Split]] = iter,
+    order: Order = "shuffled",
 ) -> Evaluation:
-    """Train anew on each split, calibration and latency included, and test on the rest."""
+    """Train anew on each split, calibration and latency included, and test on the rest.
+
+    With the `order` recorded there is one split: it trains on the first `train_trials`, by
+    default half, and tests on the later ones.
+    """
+    check_order(order)
+    in_time = order == "recorded"
+    chosen = (
+        [_split_in_time(trials, train_trials)] if in_time else splits(trials, train_trials, seed)
+    )
     tested, shifts_s = [], []
-    for train, test in progress(splits(trials, train_trials, seed)):
+    for train, test in progress(chosen):
         decoder = train_decoder(
             name, trials.subset(train), seed=seed, preprocessing=preprocessing, earlier=earlier
         )
@@ -98,6 +108,22 @@ def splits(trials: Trials, train_trials: int | None = None, seed: int = 0) -> li
         RANDOM_SPLITS, train_size=train_trials, random_state=seed % 2**32
     )
     return [(np.sort(train), np.sort(test)) for train, test in draws.split(labels, labels)]
+
+
+def _split_in_time(trials: Trials, train_trials: int | None) -> Split:
+    check_trials(trials, "Evaluation", _FEWEST_TO_FOLD)
+    n_train = len(trials) // 2 if train_trials is None else train_trials
+    places = [np.flatnonzero(trials.is_error == label) for label in (False, True)]
+    fewest = max(each[FEWEST_PER_CLASS - 1] for each in places) + 1
+    most = min(each[-_FEWEST_TO_TEST] for each in places)
+    if not fewest <= n_train <= most:
+        mend = f"Train on {fewest} to {most}." if fewest <= most else "Use the order shuffled."
+        raise InputError(
+            f"Cannot train on the first {n_train} of {len(trials)} valid trials and test on the "
+            f"rest: that takes {FEWEST_PER_CLASS} of each class before, and {_FEWEST_TO_TEST} "
+            f"after. {mend}"
+        )
+    return np.arange(n_train), np.arange(n_train, len(trials))
 
 
 def _summarise(

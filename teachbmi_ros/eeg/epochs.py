@@ -1,10 +1,20 @@
 """Epochs: the filtered EEG that follows an action's onset."""
 
 from dataclasses import dataclass
+from typing import Literal, get_args
 
 import numpy as np
 
 from teachbmi_ros.arrays import Bools, Floats, Ints
+from teachbmi_ros.errors import InputError
+
+Order = Literal["shuffled", "recorded"]
+"""Whether trials are drawn from the whole of a recording, or come as they did in time."""
+
+
+def check_order(order: str) -> None:
+    if order not in get_args(Order):
+        raise InputError(f"There is no order {order}. Choose shuffled or recorded.")
 
 
 @dataclass(frozen=True)

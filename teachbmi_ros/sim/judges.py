@@ -6,10 +6,11 @@ from typing import Protocol
 import numpy as np
 
 from teachbmi_ros.assessment import Assessment
-from teachbmi_ros.eeg.epochs import Trials
+from teachbmi_ros.eeg.epochs import Order, Trials
 from teachbmi_ros.eeg.preprocessing import InvalidEpoch, Preprocessing
 from teachbmi_ros.sim.settings import SubjectSettings
-from teachbmi_ros.sim.subjects.trial_pool import TrialPool
+from teachbmi_ros.sim.subjects.changes import ChangingTrials
+from teachbmi_ros.sim.subjects.trial_pool import make_pool
 
 # Keeps the evidence of a perfect judge finite, and the verdict of a coin readable.
 _MARGIN = 1e-9
@@ -57,12 +58,21 @@ class SyntheticJudge:
 class RecordedJudge:
     """Real trials, drawn by the true label of each action."""
 
-    def __init__(self, trials: Trials, *, seed: int) -> None:
-        self.pool = TrialPool(trials, seed=seed, warns=False)
+    def __init__(
+        self,
+        trials: Trials,
+        *,
+        seed: int,
+        order: Order = "shuffled",
+        change: ChangingTrials | None = None,
+    ) -> None:
+        self.pool = make_pool(trials, order, seed=seed, warns=False)
         self._layout = trials.layout
+        self._change = change
 
     def assess(self, is_error: bool) -> Assessment:
-        return Assessment(epoch=self.pool.for_control(is_error))
+        epoch = self.pool.for_control(is_error)
+        return Assessment(epoch=self._change(epoch, is_error) if self._change else epoch)
 
     def calibration(self, labels: list[bool]) -> Trials:
         self.pool.check_calibration(sum(labels), len(labels) - sum(labels))

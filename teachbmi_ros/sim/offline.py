@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from teachbmi_ros.arrays import Bools
 from teachbmi_ros.assessment import Assessment
 from teachbmi_ros.decoding.model import Decoder
-from teachbmi_ros.eeg.epochs import Trials
+from teachbmi_ros.eeg.epochs import Order, Trials, check_order
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.errors import RunFault
 from teachbmi_ros.sim.batch import in_order
@@ -19,6 +20,8 @@ from teachbmi_ros.sim.judges import (
     VerdictAsEeg,
 )
 from teachbmi_ros.sim.settings import SubjectSettings
+from teachbmi_ros.sim.subjects.changes import ChangingTrials, SignalChange
+from teachbmi_ros.sim.subjects.trial_pool import TooFewTrials
 from teachbmi_ros.teaching.labels import implied_errors
 from teachbmi_ros.teaching.policy import Policy, digest
 from teachbmi_ros.teaching.protocol import Reach, Run, derive_seed
@@ -40,11 +43,18 @@ class Outcome:
     """What the policy reported, and after which action."""
     reused_trials: bool = False
     policy: Policy | None = None
+    actions: int = 0
+    """Control actions. A refused run is charged all those that it could have had."""
+    used_up: str = ""
+    """`error` or `correct`, if the run ended early for want of such trials."""
 
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """Independent runs. Each depends on the seed and its index, and not on where it is made."""
+    """The teaching loop in independent runs, without ROS or a clock.
+
+    Each run depends on the seed and its index, and not on where it is made.
+    """
 
     task: Task
     policy: PolicySettings
@@ -60,12 +70,20 @@ class Simulation:
     """Trials of other recordings that calibration reuses."""
     preprocessing: Preprocessing = field(default_factory=Preprocessing)
     files: Mapping[str, bytes] = field(default_factory=dict)
+    order: Order = "shuffled"
+    """How real trials are dealt. `recorded` calibrates on the first and uses none twice."""
+    _change: SignalChange | None = None
+    """For benchmarks: what happens to real trials after calibration."""
+
+    def __post_init__(self) -> None:
+        check_order(self.order)
 
     def runs(self, count: int, *, jobs: int | None = 1, cluster: str = "") -> Iterator[Outcome]:
         """The outcomes in order, as they come."""
         return in_order(self.run, count, jobs=jobs, cluster=cluster)
 
     def run(self, index: int) -> Outcome:
+        """A new policy, its calibration if it needs one, and control."""
         seed = derive_seed(self.seed, "policy", index)
         policy = make_policy(
             self.policy, self.task, seed=seed, files=self.files, preprocessing=self.preprocessing
@@ -75,7 +93,7 @@ class Simulation:
         if policy.needs_decoder and isinstance(judge, RecordedJudge | SyntheticJudge):
             decoder = self._calibrate(judge, derive_seed(self.seed, "calibration", index))
             if decoder.estimate and not decoder.estimate.above_chance:
-                return Outcome(refused=True)
+                return refusal(self)
         run = Run(self.task, derive_seed(self.seed, "goals", index), goals=policy.offered_goals)
         outcome = teach(policy, run, judge, self.actions, decoder)
         outcome.reused_trials = isinstance(judge, RecordedJudge) and judge.pool.reused
@@ -84,7 +102,10 @@ class Simulation:
 
     def _judge(self, policy: Policy, seed: int) -> Judge:
         if isinstance(self.subject, Trials):
-            return RecordedJudge(self.subject, seed=seed)
+            change = None
+            if self._change:
+                change = ChangingTrials(self._change, self.subject, self.actions)
+            return RecordedJudge(self.subject, seed=seed, order=self.order, change=change)
         if isinstance(self.subject, SubjectSettings):
             return SyntheticJudge(self.subject, self.preprocessing, seed)
         judge = FallibleJudge(self.subject, seed=seed)
@@ -95,15 +116,36 @@ class Simulation:
             return self.decoder
         from teachbmi_ros.decoding.training import train_decoder  # Slow to import.
 
-        n_errors = round(self.calibration_error_rate * self.calibration_trials)
-        labels = np.random.default_rng(seed).permutation(self.calibration_trials) < n_errors
         return train_decoder(
             self.decoder,
-            judge.calibration(labels.tolist()),
+            judge.calibration(self._calibration_labels(seed).tolist()),
             seed=seed,
             preprocessing=self.preprocessing,
             earlier=self.earlier,
         )
+
+    def _calibration_labels(self, seed: int) -> Bools:
+        if not (isinstance(self.subject, Trials) and self.order == "recorded"):
+            n_errors = round(self.calibration_error_rate * self.calibration_trials)
+            return np.random.default_rng(seed).permutation(self.calibration_trials) < n_errors
+        from teachbmi_ros.decoding.training import FEWEST_PER_CLASS  # Slow to import.
+
+        labels = self.subject.is_error[: self.calibration_trials]
+        if np.bincount(labels, minlength=2).min() < FEWEST_PER_CLASS:
+            raise TooFewTrials(
+                f"The recording's first {len(labels)} trials hold {labels.sum()} errors, and "
+                f"calibration needs {FEWEST_PER_CLASS} trials of each class. Calibrate on more."
+            )
+        return labels
+
+
+def refusal(simulation: Simulation) -> Outcome:
+    """A run without control. It is charged the actions that there were trials for."""
+    actions = simulation.actions
+    if isinstance(simulation.subject, Trials) and simulation.order == "recorded":
+        spent = 0 if isinstance(simulation.decoder, Decoder) else simulation.calibration_trials
+        actions = min(actions, max(0, len(simulation.subject) - spent))
+    return Outcome(refused=True, actions=actions)
 
 
 def teach(
@@ -113,6 +155,9 @@ def teach(
     outcome = Outcome(run.reached)
     this_reach: list[tuple[int, int, Assessment]] = []
     for _ in range(actions):
+        if isinstance(judge, RecordedJudge) and judge.pool.used_up:
+            outcome.used_up = judge.pool.used_up
+            break
         state = run.state
         action = policy.act(state)
         if action not in run.task.allowed_actions(state):
@@ -134,6 +179,7 @@ def teach(
         if decoder and decision.declared and this_reach:
             decoder = _adapted(decoder, run.task, this_reach, run.state)
             this_reach.clear()
+    outcome.actions = run.actions
     return outcome
 
 

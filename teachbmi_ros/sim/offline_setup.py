@@ -6,7 +6,7 @@ from pathlib import Path
 
 from teachbmi_ros.decoding.model import Decoder, with_local
 from teachbmi_ros.decoding.settings import DecoderSettings
-from teachbmi_ros.eeg.epochs import Trials
+from teachbmi_ros.eeg.epochs import Order, Trials
 from teachbmi_ros.eeg.files.reader import find_recordings
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.errors import InputError
@@ -45,12 +45,15 @@ def with_eeg(
         trials = _subject_trials(subject, simulation.preprocessing)
         if isinstance(simulation.decoder, Decoder) and simulation.decoder.was_trained_on(trials):
             _log.warning("The model was trained on the subject's trials, which flatters it.")
-    simulation = replace(simulation, subject=subject if trials is None else trials)
+    simulation = replace(
+        simulation, subject=subject if trials is None else trials, order=subject.order
+    )
     if not calibrates:
         return replace(simulation, calibration_trials=0)
     if calibration_trials is None:
-        calibration_trials = _default_trials(calibration, trials)
-    if round(calibration.error_rate * calibration_trials) < _FEWEST_ERRORS:
+        calibration_trials = _default_trials(calibration, trials, subject.order)
+    has_own_labels = trials is not None and subject.order == "recorded"
+    if not has_own_labels and round(calibration.error_rate * calibration_trials) < _FEWEST_ERRORS:
         raise InputError(
             f"{calibration_trials} calibration trials hold fewer than {_FEWEST_ERRORS} errors. "
             "Calibrate on more trials, or use --policy self-calibrating, which needs none."
@@ -66,13 +69,16 @@ def with_eeg(
     )
 
 
-def _default_trials(calibration: CalibrationSettings, trials: Trials | None) -> int:
+def _default_trials(calibration: CalibrationSettings, trials: Trials | None, order: Order) -> int:
     """The longest live calibration, unless that would take over half of a recorded class."""
     longest = calibration.most_trials
     if trials is None:
         return longest
+    if order == "recorded":
+        return min(longest, len(trials) // 2)
     n_errors, rate = int(trials.is_error.sum()), calibration.error_rate
-    return min(longest, int(min(n_errors / rate, (len(trials) - n_errors) / (1 - rate)) / 2))
+    half = int(min(n_errors / rate, (len(trials) - n_errors) / (1 - rate)) / 2)
+    return min(longest, max(half, round(_FEWEST_ERRORS / rate)))
 
 
 def _subject_trials(subject: SubjectSettings, preprocessing: Preprocessing) -> Trials:

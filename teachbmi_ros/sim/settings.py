@@ -2,6 +2,7 @@
 
 from pydantic import Field
 
+from teachbmi_ros.eeg.epochs import Order
 from teachbmi_ros.settings import Settings
 
 PAPER_ERRP_UV = 17.0
@@ -18,6 +19,11 @@ class SubjectSettings(Settings):
     )
     error_event: str = Field("", description="The recording's error event; guessed when empty.")
     correct_event: str = Field("", description="Its correct event; guessed when empty.")
+    order: Order = Field(
+        "shuffled",
+        description="How the recording's trials are dealt: shuffled, or recorded, which "
+        "calibrates on the first, uses none twice, and ends the run when a class is used up.",
+    )
     errp_uv: float = Field(
         9.0,
         ge=0,
@@ -47,3 +53,22 @@ class SubjectSettings(Settings):
     )
     lapse_rate: float = Field(0.05, ge=0, le=1, description="Share of actions that go unnoticed.")
     blinks_per_minute: float = Field(2.0, ge=0, le=60, description="Mean rate of blinks.")
+    drift_s: float = Field(
+        0.0, ge=-0.2, le=0.3, description="How much later the synthetic ErrP comes in the end."
+    )
+    drift_gain: float = Field(
+        1.0, ge=0.1, le=10, description="The gain on the whole synthetic EEG in the end."
+    )
+    fatigue: float = Field(
+        0.0, ge=0, le=1, description="Share of the synthetic ErrP that is lost in the end."
+    )
+    change_over_s: float = Field(
+        1200.0, gt=0, description="Time over which drift and fatigue grow evenly to their end."
+    )
+    fading: float = Field(
+        0.0,
+        ge=0,
+        le=1,
+        description="Share of the synthetic ErrP that is lost when 40% of the recent actions "
+        "were errors, such as 0.25. None is lost up to 20%.",
+    )

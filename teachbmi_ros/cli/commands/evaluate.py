@@ -30,6 +30,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="train on N random trials and test on the rest, 20 times",
     )
+    add(
+        "--order",
+        choices=("shuffled", "recorded"),
+        help="recorded: train on the first N trials (default: half), and test on the later ones",
+    )
     add("--model", type=Path, metavar="FILE", help="test this saved model instead of training")
     add("--shuffle-labels", action="store_true", help="a control, which should be at chance")
     add("--seed", type=integer_from(0), default=0, metavar="K", help="seed (default: 0)")
@@ -52,6 +57,7 @@ def run(arguments: argparse.Namespace) -> None:
         *trial_flags.describe_shift(evaluation.latency_shift_s),
     ]
     about = {"decoder": name, "channels": trials.layout.channels, "notes": trials.notes}
+    about["order"] = config.subject.order
     print_result(arguments, asdict(evaluation) | about, "\n".join(lines))
 
 
@@ -72,7 +78,12 @@ def _fresh(
             preprocessing=preprocessing,
             earlier=earlier,
             progress=lambda splits: tracked(splits, len(splits), "split"),
+            order=config.subject.order,
         )
+    if config.subject.order == "recorded":
+        first = arguments.train_trials or len(trials) // 2
+        headline = f"trained on the first {first} trials and tested on the rest"
+        return headline, config.decoder.name, trials, evaluation
     how = f"draws of {arguments.train_trials} trials" if arguments.train_trials else "folds"
     return f"mean of {evaluation.splits} {how}", config.decoder.name, trials, evaluation
 

@@ -9,7 +9,7 @@ import logging
 from collections import Counter
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from teachbmi_ros.cli.output import add_json_flag, integer_from, print_result
 from teachbmi_ros.errors import InputError
@@ -38,7 +38,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--accuracy", type=accuracy, metavar="A", help="a judge who is right with this probability"
     )
     who.add_argument(
-        "--subject", metavar="FILE", help="a recording of labelled trials, or synthetic (default)"
+        "--subject",
+        nargs="+",
+        metavar="FILE",
+        help="a recording of labelled trials, a folder of one person's, or synthetic (default); "
+        "several are a person each",
+    )
+    parser.add_argument(
+        "--order",
+        choices=("shuffled", "recorded"),
+        help="of a recording's trials (default: shuffled); recorded uses none twice",
     )
     parser.add_argument("--error", metavar="EVENT", help="the recording's error event")
     parser.add_argument("--correct", metavar="EVENT", help="the recording's correct event")
@@ -80,48 +89,108 @@ def accuracy(text: str) -> float:
 
 def run(arguments: argparse.Namespace) -> None:
     from teachbmi_ros.bringup.config import load_config
-    from teachbmi_ros.progress import tracked
-    from teachbmi_ros.sim.offline_summary import describe, summarise
-    from teachbmi_ros.teaching.registry import keep_learned
 
+    sources = arguments.subject or []
     overrides = {key: getattr(arguments, key) for key in ("task", "runs", "actions", "seed")}
     overrides |= {
         "policy.name": arguments.policy,
         "decoder.name": arguments.decoder,
-        "subject.source": arguments.subject,
+        "subject.source": sources[0] if sources else None,
+        "subject.order": arguments.order,
         "subject.error_event": arguments.error,
         "subject.correct_event": arguments.correct,
     }
     config = load_config(arguments.config, overrides)
+    has_no_trials = arguments.accuracy or config.subject.source == "synthetic"
+    if config.subject.order == "recorded" and has_no_trials and len(sources) < 2:
+        _log.warning("Only a recording's trials have an order. Name one with --subject.")
     if config.task == "arena":
         from teachbmi_ros.cli.arena_simulation import simulate_arena
 
+        if len(sources) > 1:
+            raise InputError("The arena takes one subject, synthetic. Choose a task such as grid.")
         simulate_arena(config, arguments)
         return
-    simulation = _prepare(config, arguments)
     default_runs = 1 if config.policy.save_as else _DEFAULT_RUNS
     count = config.runs if "runs" in config.given() else default_runs
-    runs = simulation.runs(count, jobs=arguments.jobs, cluster=arguments.cluster)
-    outcomes = list(tracked(runs, count, "run"))
-    _report_doubts(outcomes, config)
+    if len(sources) > 1:
+        _simulate_people(sources, config, count, arguments)
+    else:
+        _simulate_one(config, count, arguments)
+
+
+def _simulate_one(config: "Config", count: int, arguments: argparse.Namespace) -> None:
+    from teachbmi_ros.sim.offline_summary import describe, summarise
+    from teachbmi_ros.sim.subjects.trial_pool import TooFewTrials
+    from teachbmi_ros.teaching.registry import keep_learned
+
+    simulation, source = _prepare(config, arguments), config.subject.source
+    try:
+        outcomes = _outcomes(simulation, count, arguments)
+    except TooFewTrials as problem:
+        raise InputError(f"{source}: {problem}") from None
+    if 2 * (refused := sum(outcome.refused for outcome in outcomes)) > count:
+        raise InputError(
+            f"{source}: the decoder was at chance in {refused} of {count} runs, so it can teach "
+            "nothing. Check that the subject has ErrPs and that the events mark them, or "
+            "calibrate on more trials."
+        )
+    _report_doubts(outcomes, source)
     for outcome in outcomes:
         if outcome.policy:
             keep_learned(outcome.policy, config.policy)
     summary = summarise(outcomes, config.actions)
-    result = {
-        "runs": [
-            {
-                "reached": [asdict(reach) for reach in outcome.reached],
-                "refused": outcome.refused,
-                "notices": [{"action": at, "text": text} for at, text in outcome.notices],
-            }
-            for outcome in outcomes
-        ],
-        "calibration_trials": simulation.calibration_trials,
-        "summary": asdict(summary),
-    }
-    lines = describe(summary, declares_goal=simulation.task.declares_goal)
-    print_result(arguments, result, "\n".join([_headline(simulation, config, count), *lines]))
+    if isinstance(simulation.subject, float):
+        who = f"a simulated judge of accuracy {simulation.subject:g}"
+    else:
+        who = "the synthetic subject" if source == "synthetic" else f"recorded trials of {source}"
+    lines = [
+        _headline([simulation], count, who),
+        *describe(summary, declares_goal=simulation.task.declares_goal),
+    ]
+    print_result(arguments, _result(outcomes, [simulation]), "\n".join(lines))
+
+
+def _simulate_people(
+    sources: list[str], config: "Config", count: int, arguments: argparse.Namespace
+) -> None:
+    """A person for whom no decoder can be had stays in the table and in the total."""
+    from teachbmi_ros.eeg.files.reader import find_recordings
+    from teachbmi_ros.sim.offline import refusal
+    from teachbmi_ros.sim.offline_summary import summarise, tabulate
+    from teachbmi_ros.sim.subjects.trial_pool import TooFewTrials
+
+    if config.policy.save_as:
+        raise InputError("policy.save_as keeps what one person taught. Name one subject.")
+    if len(set(sources)) < len(sources):
+        raise InputError(f"{Counter(sources).most_common(1)[0][0]} is named twice. Name it once.")
+    find_recordings([source for source in sources if source != "synthetic"])
+    simulations = [_prepare(config.changed({"subject.source": s}), arguments) for s in sources]
+    people, problems = {}, {}
+    for source, simulation in zip(sources, simulations, strict=True):
+        try:
+            people[source] = _outcomes(simulation, count, arguments)
+            _report_doubts(people[source], source, prefix=f"{source}: ")
+        except TooFewTrials as problem:
+            people[source], problems[source] = [refusal(simulation)] * count, str(problem)
+    if len(problems) == len(sources):
+        raise InputError(f"{sources[0]}: {problems[sources[0]]}")
+    for source, text in problems.items():
+        _log.warning("%s: %s Its runs count as refused.", source, text)
+    everyone = [outcome for outcomes in people.values() for outcome in outcomes]
+    result = _result(everyone, simulations)
+    result["people"] = [
+        {"subject": source, "problem": problems.get(source)} | _result(people[source], [simulation])
+        for source, simulation in zip(sources, simulations, strict=True)
+    ]
+    names = [Path(source).name for source in sources]
+    names = names if len(set(names)) == len(names) else sources
+    rows = {n: summarise(people[s], config.actions) for n, s in zip(names, sources, strict=True)}
+    lines = [
+        _headline(simulations, count, f"each of {len(sources)} people"),
+        *tabulate(rows, summarise(everyone, config.actions)),
+    ]
+    print_result(arguments, result, "\n".join(lines))
 
 
 def _prepare(config: "Config", arguments: argparse.Namespace) -> "Simulation":
@@ -153,35 +222,63 @@ def _prepare(config: "Config", arguments: argparse.Namespace) -> "Simulation":
     return simulation
 
 
-def _report_doubts(outcomes: list["Outcome"], config: "Config") -> None:
+def _outcomes(
+    simulation: "Simulation", count: int, arguments: argparse.Namespace
+) -> list["Outcome"]:
+    from teachbmi_ros.progress import tracked
+
+    runs = simulation.runs(count, jobs=arguments.jobs, cluster=arguments.cluster)
+    return list(tracked(runs, count, "run"))
+
+
+def _report_doubts(outcomes: list["Outcome"], source: str, prefix: str = "") -> None:
     of_all = f"of {len(outcomes)} runs"
     if refused := sum(outcome.refused for outcome in outcomes):
-        finding = f"{config.subject.source}: the decoder was at chance in {refused} {of_all}"
-        if 2 * refused > len(outcomes):
-            raise InputError(
-                f"{finding}, so it can teach nothing. Check that the subject has ErrPs and "
-                "that the events mark them, or calibrate on more trials."
-            )
+        finding = f"{source}: the decoder was at chance in {refused} {of_all}"
         _log.warning("%s. Those had no control, and count as reaching nothing.", finding)
     if reused := sum(outcome.reused_trials for outcome in outcomes):
-        _log.warning("%d %s used up a class of trials, and reused it.", reused, of_all)
+        finding = f"{source}: {reused} {of_all} used up a class of trials, and reused it"
+        _log.warning("%s. With --order recorded, none is used twice.", finding)
     notices = Counter(
         text for each in outcomes for text in dict.fromkeys(t for _, t in each.notices)
     )
     for text, count in notices.items():
-        _log.warning("In %d %s: %s", count, of_all, text)
+        _log.warning("%sIn %d %s: %s", prefix, count, of_all, text)
 
 
-def _headline(simulation: "Simulation", config: "Config", count: int) -> str:
+def _result(outcomes: list["Outcome"], simulations: list["Simulation"]) -> dict[str, Any]:
+    from teachbmi_ros.sim.offline_summary import summarise
+
+    return {
+        "runs": [
+            {
+                "reached": [asdict(reach) for reach in outcome.reached],
+                "refused": outcome.refused,
+                "notices": [{"action": at, "text": text} for at, text in outcome.notices],
+                "actions": outcome.actions,
+                "used_up": outcome.used_up or None,
+                "reused_trials": outcome.reused_trials,
+            }
+            for outcome in outcomes
+        ],
+        "calibration_trials": max(each.calibration_trials for each in simulations),
+        "order": simulations[0].order,
+        "reused_trials": any(outcome.reused_trials for outcome in outcomes),
+        "summary": asdict(summarise(outcomes, simulations[0].actions)),
+    }
+
+
+def _headline(simulations: list["Simulation"], count: int, who: str) -> str:
+    from teachbmi_ros.eeg.epochs import Trials
     from teachbmi_ros.teaching.registry import policy_name
 
-    if isinstance(simulation.subject, float):
-        who = f"a simulated judge of accuracy {simulation.subject:g}"
-    elif config.subject.source == "synthetic":
-        who = "the synthetic subject"
-    else:
-        who = f"recorded trials of {config.subject.source}"
-    if simulation.calibration_trials:
-        who += f", after {simulation.calibration_trials} calibration trials"
-    what = f"{policy_name(config.policy.name)} on {simulation.task.name}"
-    return f"{what}: {counted(count, 'run')} of {config.actions} actions, with {who}"
+    first, length = simulations[0], f"{simulations[0].actions} actions"
+    if any(isinstance(each.subject, Trials) for each in simulations):
+        who += f", in {first.order} order"
+        length = f"up to {length}" if first.order == "recorded" else length
+    trials = sorted({each.calibration_trials for each in simulations})
+    if trials[-1]:
+        span = f"{trials[0]} to {trials[-1]}" if len(trials) > 1 else trials[0]
+        who += f", after {span} calibration trials"
+    what = f"{policy_name(first.policy.name)} on {first.task.name}"
+    return f"{what}: {counted(count, 'run')} of {length}, with {who}"

@@ -10,6 +10,7 @@ from teachbmi_ros.arrays import Floats
 from teachbmi_ros.eeg.epochs import Epoch, Trials
 from teachbmi_ros.eeg.preprocessing import EpochFilter, InvalidEpoch, Preprocessing
 from teachbmi_ros.sim.settings import SubjectSettings
+from teachbmi_ros.sim.subjects.changes import Fading
 from teachbmi_ros.sim.subjects.timeline import Timeline
 
 SFREQ = 256.0
@@ -75,6 +76,7 @@ class SyntheticSubject:
     def __init__(self, settings: SubjectSettings, *, seed: int, mains_hz: float = 50.0) -> None:
         self._settings = settings
         self._mains_hz = mains_hz
+        self._fading = Fading(settings.fading)
         generators = np.random.default_rng(seed).spawn(3)
         self._noise_rng, self._response_rng, self._error_rng = generators
         # Equal power in low-passes two octaves apart sums to a 1/f spectrum.
@@ -97,6 +99,9 @@ class SyntheticSubject:
         """
         noticed = self._response_rng.random() >= self._settings.lapse_rate
         delay_s = self._response_rng.normal(self._settings.latency_s, self._settings.jitter_s)
+        progress = self._progress(onset_sample)
+        delay_s += progress * self._settings.drift_s
+        size = self._fading.next_size(is_error) * (1 - progress * self._settings.fatigue)
         if not noticed:
             return None
         mean_s = (self._settings.noticing_s or 0.0) * is_error
@@ -104,8 +109,8 @@ class SyntheticSubject:
         times_s = np.arange(round((_RESPONSE_S + noticing_s) * SFREQ)) / SFREQ
         wave = _peaks(_VISUAL_PEAKS, times_s)
         if is_error:
-            wave += self._error_wave(times_s - delay_s - noticing_s)
-        self.timeline.add(onset_sample, wave)
+            wave += size * self._error_wave(times_s - delay_s - noticing_s)
+        self.timeline.add(onset_sample, self._gain(onset_sample) * wave)
         return noticing_s
 
     def next_epoch(self, cut: EpochFilter, is_error: bool) -> Epoch:
@@ -121,6 +126,13 @@ class SyntheticSubject:
                 epochs.append(self.next_epoch(cut, is_error).data_uv)
                 kept.append(is_error)
         return Trials(np.array(epochs), np.array(kept, dtype=bool), cut.layout)
+
+    def _progress(self, sample: int) -> float:
+        """How far drift and fatigue have come, from 0 to 1."""
+        return min(1.0, sample / SFREQ / self._settings.change_over_s)
+
+    def _gain(self, sample: int) -> float:
+        return 1 + self._progress(sample) * (self._settings.drift_gain - 1)
 
     def _error_wave(self, times_s: Floats) -> Floats:
         wave = self._settings.errp_uv * _peaks(_ERRP_PEAKS, times_s)
@@ -138,10 +150,11 @@ class SyntheticSubject:
         block += _ALPHA_UV * scalp_pattern((0, -3), 3.0)[:, None] * self._alpha.next_block(rng)
         times_s = (first_sample + np.arange(_BLOCK)) / SFREQ
         block += self._hum_uv * np.sin(2 * np.pi * self._mains_hz * times_s)
+        gain = self._gain(first_sample)
         if rng.random() < self._settings.blinks_per_minute / 60 * _BLOCK / SFREQ:
             blink = np.outer(scalp_pattern((0, 5), 3.0), np.hanning(round(0.3 * SFREQ)))
-            self.timeline.add(first_sample + int(rng.integers(_BLOCK)), _BLINK_UV * blink)
-        return np.asarray(block)
+            self.timeline.add(first_sample + int(rng.integers(_BLOCK)), gain * _BLINK_UV * blink)
+        return np.asarray(gain * block)
 
 
 def _peaks(
