@@ -1,11 +1,13 @@
 """From a stream and its onsets to assessments: the same class live and in replay."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from teachbmi_ros.assessment import Assessment
 from teachbmi_ros.decoding.model import Decoder, for_channels, with_local
+from teachbmi_ros.eeg.dead_electrodes import discredited
 from teachbmi_ros.eeg.epoching import EpochCutter
 from teachbmi_ros.eeg.epochs import Epoch, Trials
 from teachbmi_ros.eeg.preprocessing import InvalidEpoch, Preprocessing
@@ -33,15 +35,19 @@ class Assessor:
         onset_offset_s: float = 0.0,
         keep_s: float = 20.0,
         keep_epochs: int = KEPT_EPOCHS,
+        max_dead_share: float = 0.0,
     ) -> None:
         self.preprocessing = preprocessing_for(decoder, preprocessing) if decoder else preprocessing
-        self.cutter = EpochCutter(stream, self.preprocessing, keep_s=keep_s)
+        self.cutter = EpochCutter(
+            stream, self.preprocessing, keep_s=keep_s, max_dead_share=max_dead_share
+        )
         self.decoder = decoder
         if decoder:
             decoder.check_fits(self.cutter.filter.layout, f'Stream "{stream.name}"')
         self._onset_offset_s = onset_offset_s
         self._keep_epochs = keep_epochs
         self._epochs: dict[int, Epoch] = {}
+        self._filled: dict[int, list[str]] = {}
 
     def assess(self, trial: int, onset_s: float) -> Assessment | None:
         """None until the epoch's last sample has come. Without a decoder, only the epoch."""
@@ -52,8 +58,12 @@ class Assessor:
         if epoch is None:
             return None
         self._epochs[trial] = epoch
+        if (dead := self.cutter.filter.dead) and dead.faults:
+            self._filled[trial] = list(dead.faults)
         if len(self._epochs) > self._keep_epochs:
-            del self._epochs[next(iter(self._epochs))]
+            oldest = next(iter(self._epochs))
+            del self._epochs[oldest]
+            self._filled.pop(oldest, None)
         return self.decoder.assess(epoch) if self.decoder else Assessment(epoch=epoch)
 
     def labelled(self, trials: Sequence[int], is_error: Sequence[bool]) -> Trials:
@@ -63,3 +73,16 @@ class Assessor:
         data_uv = np.array([self._epochs[trial].data_uv for trial in labels])
         shape = (len(labels), len(layout.channels), layout.n_times)
         return Trials(data_uv.reshape(shape), np.array(list(labels.values()), dtype=bool), layout)
+
+    def for_training(self, trials: Sequence[int], is_error: Sequence[bool]) -> Trials:
+        """`labelled`, such that a new decoder learns not to rely on a filled-in electrode."""
+        labelled = self.labelled(trials, is_error)
+        filled = [self._filled.get(t, []) for t in dict.fromkeys(trials) if t in self._epochs]
+        if not any(filled):
+            return labelled
+        channels = labelled.layout.channels
+        was_filled = np.array([[name in names for name in channels] for names in filled])
+        averaged = self.preprocessing.averages(len(channels))
+        return replace(
+            labelled, data_uv=discredited(labelled.data_uv, was_filled, averaged=averaged)
+        )

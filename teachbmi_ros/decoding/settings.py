@@ -30,6 +30,13 @@ class DecoderSettings(Settings):
     reuse: tuple[str, ...] = Field(
         (), description="Earlier recordings to latency-correct and pool with the calibration."
     )
+    max_dead_share: float = Field(
+        0.25,
+        ge=0,
+        le=0.5,
+        description="Share of the electrodes that may be flat, railed or missing, and are then "
+        "filled in from the others; with more, epochs are invalid.",
+    )
 
     @field_validator("name")
     @classmethod

@@ -1,5 +1,6 @@
 """Channel names, however an operator or a vendor spelled them."""
 
+import math
 import re
 from collections.abc import Sequence
 
@@ -11,6 +12,10 @@ FRONTO_CENTRAL = ("Fz", "FC1", "FCz", "FC2", "C1", "Cz", "C2", "CPz")
 _OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 _DECORATED = re.compile(r"(?:EEG[ _:-]*)?(.+?)(?:[ _:-]+(?:REF|LE|AVG|A1|A2|M1|M2))?\.*", re.I)
 _TEN_TEN = re.compile(r"(FP|AF|FT|FC|TP|CP|PO|F|T|C|P|O|I|N)(Z|\d{1,2})")
+# In 10% steps in front of Cz.
+_ROWS = {"N": 5, "FP": 4, "AF": 3, "F": 2, "FC": 1, "FT": 1, "C": 0, "T": 0}
+_ROWS |= {"CP": -1, "TP": -1, "P": -2, "PO": -3, "O": -4, "I": -5}
+_STEP_RAD = math.radians(20)
 
 
 def standard_name(label: str) -> str:
@@ -24,6 +29,18 @@ def standard_name(label: str) -> str:
 def is_ten_ten(name: str) -> bool:
     """Whether a standard name gives a place on the scalp."""
     return _TEN_TEN.fullmatch(name.upper()) is not None
+
+
+def scalp_direction(name: str) -> tuple[float, float, float] | None:
+    """Roughly where a 10-10 name lies on a unit sphere: to the right, to the front, and up."""
+    if not (parts := _TEN_TEN.fullmatch(standard_name(name).upper())):
+        return None
+    row, number = _ROWS[parts[1]], 0 if parts[2] == "Z" else int(parts[2])
+    # Fp1 and O1 lie on the ring through T7, whatever their numbers say.
+    steps = 4 if number and abs(row) >= 4 else math.ceil(number / 2)
+    forward, right = row * _STEP_RAD, steps * _STEP_RAD * (-1 if number % 2 else 1)
+    radius = math.cos(forward)
+    return radius * math.sin(right), math.sin(forward), radius * math.cos(right)
 
 
 def find_channels(wanted: Sequence[str], present: Sequence[str], source: str) -> list[int]:

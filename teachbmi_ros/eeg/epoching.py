@@ -16,11 +16,17 @@ class EpochCutter:
     """An epoch depends on the chunks and the onset's time, never on which of them came first."""
 
     def __init__(
-        self, stream: StreamInfo, preprocessing: Preprocessing, *, keep_s: float = 20.0
+        self,
+        stream: StreamInfo,
+        preprocessing: Preprocessing,
+        *,
+        keep_s: float = 20.0,
+        max_dead_share: float = 0.0,
     ) -> None:
         self._stream = stream
+        source = f'Stream "{stream.name}"'
         self.filter = EpochFilter(
-            preprocessing, stream.channels, stream.sfreq, f'Stream "{stream.name}"'
+            preprocessing, stream.channels, stream.sfreq, source, max_dead_share=max_dead_share
         )
         self._keep_samples = round(keep_s * stream.sfreq) + self.filter.stop - self.filter.start
         self._chunks: list[Chunk] = []

@@ -7,8 +7,9 @@ from typing import Literal
 import numpy as np
 from pydantic import Field, model_validator
 
-from teachbmi_ros.arrays import Floats
+from teachbmi_ros.arrays import Bools, Floats
 from teachbmi_ros.eeg.channels import find_channels
+from teachbmi_ros.eeg.dead_electrodes import DeadElectrodes, name_faults
 from teachbmi_ros.eeg.epochs import Epoch, EpochLayout
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.settings import Settings
@@ -67,10 +68,19 @@ class EpochFilter:
     Each epoch is filtered afresh from a fixed lead-in, over which the filter forgets its
     start. So it depends neither on chunk sizes nor on when a node joined the stream, and a
     bad sample cannot poison later epochs. All the linear steps in time are one matrix.
+
+    With `max_dead_share`, up to that share of the channels may be dead and are filled in. Such
+    an epoch also depends on the epochs that this filter made before it.
     """
 
     def __init__(
-        self, settings: Preprocessing, channels: Sequence[str], sfreq: float, source: str
+        self,
+        settings: Preprocessing,
+        channels: Sequence[str],
+        sfreq: float,
+        source: str,
+        *,
+        max_dead_share: float = 0.0,
     ) -> None:
         if settings.band_hz[1] >= sfreq / 2:
             raise InputError(
@@ -102,6 +112,7 @@ class EpochFilter:
         response = impulse_response(settings, sfreq, self.stop - self.start)
         self._weights = np.where(lags >= 0, response[np.maximum(lags, 0)], 0.0).T
         self._averages = settings.averages(len(self._rows))
+        self.dead = DeadElectrodes(self.layout.channels, max_dead_share) if max_dead_share else None
 
     def __call__(self, raw_uv: Floats) -> Epoch:
         """Filter (n_channels, n_samples) unbroken samples that end at `stop`.
@@ -112,18 +123,42 @@ class EpochFilter:
         needed = self.stop - self.latest_start
         if raw.shape[1] < needed:
             raise InvalidEpoch("gap in the EEG")
+        is_dead = self._find_dead(raw)
+        raw[is_dead] = 0.0
         finite = np.isfinite(raw)
         if not finite.all():
             self._refuse(~finite[:, -needed:].all(axis=1), "missing values")
             raw = raw[:, np.flatnonzero(~finite.all(axis=0))[-1] + 1 :]
-        self._check_contact(raw[:, -self._n_window :])
-        # Taking off the first sample starts the filter at rest, whatever the DC offset.
-        filtered = (raw - raw[:, :1]) @ self._weights[-raw.shape[1] :]
+        if self.dead is None:
+            self._check_contact(raw[:, -self._n_window :])
+        filtered = self._filtered(raw)
         # Before the reference, which would hide a blink that all channels share.
         self._refuse(np.abs(filtered).max(axis=1) > self._settings.reject_uv, "blink or artefact")
+        if self.dead:
+            self.dead.fill(filtered, is_dead)
         if self._averages:
             filtered -= filtered.mean(axis=0)
         return Epoch(filtered, self.layout)
+
+    def _filtered(self, raw: Floats) -> Floats:
+        # Taking off the first sample starts the filter at rest, whatever the DC offset.
+        return np.asarray((raw - raw[:, :1]) @ self._weights[-raw.shape[1] :])
+
+    def _find_dead(self, raw: Floats) -> Bools:
+        if self.dead is None:
+            return np.zeros(len(raw), dtype=bool)
+
+        def is_wild(row: int) -> bool:
+            if not np.isfinite(raw[row]).all():
+                return True
+            return bool(np.abs(self._filtered(raw[[row]])).max() > self._settings.reject_uv)
+
+        is_dead = self.dead.find(raw, self._n_window, is_wild)
+        if self.dead.too_many:
+            raise InvalidEpoch(
+                f"too many dead electrodes on the cap: {name_faults(self.dead.faults, 3)}"
+            )
+        return is_dead
 
     def _check_contact(self, window: Floats) -> None:
         top, bottom = window.max(axis=1, keepdims=True), window.min(axis=1, keepdims=True)

@@ -17,8 +17,8 @@ WINDOW_S = 2.0
 # Faster signals are averaged down to about this rate, which costs a 60 Hz hum 2% of its size.
 _ENOUGH_HZ = 600
 _EEG_BAND_HZ = (2.0, 40.0)
-_FLAT_UV = 0.1
-_RAILED_FRACTION = 0.1
+FLAT_UV = 0.1
+RAILED_FRACTION = 0.1
 _MAINS_UV = 50.0
 _NOISY_UV = 75.0
 # Scalp EEG has 3 to 50 uV in that band; a unit that is off by a thousand falls outside these.
@@ -92,8 +92,8 @@ def assess_channels(
     mains_uv = np.linalg.norm(coefficients[:, is_mains], axis=1)
     faults: dict[Verdict, Any] = {
         "missing": np.any(~np.isfinite(data_uv), axis=1),
-        "flat": amplitude_uv + mains_uv < _FLAT_UV,
-        "railed": fraction_at_rail(data_uv[:, :: _thinning(sfreq)]) > _RAILED_FRACTION,
+        "flat": amplitude_uv + mains_uv < FLAT_UV,
+        "railed": fraction_at_rail(data_uv[:, :: _thinning(sfreq)]) > RAILED_FRACTION,
         "mains": mains_uv > np.maximum(amplitude_uv, _MAINS_UV),
         "noisy": amplitude_uv > _NOISY_UV,
     }

@@ -6,10 +6,12 @@ from concurrent.futures import ThreadPoolExecutor
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 from teachbmi_msgs import msg
 
+from teachbmi_ros.eeg.dead_electrodes import DEAD_VERDICTS, describe_dead
 from teachbmi_ros.eeg.live.acquisition import Acquisition
 from teachbmi_ros.eeg.live.lsl import configure_lsl
 from teachbmi_ros.eeg.live.markers import OnsetMarkers
 from teachbmi_ros.eeg.quality import WINDOW_S, ChannelQuality, describe_faults
+from teachbmi_ros.names import list_names
 from teachbmi_ros.nodes import topics
 from teachbmi_ros.nodes.base import ERROR, OK, STARTING, WARN, GraphNode, run_node
 from teachbmi_ros.nodes.messages import chunk_message, info_message
@@ -35,6 +37,7 @@ class EegAcquisition(GraphNode):
         self._markers: OnsetMarkers | None = None
         self._channels: list[DiagnosticStatus] = []
         self._bad_channels = ""
+        self._dead_names: set[str] = set()
         self._closing = False
         topics.ONSET.subscribe(self, self._mark)
         self.every(WINDOW_S / 2, self._assess_channels)
@@ -77,6 +80,17 @@ class EegAcquisition(GraphNode):
         channels = self._acquisition.quality()
         self._channels = [self._channel_status(channel) for channel in channels]
         self._bad_channels = describe_faults(channels)
+        if channels:
+            self._name_dead(channels)
+
+    def _name_dead(self, channels: list[ChannelQuality]) -> None:
+        """The decoder learns of it only with the next epoch, and a rest or a pause has none."""
+        dead = {each.name: each.verdict for each in channels if each.verdict in DEAD_VERDICTS}
+        if new := {name: why for name, why in dead.items() if name not in self._dead_names}:
+            self.get_logger().warning(describe_dead(new))
+        if back := sorted(self._dead_names - dead.keys()):
+            self.get_logger().info(f"The signal of {list_names(back)} is back.")
+        self._dead_names = set(dead)
 
     def _channel_status(self, channel: ChannelQuality) -> DiagnosticStatus:
         return DiagnosticStatus(

@@ -11,10 +11,12 @@ from teachbmi_msgs import msg
 from teachbmi_ros.assessment import Assessment
 from teachbmi_ros.decoding.model import Decoder
 from teachbmi_ros.decoding.online import KEPT_EPOCHS, NO_EEG, Assessor
+from teachbmi_ros.eeg.dead_electrodes import DeadElectrodes
 from teachbmi_ros.eeg.epochs import Trials
 from teachbmi_ros.errors import InputError
+from teachbmi_ros.names import list_names
 from teachbmi_ros.nodes import topics
-from teachbmi_ros.nodes.base import OK, STARTING, GraphNode, run_node
+from teachbmi_ros.nodes.base import OK, STARTING, WARN, GraphNode, run_node
 from teachbmi_ros.nodes.messages import assessment_message
 from teachbmi_ros.recording import messages
 
@@ -39,6 +41,8 @@ class ErrpDecoder(GraphNode):
         self._earlier: Trials | None = None
         self._waiting: deque[tuple[int, float, float]] = deque()
         self._last_trial = 0
+        self._dead_names: list[str] = []
+        self._dead_notice = ""
         self._lessons: deque[msg.Labels] = deque()
         self._trainer = ThreadPoolExecutor(1)
         self._assessments = topics.ASSESSMENT.publisher(self)
@@ -69,6 +73,7 @@ class ErrpDecoder(GraphNode):
             onset_offset_s=config.eeg.onset_offset_s,
             keep_s=20 * max(1, config.speed),
             keep_epochs=max(KEPT_EPOCHS, config.calibration.most_trials),
+            max_dead_share=config.decoder.max_dead_share,
         )
         if saved:
             self._models.publish(self._model_message(0, saved))
@@ -89,7 +94,9 @@ class ErrpDecoder(GraphNode):
         if self._assessor:
             self._assessor.cutter.add(messages.chunk(chunk))
             self._assess_waiting()
-            if self._assessor.cutter.has_lead_in:
+            if self._dead_notice:
+                self.report(WARN, self._dead_notice)
+            elif self._assessor.cutter.has_lead_in:
                 self.report(OK, "decoding" if self._assessor.decoder else "cutting epochs")
 
     def _on_onset(self, onset: msg.Onset) -> None:
@@ -109,10 +116,22 @@ class ErrpDecoder(GraphNode):
             assessment = assessment or Assessment(reason=NO_EEG)
             self._assessments.publish(assessment_message(trial, onset_s, assessment))
             self._waiting.popleft()
+            if dead := self._assessor.cutter.filter.dead:
+                self._tell_of(dead)
+
+    def _tell_of(self, dead: DeadElectrodes) -> None:
+        if back := [name for name in self._dead_names if name not in dead.faults]:
+            self.get_logger().info(f"Using {list_names(back)} again.")
+        notice = dead.describe()
+        if notice and notice != self._dead_notice:
+            self.get_logger().warning(notice)
+        self._dead_names, self._dead_notice = list(dead.faults), notice
 
     def _labelled(self, labels: msg.Labels) -> Trials:
         assert self._assessor
-        return self._assessor.labelled(labels.trials, labels.is_error)
+        if labels.adapt:
+            return self._assessor.labelled(labels.trials, labels.is_error)
+        return self._assessor.for_training(labels.trials, labels.is_error)
 
     def _learn(self, labels: msg.Labels, trials: Trials) -> Decoder:
         """Runs in the trainer's thread, while the node goes on receiving EEG."""

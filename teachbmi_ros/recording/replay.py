@@ -12,6 +12,7 @@ from teachbmi_ros.assessment import Assessment
 from teachbmi_ros.decoding.model import Decoder
 from teachbmi_ros.decoding.online import KEPT_EPOCHS, NO_EEG, Assessor
 from teachbmi_ros.decoding.settings import check_decoder_name
+from teachbmi_ros.eeg.stream import Chunk
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.recording.contents import POLICY_INPUTS
 from teachbmi_ros.recording.messages import seconds
@@ -93,6 +94,7 @@ class Replay:
             decoder=saved,
             onset_offset_s=session.onset_offset_s,
             keep_epochs=keep_epochs,
+            max_dead_share=session.max_dead_share,
         )
         self.policy_change = None if chooser else policy_change(session)
         repeats = self.policy_change and self._uses_own_models
@@ -123,19 +125,22 @@ class Replay:
                 chosen = self._chooser.choose(trial.run, number, trial.state, taken=trial.action)
             if record:
                 onset_s = record.onset_s
-            elif {"Onset", "Decision"} <= unfinished[number].keys():
+            elif "Onset" in unfinished[number]:
                 onset_s = seconds(unfinished[number]["Onset"].header.stamp)
             else:
                 continue
+            live = record.assessment if record else self._session.assessments.get(number)
+            decided = record is not None or "Decision" in unfinished[number]
+            if not (decided or live):
+                continue
             self._update_model(before=number)
             # Samples that came too late for the live run must not count here either.
-            late = record and record.assessment.reason == NO_EEG
-            assessment = Assessment(reason=NO_EEG) if late else None
-            while not (assessment := assessment or self._assessor.assess(number, onset_s)):
-                if chunk := next(chunks, None):
-                    self._assessor.cutter.add(chunk)
-                else:
-                    assessment = Assessment(reason=NO_EEG)
+            late = live is not None and live.reason == NO_EEG
+            assessment = (
+                Assessment(reason=NO_EEG) if late else self._assess(number, onset_s, chunks)
+            )
+            if not decided:
+                continue  # Its epoch only taught the decoder how to fill in a dead electrode.
             decision = self._chooser.digest(number, assessment)
             if record:
                 again = self._rescore(record, assessment, decision)
@@ -143,6 +148,13 @@ class Replay:
                 if self.differs_at is None and (differs or self._input_differs(number, assessment)):
                     self.differs_at = number
                 yield Replayed(again, assessment, decision)
+
+    def _assess(self, trial: int, onset_s: float, chunks: Iterator[Chunk]) -> Assessment:
+        while not (assessment := self._assessor.assess(trial, onset_s)):
+            if (chunk := next(chunks, None)) is None:
+                return Assessment(reason=NO_EEG)
+            self._assessor.cutter.add(chunk)
+        return assessment
 
     def _input_differs(self, trial: int, again: Assessment) -> bool:
         """A recorded decision agrees with itself, so what it was made from is compared."""
@@ -182,7 +194,7 @@ class Replay:
 
                 assessor.decoder = train_decoder(
                     self._retrain,
-                    assessor.labelled(labels.trials, labels.is_error),
+                    assessor.for_training(labels.trials, labels.is_error),
                     seed=self._session.config["seed"],
                     preprocessing=assessor.preprocessing,
                 )

@@ -183,6 +183,11 @@ class Session:
         return float(self.config["eeg"]["onset_offset_s"])
 
     @property
+    def max_dead_share(self) -> float:
+        """A bag that names none was recorded when no electrode was filled in."""
+        return float(self.config["decoder"].get("max_dead_share", 0.0))
+
+    @property
     def notes(self) -> list[str]:
         damage = [
             f"{name} breaks off; the {len(self.trials)} complete trials before that are used."

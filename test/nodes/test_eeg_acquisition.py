@@ -45,7 +45,9 @@ def test_the_node_publishes_samples_and_quality_and_sends_onsets_to_lsl(tmp_path
         watcher.wait_for(
             lambda: any("flat: FCz" in one.message for one in statuses(reports).values())
         )
-    assert (node.wait(), node.stderr) == (0, "")
+    assert node.wait() == 0
+    (warning,) = node.stderr.splitlines()
+    assert warning.endswith("No signal from FCz (flat). Check the contact.")
     assert [list(info.channels) for info in infos] == [["Fz", "FCz", "Cz"]]
     last = messages.chunk(chunks[-1])
     true_s = amplifier.true_system_s(last.data_uv[0, 0], last.start_s)

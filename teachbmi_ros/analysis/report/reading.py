@@ -17,7 +17,7 @@ from teachbmi_ros.analysis.report.entry import Cut, Entry, direction_of
 from teachbmi_ros.analysis.spectra import background_spectrum, response_spectrum
 from teachbmi_ros.decoding.loading import load_most_trials
 from teachbmi_ros.eeg.epochs import Trials
-from teachbmi_ros.eeg.files.cutting import make_cutter
+from teachbmi_ros.eeg.files.cutting import ContinuousCutter, make_cutter
 from teachbmi_ros.eeg.files.events import label_events
 from teachbmi_ros.eeg.files.reader import read_recordings
 from teachbmi_ros.eeg.files.recording import Recording
@@ -112,8 +112,14 @@ def _reduce(entry: Entry, marked: Sequence[tuple[Recording, list[Mark]]]) -> Non
     window_s = min(_SHOWN_S[0], settings.window_s[0]), max(_SHOWN_S[1], settings.window_s[1])
     finer_hz = max(settings.rate_hz, first.sfreq / max(1, round(first.sfreq / _SHOWN_HZ)))
     wide = {"window_s": window_s, "rate_hz": settings.rate_hz if first.epochs else finer_hz}
-    entry.cut = _cut(marked, settings)[0]
-    entry.wide_cut, kept = _cut(marked, settings.model_copy(update=wide))
+    share = entry.session.max_dead_share if entry.session else 0.0
+    entry.cut, _, filled = _cut(marked, settings, share)
+    entry.wide_cut, kept, _ = _cut(marked, settings.model_copy(update=wide), share)
+    entry.notes += [
+        f"{name} was dead in {count} of {len(entry.cut.trials)} valid trials, and is filled in "
+        "there from the other electrodes."
+        for name, count in filled.items()
+    ]
     channels = entry.cut.trials.layout.channels
     for (recording, _), marks in zip(marked, kept, strict=True):
         row = [*map(str.casefold, recording.channels)].index(
@@ -128,13 +134,14 @@ def _reduce(entry: Entry, marked: Sequence[tuple[Recording, list[Mark]]]) -> Non
 
 
 def _cut(
-    marked: Sequence[tuple[Recording, list[Mark]]], settings: Preprocessing
-) -> tuple[Cut, list[list[Mark]]]:
-    """Also each recording's marks that gave a valid epoch."""
-    cutters = [make_cutter(recording, settings) for recording, _ in marked]
+    marked: Sequence[tuple[Recording, list[Mark]]], settings: Preprocessing, max_dead_share: float
+) -> tuple[Cut, list[list[Mark]], Counter[str]]:
+    """Also each recording's marks that gave a valid epoch, and how often a channel was filled."""
+    cutters = [make_cutter(recording, settings, max_dead_share) for recording, _ in marked]
     layout, epochs = cutters[0].layout, []
     kept: list[list[Mark]] = [[] for _ in marked]
     faults: Counter[str] = Counter()
+    filled: Counter[str] = Counter()
     for cutter, (_, marks), valid in zip(cutters, marked, kept, strict=True):
         for mark in marks:
             try:
@@ -142,12 +149,18 @@ def _cut(
                     raise InvalidEpoch("stored with another length")
                 epochs.append(cutter(mark.sample))
                 valid.append(mark)
+                if isinstance(cutter, ContinuousCutter) and cutter.dead:
+                    filled.update(cutter.dead.faults.keys())
             except InvalidEpoch as fault:
                 faults[str(fault).partition(" on ")[0]] += 1
     every = [mark for valid in kept for mark in valid]
     data_uv = np.reshape(epochs, (len(every), len(layout.channels), layout.n_times))
     trials = Trials(data_uv, np.array([mark.is_error for mark in every], dtype=bool), layout)
-    return Cut(trials, np.array([mark.direction for mark in every], dtype=str), faults), kept
+    return (
+        Cut(trials, np.array([mark.direction for mark in every], dtype=str), faults),
+        kept,
+        filled,
+    )
 
 
 def _is_time_locked(session: Session, trial: TrialRecord) -> bool:

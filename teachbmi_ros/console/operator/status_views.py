@@ -4,6 +4,7 @@ from html import escape
 
 from teachbmi_ros.console.operator.state import Health, RunState
 from teachbmi_ros.console.rig import Rig
+from teachbmi_ros.eeg.dead_electrodes import DEAD_VERDICTS, describe_dead
 from teachbmi_ros.recording.messages import Phase
 from teachbmi_ros.teaching.registry import policy_name
 
@@ -68,9 +69,20 @@ def banner(state: RunState) -> tuple[str, str]:
         return "error", f"No word from {', '.join(silent)}. See the terminal."
     if status and status.message:
         return "warn", _with_buttons(status.message)
-    if notices := [*(state.rig.notices if state.rig else ()), *filter(None, [state.notice])]:
+    passing = filter(None, [_electrode_notice(state), state.notice])
+    if notices := [*(state.rig.notices if state.rig else ()), *passing]:
         return "warn", " ".join(notices)
     return "", ""
+
+
+def _electrode_notice(state: RunState) -> str:
+    """The amplifier's word comes at once, and the decoder's with the next epoch."""
+    decoder = state.nodes.get("errp_decoder")
+    if decoder and decoder.level == "warn":
+        return decoder.message
+    verdicts = {name: health.message for name, health in state.electrodes.items()}
+    dead = {name: verdict for name, verdict in verdicts.items() if verdict in DEAD_VERDICTS}
+    return describe_dead(dead) if dead else ""
 
 
 def node_list(state: RunState) -> str:

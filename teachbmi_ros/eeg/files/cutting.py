@@ -17,9 +17,18 @@ _SLACK_S = 1e-6
 class ContinuousCutter:
     """Called with an event's sample, gives (n_channels, n_times) or raises `InvalidEpoch`."""
 
-    def __init__(self, recording: Recording, settings: Preprocessing) -> None:
+    def __init__(
+        self, recording: Recording, settings: Preprocessing, max_dead_share: float = 0.0
+    ) -> None:
         self._recording = recording
-        self._filter = EpochFilter(settings, recording.channels, recording.sfreq, recording.source)
+        self._filter = EpochFilter(
+            settings,
+            recording.channels,
+            recording.sfreq,
+            recording.source,
+            max_dead_share=max_dead_share,
+        )
+        self.dead = self._filter.dead
         self.layout = self._filter.layout
         self.notes: list[str] = []
 
@@ -86,11 +95,13 @@ class FilteredCutter:
 Cutter = ContinuousCutter | UnfilteredCutter | FilteredCutter
 
 
-def make_cutter(recording: Recording, settings: Preprocessing) -> Cutter:
-    """`settings` must name the channels."""
+def make_cutter(
+    recording: Recording, settings: Preprocessing, max_dead_share: float = 0.0
+) -> Cutter:
+    """`settings` must name the channels. Dead ones are filled in only in continuous EEG."""
     stored = recording.epochs
     if stored is None:
-        return ContinuousCutter(recording, settings)
+        return ContinuousCutter(recording, settings, max_dead_share)
     if stored.lowpass_hz <= settings.rate_hz / 2 + _SLACK_S:
         return FilteredCutter(recording, stored, settings)
     return UnfilteredCutter(recording, stored, settings)
