@@ -42,13 +42,14 @@ def teaching(folder: Path) -> None:
                 live["calibration_trials"],
                 f"{live['balanced_accuracy']:.3f}",
                 len(live["runs"][0]["reached"]),
+                "yes" if live["reused_trials"] else "no",
                 f"{np.median(np.diff(onsets_s)):.2f} s",
                 "yes" if same else "NO",
                 f"{live['duration_s'] / replay_s:.0f} x",
             )
         )
     header = ("Seed", "Calibration trials", "Online balanced accuracy", "Reaches")
-    header += ("Median interval", "Replay identical", "Replay against real time")
+    header += ("Trials reused", "Median interval", "Replay identical", "Replay against real time")
     print_table("Q-learning from real ErrPs on the simulated arm, at speed 10", header, rows)
     print(f"\nMean online balanced accuracy: {np.mean(accuracies):.3f}")
 

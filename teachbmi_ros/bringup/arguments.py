@@ -8,6 +8,7 @@ CONFIG_KEYS = {
     "decoder": "decoder.name",
     "model": "decoder.model",
     "subject": "subject.source",
+    "order": "subject.order",
     "actions": "actions",
     "runs": "runs",
     "speed": "speed",

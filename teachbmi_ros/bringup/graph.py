@@ -22,6 +22,7 @@ from teachbmi_ros.bringup.preflight import check_output, check_subject, runs_her
 from teachbmi_ros.bringup.processes import node_command, node_environment
 from teachbmi_ros.bringup.provenance import task_file
 from teachbmi_ros.bringup.robots import robot_of
+from teachbmi_ros.bringup.splicing import fitted_to_recording
 from teachbmi_ros.errors import InputError, suggest
 from teachbmi_ros.teaching.experiment_settings import paradigm_of
 
@@ -69,7 +70,7 @@ class Graph:
 
 def plan_graph(config: Config) -> Graph:
     """Check everything that can be checked without starting, and settle what was left open."""
-    config = check_config(config)
+    config = fitted_to_recording(check_config(config))
     config = config.changed({"out": str(Path(config.out or _new_out()).expanduser())})
     if runs_here(config, "recorder"):
         check_output(config)

@@ -23,7 +23,7 @@ def check_subject(config: Config) -> None:
             f"speed is {config.speed:g}, but a person and an amplifier run in real time. "
             "Set speed to 1, or the subject to synthetic."
         )
-    if runs_here(config, "subject") and source not in ("synthetic", "person", "keyboard"):
+    if runs_here(config, "subject") and config.subject.is_recording:
         _check_exists(source, "Give a recording, synthetic, person or keyboard as the subject.")
 
 

@@ -16,6 +16,7 @@ _VALUES = {
     "decoder": ("D", "decoder to calibrate (default: auto); see docs/decoders.md"),
     "model": ("FILE", "a saved model, which skips calibration"),
     "subject": ("S", "synthetic (default), person, keyboard, or a recording of labelled trials"),
+    "order": ("O", "of a recording's trials: shuffled (default), or recorded, each used once"),
     "actions": ("M", "control actions in a run, without calibration (default: 100)"),
     "runs": ("R", "control runs (default: 1)"),
     "speed": ("X", "times faster than real time, in simulation (default: 1)"),

@@ -16,6 +16,7 @@ from teachbmi_ros.nodes.base import run_node
 from teachbmi_ros.nodes.conductor import Conductor
 from teachbmi_ros.nodes.step_client import StepClient
 from teachbmi_ros.recording.messages import seconds
+from teachbmi_ros.sim.subjects.trial_pool import CLASS_NAMES
 from teachbmi_ros.teaching.calibration import Calibration
 from teachbmi_ros.teaching.labels import implied_errors
 from teachbmi_ros.teaching.protocol import Reach, Run, derive_seed
@@ -43,6 +44,9 @@ class Experiment(Conductor):
         self._steps = StepClient(self)
         self._choices = self.create_client(ChooseAction, topics.CHOOSE_SERVICE)
         self._run_ends = self.create_client(Trigger, topics.FINISH_SERVICE)
+        self._dealer = None
+        if self.config.subject.is_recording and self.config.subject.order == "recorded":
+            self._dealer = self.create_client(Trigger, topics.NEXT_TRIAL_SERVICE)
         self._trials = topics.TRIAL.publisher(self)
         self._outcomes = topics.OUTCOME.publisher(self)
         self._answers = Answers(self, topics.ONSET, topics.ASSESSMENT, topics.DECISION)
@@ -51,6 +55,8 @@ class Experiment(Conductor):
         if self._calibrates:
             self._calibrate()
         for index in range(self.config.runs if self.config.actions else 0):
+            if index and self._is_out_of_trials():
+                break
             if index or self._calibrates:
                 self.rest()
             self._control(index)
@@ -103,7 +109,15 @@ class Experiment(Conductor):
         self.progress.say(f"Calibrated after {script.done} trials: {note}")
 
     def _calibration_trial(self, script: Calibration) -> msg.Trial | None:
+        if self._dealer:
+            # The recording's own labels decide which actions are wrong.
+            wrong = self.call(self._dealer, Trigger.Request()).message == CLASS_NAMES[True]
+            return self._perform(script.run, script.run.scripted_action(wrong), calibration=True)
         return self._perform(script.run, script.next_action(), calibration=True)
+
+    def _is_out_of_trials(self) -> bool:
+        """Asked before an action is chosen, so a run's end says nothing of any action."""
+        return self._dealer is not None and not self.call(self._dealer, Trigger.Request()).success
 
     def _control(self, index: int) -> None:
         run = self._new_run(derive_seed(self.config.seed, "run", index))
@@ -111,6 +125,8 @@ class Experiment(Conductor):
         self.begin_phase(msg.Status.CONTROL, title, run=index, total=self.config.actions)
         this_reach: list[msg.Trial] = []
         while run.actions < self.config.actions and not self.take_skip():
+            if self._is_out_of_trials():
+                break
             self._get_ready(run)
             trial = self._control_trial(run)
             if trial is None:

@@ -6,14 +6,19 @@ from typing import ClassVar
 
 import numpy as np
 import pylsl
+import yaml
+from std_srvs.srv import Trigger
 from teachbmi_msgs import msg
 
 from teachbmi_ros.eeg.live.lsl import configure_lsl, system_minus_lsl_s
 from teachbmi_ros.nodes import topics
 from teachbmi_ros.nodes.base import OK, GraphNode, run_node
+from teachbmi_ros.nodes.messages import attachment_message
+from teachbmi_ros.recording.contents import DEALING_FILE
 from teachbmi_ros.recording.messages import seconds
-from teachbmi_ros.sim.subjects.spliced import SplicedSubject
+from teachbmi_ros.sim.subjects.spliced import SplicedSubject, subject_trials
 from teachbmi_ros.sim.subjects.synthetic import SyntheticSubject
+from teachbmi_ros.sim.subjects.trial_pool import CLASS_NAMES, OrderedPool
 from teachbmi_ros.teaching.protocol import derive_seed
 
 _PUSH_PERIOD_S = 0.025
@@ -32,6 +37,7 @@ class Subject(GraphNode):
         "subject",
         "preprocessing",
         "calibration",
+        "decoder.model",
         "eeg.stream",
         "network.open",
     )
@@ -46,6 +52,12 @@ class Subject(GraphNode):
         self._start_lsl_s = self.clock.to_system(self._start_s) - system_minus_lsl_s()
         self._trials: dict[int, msg.Trial] = {}
         self._onsets_s: dict[int, float] = {}
+        if isinstance(self._brain, SplicedSubject):
+            self._attachments = topics.ATTACHMENT.publisher(self)
+            self._dealing: dict[str, object] = {}
+            self._record_dealing(reused_trials=False, used_up=None)
+            if isinstance(self._brain.pool, OrderedPool):
+                self.create_service(Trigger, topics.NEXT_TRIAL_SERVICE, self._next_trial)
         topics.TRIAL.subscribe(self, self._on_trial)
         topics.ONSET.subscribe(self, self._on_onset)
         self.report(OK, f"simulated: {self.config.subject.source}")
@@ -65,14 +77,13 @@ class Subject(GraphNode):
         if settings.source == "synthetic":
             mains_hz = self.config.preprocessing.mains_hz
             return SyntheticSubject(settings, seed=seed, mains_hz=mains_hz)
-        from teachbmi_ros.eeg.files.trials import load_trials  # Slow to import.
+        preprocessing, model = self.config.preprocessing, self.config.decoder.model
+        if model and Path(model).expanduser().exists():  # It may be on another host alone.
+            from teachbmi_ros.decoding.model import Decoder, with_local  # Slow to import.
 
-        trials = load_trials(
-            [Path(settings.source).expanduser()],
-            error=settings.error_event,
-            correct=settings.correct_event,
-        )
-        brain = SplicedSubject(trials, seed=seed)
+            preprocessing = with_local(Decoder.load(model).preprocessing, preprocessing)
+        trials = subject_trials(settings, preprocessing)
+        brain = SplicedSubject(trials, seed=seed, order=settings.order, preprocessing=preprocessing)
         if self._calibrates:
             wrong = round(calibration.error_rate * calibration.block_trials)
             right = calibration.block_trials - wrong
@@ -104,6 +115,24 @@ class Subject(GraphNode):
             self._brain.respond(
                 round((onset_s - self._start_s) * self._brain.sfreq), trial.is_error
             )
+            if isinstance(self._brain, SplicedSubject):
+                self._record_dealing(reused_trials=self._brain.pool.reused)
+
+    def _next_trial(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        """For the experiment alone: the class that is next in line, or the one that is used up."""
+        assert isinstance(self._brain, SplicedSubject)
+        pool = self._brain.pool
+        assert isinstance(pool, OrderedPool)
+        response.success = not pool.used_up
+        response.message = pool.used_up or CLASS_NAMES[pool.next_is_error]
+        self._record_dealing(used_up=pool.used_up or None)
+        return response
+
+    def _record_dealing(self, **facts: object) -> None:
+        if self._dealing | facts != self._dealing:
+            self._dealing |= facts
+            content = yaml.safe_dump(self._dealing).encode()
+            self._attachments.publish(attachment_message(DEALING_FILE, content))
 
     def _push_until(self, time_s: float) -> None:
         timeline, sfreq = self._brain.timeline, self._brain.sfreq

@@ -50,4 +50,5 @@ DIAGNOSTICS = Topic("diagnostics", DiagnosticArray, latched=False)
 STEP_ACTION = "robot/step"
 CLOCK_SERVICE = "experiment/read_clock"
 CHOOSE_SERVICE = "policy/choose_action"
+NEXT_TRIAL_SERVICE = "subject/next_trial"
 FINISH_SERVICE = "policy/finish_run"

@@ -2,7 +2,6 @@
 
 import logging
 from dataclasses import replace
-from pathlib import Path
 
 from teachbmi_ros.decoding.model import Decoder, with_local
 from teachbmi_ros.decoding.settings import DecoderSettings
@@ -12,6 +11,7 @@ from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.sim.offline import Simulation
 from teachbmi_ros.sim.settings import SubjectSettings
+from teachbmi_ros.sim.subjects.spliced import subject_trials
 from teachbmi_ros.teaching.experiment_settings import CalibrationSettings
 from teachbmi_ros.teaching.registry import policy_class
 
@@ -82,14 +82,7 @@ def _default_trials(calibration: CalibrationSettings, trials: Trials | None, ord
 
 
 def _subject_trials(subject: SubjectSettings, preprocessing: Preprocessing) -> Trials:
-    from teachbmi_ros.eeg.files.trials import load_trials  # Slow to import.
-
-    trials = load_trials(
-        [Path(subject.source).expanduser()],
-        error=subject.error_event,
-        correct=subject.correct_event,
-        preprocessing=preprocessing,
-    )
+    trials = subject_trials(subject, preprocessing)
     for note in trials.notes:
         _log.warning("%s", note)
     return trials

@@ -72,3 +72,7 @@ class SubjectSettings(Settings):
         description="Share of the synthetic ErrP that is lost when 40% of the recent actions "
         "were errors, such as 0.25. None is lost up to 20%.",
     )
+
+    @property
+    def is_recording(self) -> bool:
+        return self.source not in ("synthetic", "person", "keyboard")

@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from teachbmi_ros.analysis.summaries.base import Summary, describe_setup, headline, session_keys
 from teachbmi_ros.names import counted
 from teachbmi_ros.progress import tracked
+from teachbmi_ros.recording.contents import DEALING_FILE
 from teachbmi_ros.recording.replay import Replay
 from teachbmi_ros.recording.results import score
 from teachbmi_ros.recording.session import Session, TrialRecord
+from teachbmi_ros.yamlfiles import parse_yaml
 
 
 def summarise(session: Session, trials: Sequence[TrialRecord] | None = None) -> Summary:
@@ -28,7 +31,21 @@ def summarise(session: Session, trials: Sequence[TrialRecord] | None = None) -> 
             f"Decoding during control: {result['balanced_accuracy']:.1%} balanced accuracy; "
             f"{result['p_error'].count(None)} of {len(result['p_error'])} epochs were invalid."
         )
+    result |= _dealing(session)
+    if result["reused_trials"]:
+        lines.append("Trials were reused, as a class was used up. --order recorded uses each once.")
+    if result["used_up"]:
+        actions = counted(len(result["p_error"]), "action")
+        lines.append(f"Control ended after {actions}: the {result['used_up']} trials were used up.")
     return Summary(result, "\n".join([*lines, *session.notes]))
+
+
+def _dealing(session: Session) -> dict[str, Any]:
+    """What became of a recording's trials; None without one, or where the bag does not say."""
+    told = {}
+    if DEALING_FILE in session.files:
+        told = parse_yaml(session.files[DEALING_FILE], f"{DEALING_FILE} in {session.path}")
+    return {key: told.get(key) for key in ("reused_trials", "used_up")}
 
 
 def summarise_replay(

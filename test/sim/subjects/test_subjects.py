@@ -5,6 +5,7 @@ from sklearn.metrics import balanced_accuracy_score
 
 from teachbmi_ros.decoding.training import train_decoder
 from teachbmi_ros.eeg.epochs import EpochLayout, Trials
+from teachbmi_ros.eeg.preprocessing import EpochFilter, Preprocessing
 from teachbmi_ros.sim.settings import SubjectSettings
 from teachbmi_ros.sim.subjects.spliced import SplicedSubject
 from teachbmi_ros.sim.subjects.synthetic import CHANNELS, SFREQ, SyntheticSubject, synthetic_trials
@@ -45,10 +46,12 @@ def test_samples_do_not_depend_on_how_they_are_read():
     np.testing.assert_allclose(np.hstack(pieces), whole.timeline.read(1050))
 
 
-def test_a_real_trial_is_spliced_in_at_its_own_latency():
+def test_a_spliced_trial_comes_out_of_the_live_filter_as_it_was():
     layout = EpochLayout(("FCz", "Cz"), 32.0, 0.25, 17)
     data_uv = np.random.default_rng(0).normal(0, 30, (2, 2, 17))
     subject = SplicedSubject(Trials(data_uv, np.array([False, True]), layout), seed=0)
-    subject.respond(100, is_error=True)
-    at_trial_times = 100 + np.rint(layout.times_s * subject.sfreq).astype(int)
-    np.testing.assert_allclose(subject.timeline.read(400)[:, at_trial_times], data_uv[1], atol=2.5)
+    cut = EpochFilter(Preprocessing(reject_uv=1000), layout.channels, subject.sfreq, "the test")
+    subject.respond(-cut.start, is_error=True)
+    epoch = cut(subject.timeline.read(cut.stop - cut.start))
+    at_trial_times = np.isin(cut.layout.times_s, layout.times_s)
+    np.testing.assert_allclose(epoch.data_uv[:, at_trial_times], data_uv[1], atol=2.5)
