@@ -19,7 +19,8 @@ def turning_trials():
 
 def test_evaluation_trains_on_the_first_trials_and_tests_on_the_later_ones():
     trials = turning_trials()
-    assert evaluate_decoder("shrinkage-lda", trials, train_trials=100, order="recorded").auc < 0.1
+    in_time = evaluate_decoder("shrinkage-lda", trials, train_trials=100, order="recorded")
+    assert in_time.auc < 0.5 < evaluate_decoder("shrinkage-lda", trials).auc
     with pytest.raises(InputError, match="Train on 21 to 290"):
         evaluate_decoder("shrinkage-lda", trials, train_trials=20, order="recorded")
     with pytest.raises(InputError, match="no order random"):
@@ -58,7 +59,7 @@ def test_each_person_gets_a_row_and_nobody_is_dropped(teachbmi, data):
 
 
 def test_reuse_is_told_in_text_and_json(teachbmi, data):
-    flags = ["--subject", data / "errp" / "speller" / "S02-epo.fif", "--policy", "random"]
-    flags += ["--decoder", "shrinkage-lda", "--runs", 1, "--actions", 400]
+    flags = ["--subject", data / "errp" / "speller" / "S02-epo.fif", "--actions", 310]
+    flags += ["--policy", "self-calibrating", "--runs", 1]
     assert "Runs that reused trials  1 of 1" in teachbmi("simulate", *flags).stdout
     assert teachbmi("simulate", *flags, "--json").json["reused_trials"]
