@@ -3,6 +3,7 @@ import mne
 import numpy as np
 import pytest
 from support import eeg_files
+from support.released import lost_json_keys
 
 from teachbmi_ros.analysis.gaze.files import read_cursor
 from teachbmi_ros.analysis.gaze.head_motion import SCREEN_CORNERS, ScreenTrack
@@ -88,6 +89,7 @@ def test_gaze_is_recovered_after_the_calibration_although_the_head_moves(teachbm
             folder / "g.csv",
         ),
     ).json
+    assert lost_json_keys("gaze", result) == []
     assert result["channels"] == [*EYE_WEIGHTS][:6]
     assert max(result["error"]) < 0.04 < 0.08 < min(result["uncorrected_error"])
     table = np.genfromtxt(folder / "g.csv", delimiter=",", skip_header=1)

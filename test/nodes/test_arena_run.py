@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from support.arena import detector
 from support.graph import observer, start_run
+from support.released import lost_json_keys
 
 from teachbmi_ros.nodes.arena_topics import BUTTON
 from teachbmi_ros.nodes.epuck_topics import CMD_VEL, POSE
@@ -34,6 +35,7 @@ def test_the_epuck_reaches_the_wanted_goal_rests_in_a_pause_and_replays(tmp_path
         assert run.wait() == 0, run.stderr
     assert any(reach["right"] for reach in run.json["runs"][0]["reached"])
     assert len(run.json["p_error"]) == 14
+    assert lost_json_keys("run arena", run.json) == []
     assert (tmp_path / "bag" / "summary.png").exists()
     again = teachbmi("replay", tmp_path / "bag", "--json").json
     assert again["identical"]

@@ -6,6 +6,7 @@ import shutil
 import numpy as np
 import pytest
 from support.graph import start_run
+from support.released import lost_json_keys
 
 from teachbmi_ros.decoding.imagery.decoder import CommandDecoder
 from teachbmi_ros.decoding.imagery.settings import ImagerySettings
@@ -69,6 +70,10 @@ def test_the_decoder_hears_the_intention_only_in_calibration(finished):
     for cue, period in zip(recorded["imagery"], recorded["period"], strict=True):
         assert cue.action >= 0
         assert period.action == (cue.action if cue.calibration else -1)
+
+
+def test_no_released_json_key_is_lost(finished):
+    assert lost_json_keys("run imagery", finished[0]) == []
 
 
 def test_a_replay_of_the_raw_eeg_gives_the_recorded_decisions(finished, teachbmi):

@@ -12,6 +12,7 @@ from rcl_interfaces.srv import DescribeParameters, ListParameters
 from rosbags.highlevel import AnyReader
 from support.bags import rewrite_bag
 from support.graph import observer, start_run
+from support.released import lost_json_keys
 from teachbmi_msgs.msg import Status
 
 from teachbmi_ros.nodes import topics
@@ -120,6 +121,10 @@ def test_rosbags_and_the_reference_reader_open_the_bag(run):
     with (run.bag / "bag_0.mcap").open("rb") as file:
         counted = sum(1 for _ in make_reader(file, validate_crcs=True).iter_messages())
     assert len(decoded) == counted == about["message_count"] > 1000
+
+
+def test_no_released_json_key_is_lost(run):
+    assert lost_json_keys("run", run.result) == []
 
 
 def test_replay_gives_identical_probabilities_and_reaches(run, teachbmi):

@@ -2,6 +2,7 @@ import cv2
 import numpy as np
 import pytest
 from support.chessboard import chessboard_views
+from support.released import lost_json_keys
 
 from teachbmi_ros.errors import InputError
 from teachbmi_ros.sim.epuck.overhead_camera import simulated_lens
@@ -85,7 +86,9 @@ def test_the_command_measures_the_lens_from_pictures_and_keeps_an_older_file(
     teachbmi, tmp_path, views
 ):
     folder, out = saved(tmp_path / "views", views), tmp_path / "lens.yaml"
-    assert teachbmi("calibrate-lens", folder, "--out", out, "--json").json["views"] >= 10
+    result = teachbmi("calibrate-lens", folder, "--out", out, "--json").json
+    assert result["views"] >= 10
+    assert lost_json_keys("calibrate-lens", result) == []
     lens = read_lens(out)
     assert lens.matrix == pytest.approx(LENS.matrix, abs=3)
     assert lens.distortion[0] == pytest.approx(LENS.distortion[0], abs=0.01)

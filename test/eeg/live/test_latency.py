@@ -5,6 +5,7 @@ import numpy as np
 import pylsl
 import pytest
 from support.gtec import CURRENT, OLD, Gtec
+from support.released import lost_json_keys
 
 from teachbmi_ros.eeg.live.latency import edge_delay_s, summarise, trigger_delay_s
 from teachbmi_ros.eeg.live.markers import OnsetMarkers
@@ -81,6 +82,7 @@ def test_the_command_measures_the_latency_of_a_rig(teachbmi, tmp_path, app, sens
     assert result.returncode == 0, result.stderr
     assert result.json["onset_offset_s"] == pytest.approx(LATENCY_S, abs=tolerance_s)
     assert result.json["jitter_s"] < tolerance_s
+    assert lost_json_keys("latency", result.json) == []
 
 
 @pytest.mark.graph
