@@ -16,8 +16,8 @@ from support.graph import observer, start_node
 from support.gtec import APPS, CURRENT, Gtec
 
 from teachbmi_ros.eeg.stream import Chunk
-from teachbmi_ros.nodes import topics
 from teachbmi_ros.recording import messages
+from teachbmi_ros.ros import topics
 
 DURATION_S = 20
 SAMPLE_S = 1 / 256

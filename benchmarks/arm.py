@@ -17,10 +17,10 @@ from common import print_table
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
 
-from support.arm_plants import crossing_s, speeds_m_s, tool_m
-from support.arm_rig import ArmRig
+from support.arm.plants import crossing_s, speeds_m_s, tool_m
+from support.arm.rig import ArmRig
 
-from teachbmi_ros.clock import GraphClock
+from teachbmi_ros.common.clock import GraphClock
 from teachbmi_ros.teaching.tasks import Grid
 
 BACKENDS = ("barrett", "ros2_control")

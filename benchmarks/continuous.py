@@ -11,20 +11,20 @@ from common import DATA, print_table
 # isort: split
 import numpy as np
 
-from teachbmi_ros.decoding.continuous.detector import Detector
-from teachbmi_ros.decoding.continuous.frames import HOP_S, FrameFilter
-from teachbmi_ros.decoding.continuous.recipe import Recipe
-from teachbmi_ros.decoding.continuous.sliding import SlidingDetector
-from teachbmi_ros.decoding.continuous.training import train_detector
 from teachbmi_ros.eeg.files.reader import read_recording
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
-from teachbmi_ros.sim.arena_offline import STREAM, ArenaSimulation, Marked
+from teachbmi_ros.paradigms.arena.detection.detector import Detector
+from teachbmi_ros.paradigms.arena.detection.frames import HOP_S, FrameFilter
+from teachbmi_ros.paradigms.arena.detection.recipe import Recipe
+from teachbmi_ros.paradigms.arena.detection.sliding import SlidingDetector
+from teachbmi_ros.paradigms.arena.detection.training import train_detector
+from teachbmi_ros.paradigms.arena.scoring import Action, detection_rates, score_trial
+from teachbmi_ros.paradigms.arena.script import AFTER_S
+from teachbmi_ros.paradigms.arena.settings import ArenaSettings
+from teachbmi_ros.paradigms.arena.sim.offline import STREAM, ArenaSimulation, Marked
 from teachbmi_ros.sim.settings import PAPER_ERRP_UV, SubjectSettings
 from teachbmi_ros.sim.subjects.synthetic import SyntheticSubject
-from teachbmi_ros.teaching.arena.scoring import Action, detection_rates, score_trial
-from teachbmi_ros.teaching.arena.script import AFTER_S
-from teachbmi_ros.teaching.arena.settings import ArenaSettings
 from teachbmi_ros.teaching.settings import PolicySettings
 
 RECIPES = {

@@ -21,7 +21,7 @@ from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import FunctionTransformer, StandardScaler
 
-from teachbmi_ros.arrays import Floats
+from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.decoding.evaluation import evaluate_decoder, splits
 from teachbmi_ros.decoding.latency import latency_shift_s
 from teachbmi_ros.decoding.scorers import flat

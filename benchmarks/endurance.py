@@ -20,10 +20,10 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
 from support.graph import Process, observer, start_run
 from support.gtec import CURRENT, Gtec
 
-from teachbmi_ros.nodes import topics
 from teachbmi_ros.recording.bag_writer import BagWriter
 from teachbmi_ros.recording.messages import seconds
 from teachbmi_ros.recording.session import read_session
+from teachbmi_ros.ros import topics
 
 ENDLESS = ("--task", "grid", "--policy", "self-calibrating", "--actions", 10**6)
 SIMULATORS = ("subject", "arm_simulator")

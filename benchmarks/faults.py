@@ -25,13 +25,13 @@ from support.graph import Process, observer, start_run
 from support.gtec import Gtec
 from support.own_network import use_own_network
 
-from teachbmi_ros.analysis.summaries.dispatch import replay
-from teachbmi_ros.errors import InputError
-from teachbmi_ros.nodes import topics
+from teachbmi_ros.analysis.conclusion import replay
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.recording.messages import seconds
 from teachbmi_ros.recording.session import Session, read_session
 from teachbmi_ros.robots.arm.model import load_arm
 from teachbmi_ros.robots.arm.settings import ArmSettings
+from teachbmi_ros.ros import topics
 from teachbmi_ros.sim.subjects.synthetic import CHANNELS
 
 TASK = "size: [3, 3]\ndeclares_goal: true\ninterval_s: [1.0, 1.2]\n"

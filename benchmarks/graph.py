@@ -17,8 +17,8 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
 
 from support.graph import observer, start_run
 
-from teachbmi_ros.nodes import topics
 from teachbmi_ros.recording.session import read_session
+from teachbmi_ros.ros import topics
 
 ENDLESS = ("--task", "grid", "--policy", "self-calibrating", "--actions", 10000)
 

@@ -13,10 +13,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from teachbmi_ros.decoding.imagery.decoder import CommandDecoder
-from teachbmi_ros.decoding.imagery.evaluation import evaluate_adaptation
-from teachbmi_ros.decoding.imagery.settings import FEATURES, METHODS
-from teachbmi_ros.decoding.imagery.trials import load_imagery
+from teachbmi_ros.paradigms.imagery.decoding.decoder import CommandDecoder
+from teachbmi_ros.paradigms.imagery.decoding.evaluation import evaluate_adaptation
+from teachbmi_ros.paradigms.imagery.decoding.trials import load_imagery
+from teachbmi_ros.paradigms.imagery.settings import FEATURES, METHODS
 
 A09 = DATA / "imagery" / "bciiv2a-A09-covariances.npz"
 UPDATES = 100

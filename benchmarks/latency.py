@@ -27,8 +27,8 @@ from teachbmi_ros.decoding.training import train_decoder
 from teachbmi_ros.eeg.epochs import Trials
 from teachbmi_ros.eeg.live.lsl import configure_lsl, system_minus_lsl_s
 from teachbmi_ros.eeg.preprocessing import EpochFilter, Preprocessing
-from teachbmi_ros.nodes import topics
-from teachbmi_ros.nodes.messages import to_stamp
+from teachbmi_ros.ros import topics
+from teachbmi_ros.ros.messages import to_stamp
 
 STREAM = "latency-benchmark"
 CHANNELS = [f"E{number}" for number in range(N_CHANNELS)]

@@ -12,9 +12,9 @@ from teachbmi_msgs.msg import Assessment, EegChunk, Onset
 
 from teachbmi_ros.bringup.network import configure_dds
 from teachbmi_ros.eeg.live.lsl import configure_lsl, system_minus_lsl_s
-from teachbmi_ros.nodes import topics
-from teachbmi_ros.nodes.messages import to_stamp
 from teachbmi_ros.recording.messages import seconds
+from teachbmi_ros.ros import topics
+from teachbmi_ros.ros.messages import to_stamp
 
 SFREQ, CHUNK, N_CHANNELS, WINDOW_S = 512, 16, 32, 0.8
 

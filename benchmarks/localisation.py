@@ -18,20 +18,20 @@ from support.chessboard import chessboard_views
 from support.epuck_rig import epuck_rig, watch_crossings
 from support.graph import observer, start_node
 
-from teachbmi_ros.nodes import epuck_topics
-from teachbmi_ros.planar import Pose
+from teachbmi_ros.common.planar import Pose
 from teachbmi_ros.recording.messages import seconds
 from teachbmi_ros.robots.epuck.cells import lay_out
+from teachbmi_ros.robots.epuck.ros import topics as epuck_topics
+from teachbmi_ros.robots.epuck.sim.overhead_camera import OverheadCamera, Viewpoint, simulated_lens
 from teachbmi_ros.robots.epuck.steps import ONSET_M
-from teachbmi_ros.sim.epuck.overhead_camera import OverheadCamera, Viewpoint, simulated_lens
+from teachbmi_ros.robots.epuck.vision.floor import NotSeen
+from teachbmi_ros.robots.epuck.vision.images import decode, to_jpeg
+from teachbmi_ros.robots.epuck.vision.lens import Lens
+from teachbmi_ros.robots.epuck.vision.lens_calibration import calibrate_lens
+from teachbmi_ros.robots.epuck.vision.settings import CameraSettings
+from teachbmi_ros.robots.epuck.vision.tracker import Tracker
 from teachbmi_ros.teaching.tasks import Grid
 from teachbmi_ros.vision import markers
-from teachbmi_ros.vision.floor import NotSeen
-from teachbmi_ros.vision.images import decode, to_jpeg
-from teachbmi_ros.vision.lens import Lens
-from teachbmi_ros.vision.lens_calibration import calibrate_lens
-from teachbmi_ros.vision.settings import CameraSettings
-from teachbmi_ros.vision.tracker import Tracker
 
 SETTINGS, ARENA_M, RATE_HZ = CameraSettings(), (2.0, 2.0), 30
 VIEWS, PATHS, FRAMES = 4, 10, 10

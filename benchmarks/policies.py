@@ -13,9 +13,9 @@ import numpy as np
 from teachbmi_ros.decoding.training import train_decoder
 from teachbmi_ros.eeg.epochs import Trials
 from teachbmi_ros.eeg.files.trials import load_trials
-from teachbmi_ros.sim.judges import RecordedJudge
-from teachbmi_ros.sim.offline import Simulation, teach
-from teachbmi_ros.sim.offline_summary import summarise
+from teachbmi_ros.paradigms.steps.judges import RecordedJudge
+from teachbmi_ros.paradigms.steps.offline import Simulation, teach
+from teachbmi_ros.paradigms.steps.offline_summary import summarise
 from teachbmi_ros.sim.settings import SubjectSettings
 from teachbmi_ros.sim.subjects.synthetic import synthetic_trials
 from teachbmi_ros.teaching.policy import WARM_START_FILE

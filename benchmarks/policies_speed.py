@@ -10,8 +10,8 @@ import numpy as np
 
 from teachbmi_ros.eeg.epochs import Trials
 from teachbmi_ros.eeg.preprocessing import Preprocessing
-from teachbmi_ros.sim.judges import RecordedJudge
-from teachbmi_ros.sim.offline import teach
+from teachbmi_ros.paradigms.steps.judges import RecordedJudge
+from teachbmi_ros.paradigms.steps.offline import teach
 from teachbmi_ros.sim.settings import SubjectSettings
 from teachbmi_ros.sim.subjects.synthetic import synthetic_trials
 from teachbmi_ros.teaching.protocol import Run

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import stats
 
 from teachbmi_ros.analysis.significance import fdr
-from teachbmi_ros.arrays import Bools, Floats
+from teachbmi_ros.common.arrays import Bools, Floats
 from teachbmi_ros.decoding.training import train_decoder
 from teachbmi_ros.eeg.epochs import Trials
 from teachbmi_ros.eeg.preprocessing import Preprocessing

@@ -10,9 +10,9 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from teachbmi_ros.arrays import Floats
+from teachbmi_ros.common.arrays import Floats
+from teachbmi_ros.common.storage import write_atomically
 from teachbmi_ros.recording.session import TrialRecord
-from teachbmi_ros.storage import write_atomically
 from teachbmi_ros.teaching.tasks import NOT_ALLOWED, Task
 
 # Okabe and Ito's colours, which colour-blind readers tell apart.

@@ -8,14 +8,14 @@ from sklearn.decomposition import PCA
 from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from teachbmi_ros.arrays import Bools, Floats, Ints
+from teachbmi_ros.common.arrays import Bools, Floats, Ints
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.decoding.base import class_means, residuals, safe_scale, stratified_folds
 from teachbmi_ros.decoding.lda import shrunk_covariance
 from teachbmi_ros.decoding.performance import auc
 from teachbmi_ros.decoding.training import check_trials
 from teachbmi_ros.eeg.channels import FRONTO_CENTRAL
 from teachbmi_ros.eeg.epochs import Trials
-from teachbmi_ros.errors import InputError
 
 KL_FEATURES = 10
 _WINDOW_S = (0.2, 0.8)

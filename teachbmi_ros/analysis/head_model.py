@@ -8,8 +8,8 @@ import mne
 import numpy as np
 
 from teachbmi_ros.analysis.scalp import directions, head_sphere, placed_rows
-from teachbmi_ros.arrays import Floats
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.common.arrays import Floats
+from teachbmi_ros.common.errors import InputError
 
 FEWEST_ELECTRODES = 12
 GRID_MM = 10.0

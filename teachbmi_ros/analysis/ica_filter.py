@@ -11,7 +11,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.model_selection import cross_val_score
 
 from teachbmi_ros.analysis.head_model import Dipole, HeadModel
-from teachbmi_ros.arrays import Floats
+from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.eeg.epochs import Trials
 
 LEAST_STABILITY = 0.8

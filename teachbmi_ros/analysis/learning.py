@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import optimize, stats
 
-from teachbmi_ros.arrays import Floats, Ints
+from teachbmi_ros.common.arrays import Floats, Ints
+from teachbmi_ros.paradigms.steps.offline import Simulation
 from teachbmi_ros.recording.session import TrialRecord
-from teachbmi_ros.sim.offline import Simulation
 from teachbmi_ros.teaching.settings import PolicySettings
 from teachbmi_ros.teaching.tasks import GOAL_REACHED, NOT_ALLOWED, Task
 

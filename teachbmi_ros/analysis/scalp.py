@@ -8,7 +8,7 @@ import mne
 import numpy as np
 from matplotlib.axes import Axes
 
-from teachbmi_ros.arrays import Floats
+from teachbmi_ros.common.arrays import Floats
 
 FEWEST_TO_MAP = 6
 # MNE 1.13 renamed this montage, whose positions are in MNI coordinates.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import signal
 
-from teachbmi_ros.arrays import Floats
+from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.eeg.files.recording import Recording
 
 _SEGMENT_S = 2.0

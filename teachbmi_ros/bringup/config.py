@@ -7,21 +7,21 @@ from typing import Any, Literal
 from pydantic import Field
 
 from teachbmi_ros.bringup.network import NetworkSettings
+from teachbmi_ros.common.settings import Settings, flatten, parse_settings
+from teachbmi_ros.common.yamlfiles import read_yaml
 from teachbmi_ros.console.settings import ConsoleSettings
-from teachbmi_ros.decoding.imagery.settings import ImagerySettings
 from teachbmi_ros.decoding.settings import DecoderSettings
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.eeg.settings import EegSettings
+from teachbmi_ros.paradigms.arena.settings import ArenaSettings
+from teachbmi_ros.paradigms.imagery.settings import ImagerySettings
 from teachbmi_ros.recording.settings import RecorderSettings
 from teachbmi_ros.robots.arm.settings import ArmSettings
 from teachbmi_ros.robots.epuck.settings import EpuckSettings
-from teachbmi_ros.settings import Settings, flatten, parse_settings
+from teachbmi_ros.robots.epuck.vision.settings import CameraSettings
 from teachbmi_ros.sim.settings import SubjectSettings
-from teachbmi_ros.teaching.arena.settings import ArenaSettings
 from teachbmi_ros.teaching.experiment_settings import CalibrationSettings, ExperimentSettings
 from teachbmi_ros.teaching.settings import PolicySettings
-from teachbmi_ros.vision.settings import CameraSettings
-from teachbmi_ros.yamlfiles import read_yaml
 
 # `policy: bayes` is short for `policy: {name: bayes}`, as the flags have it.
 _MAIN_KEYS = {"policy": "policy.name", "decoder": "decoder.name", "subject": "subject.source"}

@@ -4,8 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 from teachbmi_ros.bringup.config import Config
-from teachbmi_ros.bringup.node_spec import NodeSpec
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.plugins.node_spec import NodeSpec
 from teachbmi_ros.teaching.experiment_settings import paradigm_of
 from teachbmi_ros.teaching.task_files import load_task
 

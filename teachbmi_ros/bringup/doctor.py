@@ -8,13 +8,13 @@ from collections.abc import Callable, Iterator
 from teachbmi_ros.bringup.config import Config
 from teachbmi_ros.bringup.filtering import errp_preprocessing
 from teachbmi_ros.bringup.graph import check_config, drives_here
-from teachbmi_ros.bringup.node_spec import NodeSpec
 from teachbmi_ros.bringup.preflight import check_output, runs_here
 from teachbmi_ros.bringup.processes import node_command
 from teachbmi_ros.bringup.provenance import versions
 from teachbmi_ros.bringup.robots import robot_of
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.live.finding import Finding
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.plugins.node_spec import NodeSpec
 from teachbmi_ros.teaching.registry import policy_name
 
 CONFIGURATION = "Configuration"

@@ -2,10 +2,10 @@
 
 from teachbmi_ros.bringup.config import Config
 from teachbmi_ros.bringup.preflight import runs_here
-from teachbmi_ros.decoding.continuous.detector import Detector
 from teachbmi_ros.decoding.model import Decoder, with_local
 from teachbmi_ros.decoding.online import preprocessing_for
 from teachbmi_ros.eeg.preprocessing import Preprocessing
+from teachbmi_ros.paradigms.arena.detection.detector import Detector
 
 
 def errp_preprocessing(config: Config) -> Preprocessing:

@@ -17,13 +17,13 @@ from typing import Any
 from teachbmi_ros.bringup.config import Config
 from teachbmi_ros.bringup.console import settle_console, with_console
 from teachbmi_ros.bringup.filtering import lead_in_s
-from teachbmi_ros.bringup.node_spec import NodeSpec
 from teachbmi_ros.bringup.preflight import check_output, check_subject, runs_here
 from teachbmi_ros.bringup.processes import node_command, node_environment
 from teachbmi_ros.bringup.provenance import task_file
 from teachbmi_ros.bringup.robots import robot_of
 from teachbmi_ros.bringup.splicing import fitted_to_recording
-from teachbmi_ros.errors import InputError, suggest
+from teachbmi_ros.common.errors import InputError, suggest
+from teachbmi_ros.plugins.node_spec import NodeSpec
 from teachbmi_ros.teaching.experiment_settings import paradigm_of
 
 _log = logging.getLogger(__name__)
@@ -104,7 +104,8 @@ def drives_here(config: Config) -> bool:
 def _paradigm(config: Config) -> ModuleType:
     """The module whose `check` and `nodes` describe this kind of experiment."""
     name = paradigm_of(config.task, config.imagery.enabled)
-    return importlib.import_module(f"{__package__}.{name}")
+    folder = {"stepwise": "steps", "hybrid": "imagery"}.get(name, name)
+    return importlib.import_module(f"teachbmi_ros.paradigms.{folder}.bringup")
 
 
 def _all_nodes(config: Config, notices: list[str]) -> list[NodeSpec]:

@@ -13,10 +13,10 @@ from launch.substitutions import TextSubstitution
 from teachbmi_ros.bringup.arguments import CONFIG_KEYS
 from teachbmi_ros.bringup.config import Config, load_config
 from teachbmi_ros.bringup.graph import Graph, plan_graph
-from teachbmi_ros.bringup.node_spec import NodeSpec
 from teachbmi_ros.bringup.supervisor import ending_of
-from teachbmi_ros.errors import InputError
-from teachbmi_ros.settings import describe
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.common.settings import describe
+from teachbmi_ros.plugins.node_spec import NodeSpec
 
 
 def experiment_description(
@@ -103,7 +103,7 @@ class _Launched:
         return actions
 
     def _conclude(self, _: LaunchContext) -> None:
-        from teachbmi_ros.analysis.summaries.dispatch import conclude  # Slow to import.
+        from teachbmi_ros.analysis.conclusion import conclude  # Slow to import.
 
         if self._graph.bag and self._status != 2 and (summary := conclude(self._graph.bag)):
             print(summary.text)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pydantic import Field, field_validator
 
-from teachbmi_ros.settings import Settings
+from teachbmi_ros.common.settings import Settings
 
 OPEN_VARIABLE = "TEACHBMI_OPEN_NETWORK"
 """Carries `network.open` to a node, which needs it before it can read parameters."""

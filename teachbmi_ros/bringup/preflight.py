@@ -6,9 +6,9 @@ A file is looked for only on the host whose node reads it.
 from pathlib import Path
 
 from teachbmi_ros.bringup.config import Config
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.decoding.model import Decoder, Estimate
 from teachbmi_ros.eeg.files.reader import find_recordings
-from teachbmi_ros.errors import InputError
 from teachbmi_ros.recording.bag_writer import check_unused, free_megabytes
 
 

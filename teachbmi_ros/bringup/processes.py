@@ -5,11 +5,12 @@ import sys
 
 from teachbmi_ros.bringup.config import Config
 from teachbmi_ros.bringup.network import OPEN_VARIABLE
-from teachbmi_ros.bringup.node_spec import NodeSpec
+from teachbmi_ros.common.discovery import node_module
+from teachbmi_ros.plugins.node_spec import NodeSpec
 
 
 def node_command(config: Config, node: NodeSpec) -> list[str]:
-    module = f"teachbmi_ros.nodes.{node.module or node.name}"
+    module = node_module(node.module or node.name)
     words = [sys.executable, "-m", module, "--ros-args"]
     for old, new in node.remaps.items():
         words += ["-r", f"{old}:={new}"]

@@ -9,8 +9,8 @@ import yaml
 
 from teachbmi_ros import __version__
 from teachbmi_ros.bringup.config import Config
+from teachbmi_ros.common.storage import read_bytes
 from teachbmi_ros.recording.contents import ABOUT_FILE, CONFIG_FILE, FORMAT_VERSION, TASK_FILE
-from teachbmi_ros.storage import read_bytes
 from teachbmi_ros.teaching.experiment_settings import paradigm_of
 from teachbmi_ros.teaching.registry import policy_class, policy_name
 from teachbmi_ros.teaching.task_files import BUILT_IN_TASKS

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from teachbmi_ros.bringup.config import load_config
 from teachbmi_ros.bringup.graph import Graph
-from teachbmi_ros.bringup.node_spec import NodeSpec
+from teachbmi_ros.plugins.node_spec import NodeSpec
 from teachbmi_ros.recording.session import read_session
 
 REPLAY_ARGUMENTS = {

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from teachbmi_ros.bringup.config import Config
-from teachbmi_ros.bringup.node_spec import NodeSpec
+from teachbmi_ros.plugins.node_spec import NodeSpec
 from teachbmi_ros.teaching.tasks import Task
 
 
@@ -20,11 +20,11 @@ class Robot:
 
 def robot_of(config: Config) -> Robot:
     if config.robot == "wam":
-        from teachbmi_ros.bringup import arm
+        from teachbmi_ros.robots.arm import bringup as arm
 
         return Robot(arm.arm_nodes, arm.check_arm, arm.find_arm)
     if config.robot == "epuck":
-        from teachbmi_ros.bringup import epuck
+        from teachbmi_ros.robots.epuck import bringup as epuck
 
         return Robot(epuck.epuck_nodes, epuck.check_epuck, epuck.find_epuck)
     if config.task == "arena":

@@ -9,7 +9,7 @@ import time
 from dataclasses import dataclass
 
 from teachbmi_ros.bringup.graph import Graph
-from teachbmi_ros.bringup.node_spec import NodeSpec
+from teachbmi_ros.plugins.node_spec import NodeSpec
 
 _log = logging.getLogger(__name__)
 _POLL_S = 0.02

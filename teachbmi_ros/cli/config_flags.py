@@ -52,8 +52,8 @@ def add_config_flags(parser: argparse.ArgumentParser) -> None:
 
 def config_from(arguments: argparse.Namespace) -> "Config":
     from teachbmi_ros.bringup.config import load_config
-    from teachbmi_ros.errors import InputError
-    from teachbmi_ros.yamlfiles import parse_yaml
+    from teachbmi_ros.common.errors import InputError
+    from teachbmi_ros.common.yamlfiles import parse_yaml
 
     overrides = {}
     for assignment in arguments.set:

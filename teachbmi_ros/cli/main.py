@@ -4,13 +4,12 @@ import argparse
 import importlib
 import logging
 import os
-import pkgutil
 import sys
 from collections.abc import Sequence
 
 from teachbmi_ros import __version__
-from teachbmi_ros.cli import commands
-from teachbmi_ros.errors import InputError, RunFault
+from teachbmi_ros.common.discovery import command_modules
+from teachbmi_ros.common.errors import InputError, RunFault
 
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
 
@@ -19,11 +18,11 @@ def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="teachbmi", description="Teach a robot by watching it.")
     parser.add_argument("--version", action="version", version=f"teachbmi_ros {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for found in pkgutil.iter_modules(commands.__path__):
-        module = importlib.import_module(f"{commands.__name__}.{found.name}")
+    for name, path in command_modules().items():
+        module = importlib.import_module(path)
         description = module.__doc__ or ""
         command = subparsers.add_parser(
-            found.name.replace("_", "-"),
+            name.replace("_", "-"),
             help=description.partition("\n")[0],
             description=description,
             allow_abbrev=False,

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.common.errors import InputError
 
 
 def add_json_flag(parser: argparse.ArgumentParser) -> None:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from teachbmi_ros.paradigms.arena.layout import GOAL_RADIUS_M, build_arena
+from teachbmi_ros.paradigms.arena.settings import ArenaSettings
 from teachbmi_ros.robots.epuck import cells
-from teachbmi_ros.teaching.arena.layout import GOAL_RADIUS_M, build_arena
-from teachbmi_ros.teaching.arena.settings import ArenaSettings
 from teachbmi_ros.teaching.tasks import MOVES, NOT_ALLOWED, Task
 
 Point = tuple[float, float]

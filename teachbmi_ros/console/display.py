@@ -10,8 +10,8 @@ from collections.abc import Callable
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
+from teachbmi_ros.common.planar import Pose
 from teachbmi_ros.console.rig import Rig
-from teachbmi_ros.planar import Pose
 from teachbmi_ros.recording.messages import Phase, seconds
 
 if TYPE_CHECKING:

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from teachbmi_ros.console.arm_shapes import arm_scene
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.console.board import Board, Floor, lay_out, lay_out_floor
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.robots.arm.shapes import arm_scene
 from teachbmi_ros.teaching.task_files import load_task, parse_task
 from teachbmi_ros.teaching.tasks import Task
 

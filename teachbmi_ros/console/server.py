@@ -17,8 +17,8 @@ from starlette.routing import BaseRoute, Mount
 from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp
 
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.console.access import Guard
-from teachbmi_ros.errors import InputError
 
 STATIC = Path(__file__).with_name("static")
 

@@ -9,7 +9,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from teachbmi_ros.arrays import Bools, Floats, Ints
+from teachbmi_ros.common.arrays import Bools, Floats, Ints
 from teachbmi_ros.decoding.scorers import TINY, Scorer
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from teachbmi_ros.arrays import Bools, Floats
+from teachbmi_ros.common.arrays import Bools, Floats
 from teachbmi_ros.decoding.base import class_means, residuals
 from teachbmi_ros.decoding.performance import CROSS_VALIDATION_VARIANCE
 from teachbmi_ros.decoding.scorers import TINY

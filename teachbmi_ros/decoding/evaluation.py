@@ -7,14 +7,14 @@ import numpy as np
 from scipy import special, stats
 from sklearn.model_selection import StratifiedKFold, StratifiedShuffleSplit
 
-from teachbmi_ros.arrays import Bools, Floats, Ints
+from teachbmi_ros.common.arrays import Bools, Floats, Ints
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.decoding.base import EpochClassifier
 from teachbmi_ros.decoding.model import Decoder
 from teachbmi_ros.decoding.performance import SIGNIFICANCE, auc, chance_p_value, class_accuracies
 from teachbmi_ros.decoding.training import FEWEST_PER_CLASS, check_trials, train_decoder
 from teachbmi_ros.eeg.epochs import Order, Trials, check_order
 from teachbmi_ros.eeg.preprocessing import Preprocessing
-from teachbmi_ros.errors import InputError
 
 FOLDS = 5
 RANDOM_SPLITS = 20

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from teachbmi_ros.arrays import Bools, Floats
+from teachbmi_ros.common.arrays import Bools, Floats
 from teachbmi_ros.decoding.base import safe_scale
 from teachbmi_ros.decoding.scorers import TINY, of_eigenvalues, shrink
 

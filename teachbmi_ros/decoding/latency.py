@@ -4,12 +4,12 @@ import numpy as np
 from scipy import special
 from scipy.interpolate import CubicSpline
 
-from teachbmi_ros.arrays import Floats
+from teachbmi_ros.common.arrays import Floats
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.decoding.evoked import Background
 from teachbmi_ros.decoding.scorers import TINY
 from teachbmi_ros.eeg.channels import find_channels
 from teachbmi_ros.eeg.epochs import EpochLayout, Trials
-from teachbmi_ros.errors import InputError
 
 _SHIFTS_S = np.arange(-100, 101) * 0.002
 _USUAL_SHIFT_S = 0.1

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.decoding.latency import shifted
 from teachbmi_ros.decoding.model import for_channels
 from teachbmi_ros.decoding.training import check_trials
@@ -12,7 +13,6 @@ from teachbmi_ros.eeg.epochs import EpochLayout, Trials
 from teachbmi_ros.eeg.files.reader import read_recordings
 from teachbmi_ros.eeg.files.trials import cut_trials
 from teachbmi_ros.eeg.preprocessing import Preprocessing
-from teachbmi_ros.errors import InputError
 
 _KEPT_SHARE = 0.8
 _WIDENINGS = (1, 1.5, 2, 3, 5, 10)

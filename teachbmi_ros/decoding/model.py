@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from teachbmi_ros import storage
-from teachbmi_ros.arrays import Bools, Floats, Ints
-from teachbmi_ros.assessment import Assessment
+from teachbmi_ros.common import storage
+from teachbmi_ros.common.arrays import Bools, Floats, Ints
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.decoding.assessment import Assessment
 from teachbmi_ros.decoding.scorers import SCORERS, AdaptiveScorer, LinearScorer, Scorer
 from teachbmi_ros.eeg.channels import find_channels
 from teachbmi_ros.eeg.epochs import Epoch, EpochLayout, Trials
 from teachbmi_ros.eeg.preprocessing import Preprocessing
-from teachbmi_ros.errors import InputError
 
 _KIND = "model"
 _FORMAT_VERSION = 1

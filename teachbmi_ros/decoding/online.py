@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from teachbmi_ros.assessment import Assessment
+from teachbmi_ros.decoding.assessment import Assessment
 from teachbmi_ros.decoding.model import Decoder, for_channels, with_local
 from teachbmi_ros.eeg.dead_electrodes import discredited
 from teachbmi_ros.eeg.epoching import EpochCutter

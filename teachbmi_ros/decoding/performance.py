@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import special, stats
 
-from teachbmi_ros.arrays import Bools, Floats
+from teachbmi_ros.common.arrays import Bools, Floats
 from teachbmi_ros.decoding.model import Estimate
 
 SIGNIFICANCE = 0.01

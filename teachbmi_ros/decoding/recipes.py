@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teachbmi_ros.arrays import Ints
+from teachbmi_ros.common.arrays import Ints
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.decoding.base import EpochClassifier
 from teachbmi_ros.decoding.lda import AdaptiveLda, PcaLda, ShrinkageLda, ToeplitzLda
 from teachbmi_ros.decoding.model import View
@@ -13,7 +14,6 @@ from teachbmi_ros.decoding.settings import check_decoder_name
 from teachbmi_ros.eeg.channels import FRONTO_CENTRAL, standard_name
 from teachbmi_ros.eeg.epochs import EpochLayout
 from teachbmi_ros.eeg.preprocessing import Preprocessing
-from teachbmi_ros.errors import InputError
 
 _PAPER_START_S = 0.2
 _SAMPLES_PER_CYCLE = 3

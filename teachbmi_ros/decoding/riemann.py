@@ -9,7 +9,7 @@ from pyriemann.spatialfilters import Xdawn
 from pyriemann.tangentspace import TangentSpace
 from sklearn.linear_model import LogisticRegression
 
-from teachbmi_ros.arrays import Bools, Floats
+from teachbmi_ros.common.arrays import Bools, Floats
 from teachbmi_ros.decoding.base import EpochClassifier, TimedClassifier, class_means
 from teachbmi_ros.decoding.evoked import Background, denoised_sources, envelope, inverse_root
 from teachbmi_ros.decoding.scorers import TINY, TangentScorer, prototype_covariances, shrink

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from teachbmi_ros.arrays import Bools, Floats
+from teachbmi_ros.common.arrays import Bools, Floats
 from teachbmi_ros.decoding.base import TimedClassifier, safe_scale
 from teachbmi_ros.decoding.evoked import Background, denoised_sources, envelope
 from teachbmi_ros.decoding.lda import between_means, solve_toeplitz

@@ -11,7 +11,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from teachbmi_ros.arrays import Bools, Floats
+from teachbmi_ros.common.arrays import Bools, Floats
 
 TINY = 1e-12
 

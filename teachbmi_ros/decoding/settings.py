@@ -2,8 +2,8 @@
 
 from pydantic import Field, field_validator
 
-from teachbmi_ros.errors import InputError, suggest
-from teachbmi_ros.settings import Settings
+from teachbmi_ros.common.errors import InputError, suggest
+from teachbmi_ros.common.settings import Settings
 
 DECODER_NAMES = (
     "auto",

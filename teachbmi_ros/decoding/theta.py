@@ -3,7 +3,7 @@
 import numpy as np
 from sklearn.svm import SVC
 
-from teachbmi_ros.arrays import Bools, Floats
+from teachbmi_ros.common.arrays import Bools, Floats
 from teachbmi_ros.decoding.base import TimedClassifier, safe_scale
 from teachbmi_ros.decoding.scorers import TINY, KernelScorer, powers_and_samples
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.decoding.base import EpochClassifier, class_means, stratified_folds
 from teachbmi_ros.decoding.calibration import FALSE_ALARM_RATE, MISS_RATE, calibrate
 from teachbmi_ros.decoding.latency import latency_shift_s, shifted
@@ -14,7 +15,6 @@ from teachbmi_ros.decoding.scorers import TINY
 from teachbmi_ros.eeg.epochs import Epoch, EpochLayout, Trials
 from teachbmi_ros.eeg.files.recording import ReadyMadeTrials
 from teachbmi_ros.eeg.preprocessing import Preprocessing
-from teachbmi_ros.errors import InputError
 
 FEWEST_PER_CLASS = 5
 _FOLDS = 5

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.common.errors import InputError
 
 FRONTO_CENTRAL = ("Fz", "FC1", "FCz", "FC2", "C1", "Cz", "C2", "CPz")
 """The decoder's channels in Iturrate 2015."""

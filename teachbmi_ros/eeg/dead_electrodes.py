@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from teachbmi_ros.arrays import Bools, Floats
+from teachbmi_ros.common.arrays import Bools, Floats
+from teachbmi_ros.common.names import printable
 from teachbmi_ros.eeg.channels import scalp_direction
 from teachbmi_ros.eeg.quality import FLAT_UV, RAILED_FRACTION, fraction_at_rail
-from teachbmi_ros.names import printable
 
 DEAD_VERDICTS = ("missing", "flat", "railed")
 

@@ -5,8 +5,8 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from teachbmi_ros.arrays import Bools, Floats, Ints
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.common.arrays import Bools, Floats, Ints
+from teachbmi_ros.common.errors import InputError
 
 Order = Literal["shuffled", "recorded"]
 """Whether trials are drawn from the whole of a recording, or come as they did in time."""

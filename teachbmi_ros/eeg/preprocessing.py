@@ -7,12 +7,12 @@ from typing import Literal
 import numpy as np
 from pydantic import Field, model_validator
 
-from teachbmi_ros.arrays import Bools, Floats
+from teachbmi_ros.common.arrays import Bools, Floats
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.common.settings import Settings
 from teachbmi_ros.eeg.channels import find_channels
 from teachbmi_ros.eeg.dead_electrodes import DeadElectrodes, name_faults
 from teachbmi_ros.eeg.epochs import Epoch, EpochLayout
-from teachbmi_ros.errors import InputError
-from teachbmi_ros.settings import Settings
 
 _FEWEST_CHANNELS_TO_AVERAGE = 8
 _BAND_PASS_ORDER = 2

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from teachbmi_ros.arrays import Floats
+from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.eeg.units import MICROVOLTS_PER
 
 Verdict = Literal["good", "missing", "flat", "railed", "mains", "noisy"]

@@ -4,8 +4,8 @@ from typing import Any
 
 from pydantic import Field, field_validator
 
+from teachbmi_ros.common.settings import Settings
 from teachbmi_ros.eeg.units import standard_unit
-from teachbmi_ros.settings import Settings
 
 
 class EegSettings(Settings):

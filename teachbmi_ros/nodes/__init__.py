@@ -1,1 +1,1 @@
-"""Thin rclpy wrappers, one node per file. No other package imports rclpy."""
+"""The nodes that belong to no robot and no paradigm, one executable a file."""

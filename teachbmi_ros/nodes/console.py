@@ -12,18 +12,22 @@ from rclpy.subscription import Subscription
 from std_srvs.srv import Trigger
 
 from teachbmi_ros.bringup.config import parse_config
+from teachbmi_ros.common.yamlfiles import parse_yaml
 from teachbmi_ros.console.operator.app import console_app
 from teachbmi_ros.console.operator.controls import SERVICES, STOP_SERVICE
 from teachbmi_ros.console.operator.detections import Detections
 from teachbmi_ros.console.operator.state import RunState
 from teachbmi_ros.console.rig import Rig, describe_rig
 from teachbmi_ros.console.server import PageServer
-from teachbmi_ros.nodes import arena_topics, arm_topics, epuck_topics, imagery_topics, topics
-from teachbmi_ros.nodes.base import OK, GraphNode, run_node
+from teachbmi_ros.paradigms.arena.ros import topics as arena_topics
+from teachbmi_ros.paradigms.imagery.ros import topics as imagery_topics
 from teachbmi_ros.recording import messages
 from teachbmi_ros.recording.contents import ABOUT_FILE, CONFIG_FILE, TASK_FILE
+from teachbmi_ros.robots.arm.ros import topics as arm_topics
+from teachbmi_ros.robots.epuck.ros import topics as epuck_topics
+from teachbmi_ros.ros import topics
+from teachbmi_ros.ros.node import OK, GraphNode, run_node
 from teachbmi_ros.teaching.task_files import BUILT_IN_TASKS
-from teachbmi_ros.yamlfiles import parse_yaml
 
 _NAP_S, _SPIN_S = 0.4, 0.1
 _ANSWER_S = 3.0

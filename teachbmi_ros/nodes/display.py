@@ -12,9 +12,13 @@ from teachbmi_ros.console.display import ParticipantDisplay
 from teachbmi_ros.console.display_app import display_app
 from teachbmi_ros.console.rig import describe_rig
 from teachbmi_ros.console.server import PageServer
-from teachbmi_ros.nodes import arena_topics, arm_topics, epuck_topics, imagery_topics, topics
-from teachbmi_ros.nodes.base import ERROR, OK, GraphNode, run_node
+from teachbmi_ros.paradigms.arena.ros import topics as arena_topics
+from teachbmi_ros.paradigms.imagery.ros import topics as imagery_topics
 from teachbmi_ros.recording.messages import pose_of
+from teachbmi_ros.robots.arm.ros import topics as arm_topics
+from teachbmi_ros.robots.epuck.ros import topics as epuck_topics
+from teachbmi_ros.ros import topics
+from teachbmi_ros.ros.node import ERROR, OK, GraphNode, run_node
 
 _HEALTH_PERIOD_S = 0.1
 _FAREWELL_S = 0.4

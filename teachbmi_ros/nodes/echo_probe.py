@@ -2,9 +2,9 @@
 
 from teachbmi_msgs.msg import Onset
 
-from teachbmi_ros.errors import RunFault
-from teachbmi_ros.nodes.base import GraphNode, run_node
-from teachbmi_ros.nodes.topics import Topic
+from teachbmi_ros.common.errors import RunFault
+from teachbmi_ros.ros.node import GraphNode, run_node
+from teachbmi_ros.ros.topics import Topic
 
 _ECHO = Topic("~/echo", Onset)
 _ANSWER_S = 10.0

@@ -6,16 +6,16 @@ from concurrent.futures import ThreadPoolExecutor
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 from teachbmi_msgs import msg
 
+from teachbmi_ros.common.names import list_names
 from teachbmi_ros.eeg.dead_electrodes import DEAD_VERDICTS, describe_dead
 from teachbmi_ros.eeg.live.acquisition import Acquisition
 from teachbmi_ros.eeg.live.lsl import configure_lsl
 from teachbmi_ros.eeg.live.markers import OnsetMarkers
 from teachbmi_ros.eeg.quality import WINDOW_S, ChannelQuality, describe_faults
-from teachbmi_ros.names import list_names
-from teachbmi_ros.nodes import topics
-from teachbmi_ros.nodes.base import ERROR, OK, STARTING, WARN, GraphNode, run_node
-from teachbmi_ros.nodes.messages import chunk_message, info_message
 from teachbmi_ros.recording.messages import seconds
+from teachbmi_ros.ros import topics
+from teachbmi_ros.ros.messages import chunk_message, info_message
+from teachbmi_ros.ros.node import ERROR, OK, STARTING, WARN, GraphNode, run_node
 
 _LEVELS = {"starting": STARTING, "streaming": OK, "doubtful": WARN, "lost": ERROR}
 _MESSAGE_PERIOD_S = 0.01

@@ -8,17 +8,17 @@ from concurrent.futures import Future, ThreadPoolExecutor
 import scipy.signal  # noqa: F401  (Slow: loaded while the other nodes start, not after them.)
 from teachbmi_msgs import msg
 
-from teachbmi_ros.assessment import Assessment
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.common.names import list_names
+from teachbmi_ros.decoding.assessment import Assessment
 from teachbmi_ros.decoding.model import Decoder
 from teachbmi_ros.decoding.online import KEPT_EPOCHS, NO_EEG, Assessor
 from teachbmi_ros.eeg.dead_electrodes import DeadElectrodes
 from teachbmi_ros.eeg.epochs import Trials
-from teachbmi_ros.errors import InputError
-from teachbmi_ros.names import list_names
-from teachbmi_ros.nodes import topics
-from teachbmi_ros.nodes.base import OK, STARTING, WARN, GraphNode, run_node
-from teachbmi_ros.nodes.messages import assessment_message
 from teachbmi_ros.recording import messages
+from teachbmi_ros.ros import topics
+from teachbmi_ros.ros.messages import assessment_message
+from teachbmi_ros.ros.node import OK, STARTING, WARN, GraphNode, run_node
 
 # Real time for which an epoch's samples may be overdue.
 _EEG_PATIENCE_S = 5.0

@@ -10,12 +10,12 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
 from teachbmi_msgs import msg
 
-from teachbmi_ros.errors import InputError, RunFault
-from teachbmi_ros.nodes import topics
-from teachbmi_ros.nodes.base import ERROR, OK, STARTING, GraphNode, run_node
+from teachbmi_ros.common.errors import InputError, RunFault
+from teachbmi_ros.common.storage import write_atomically
 from teachbmi_ros.recording.bag_writer import BAG_FILE, BagWriter, free_megabytes
 from teachbmi_ros.recording.contents import MODEL_FILE
-from teachbmi_ros.storage import write_atomically
+from teachbmi_ros.ros import topics
+from teachbmi_ros.ros.node import ERROR, OK, STARTING, GraphNode, run_node
 
 _FLUSH_PERIOD_S = 0.4
 _QUEUE_DEPTH = 5000

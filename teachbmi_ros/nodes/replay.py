@@ -9,14 +9,14 @@ from rclpy.publisher import Publisher
 from rclpy.serialization import deserialize_message
 from teachbmi_msgs import msg
 
-from teachbmi_ros.analysis.summaries.stepwise import summarise_policy_replay
-from teachbmi_ros.errors import InputError
-from teachbmi_ros.nodes import topics
-from teachbmi_ros.nodes.base import OK, GraphNode, run_node
-from teachbmi_ros.nodes.messages import assessment_message, attachment_message, decision_message
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.paradigms.steps.replay import Replay
+from teachbmi_ros.paradigms.steps.summary import summarise_policy_replay
 from teachbmi_ros.recording.bag_reader import RawMessage
-from teachbmi_ros.recording.replay import Replay
 from teachbmi_ros.recording.session import TrialRecord, read_session
+from teachbmi_ros.ros import topics
+from teachbmi_ros.ros.messages import assessment_message, attachment_message, decision_message
+from teachbmi_ros.ros.node import OK, GraphNode, run_node
 
 _KNOWN = [topic for topic in vars(topics).values() if isinstance(topic, topics.Topic)]
 # Commands are never published again: a controller might be listening.

@@ -11,11 +11,11 @@ from std_srvs.srv import Trigger
 from teachbmi_msgs import msg
 
 from teachbmi_ros.eeg.live.lsl import configure_lsl, system_minus_lsl_s
-from teachbmi_ros.nodes import topics
-from teachbmi_ros.nodes.base import OK, GraphNode, run_node
-from teachbmi_ros.nodes.messages import attachment_message
 from teachbmi_ros.recording.contents import DEALING_FILE
 from teachbmi_ros.recording.messages import seconds
+from teachbmi_ros.ros import topics
+from teachbmi_ros.ros.messages import attachment_message
+from teachbmi_ros.ros.node import OK, GraphNode, run_node
 from teachbmi_ros.sim.subjects.spliced import SplicedSubject, subject_trials
 from teachbmi_ros.sim.subjects.synthetic import SyntheticSubject
 from teachbmi_ros.sim.subjects.trial_pool import CLASS_NAMES, OrderedPool

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from teachbmi_ros.decoding.imagery.events import CUE_PREFIX
 from teachbmi_ros.eeg.files.limits import check_signal_size
 from teachbmi_ros.eeg.files.recording import Event, Recording
 from teachbmi_ros.eeg.stream import Chunk
-from teachbmi_ros.recording.hybrid_session import cued_periods
+from teachbmi_ros.paradigms.imagery.decoding.events import CUE_PREFIX
+from teachbmi_ros.paradigms.imagery.session import cued_periods
 from teachbmi_ros.recording.session import Session, TrialRecord, read_session
 
 EVENT_CODES = {"correct": 1, "error": 2, "unlabelled": 3}

@@ -14,7 +14,7 @@ from rosbags.rosbag2 import Reader, ReaderError
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from zstandard import ZstdError
 
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.common.errors import InputError
 
 _DAMAGE = (McapError, CRCValidationError, ZstdError, ReaderError, struct.error, UnicodeError)
 # No checksum covers a record's own header, so a wrong byte there claims any size or channel.

@@ -12,9 +12,9 @@ from mcap.data_stream import RecordBuilder
 from mcap.records import ChunkIndex
 from mcap.writer import Writer
 
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.common.storage import write_atomically
 from teachbmi_ros.recording.definitions import full_definition
-from teachbmi_ros.storage import write_atomically
 
 BAG_FILE = "bag_0.mcap"
 METADATA_FILE = "metadata.yaml"

@@ -2,7 +2,7 @@
 
 import re
 
-from teachbmi_ros.resources import share_path
+from teachbmi_ros.common.resources import share_path
 
 _FIELD_TYPE = re.compile(r"^[ \t]*(?:(\w+)/)?([A-Z]\w*)(?:\[[^\]]*\])?[ \t]+\w", re.MULTILINE)
 

@@ -13,12 +13,12 @@ from typing import Any
 import mne
 import numpy as np
 
-from teachbmi_ros.decoding.imagery.events import CUE_PREFIX
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.files.recording import Recording
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.paradigms.imagery.decoding.events import CUE_PREFIX
+from teachbmi_ros.paradigms.steps.recorded_policy import revision_notes
 from teachbmi_ros.recording.as_eeg import EVENT_CODES, cue_events, onset_event, raw_recording
 from teachbmi_ros.recording.export_trials import COLUMNS, as_csv, trial_rows
-from teachbmi_ros.recording.recorded_policy import revision_notes
 from teachbmi_ros.recording.session import Session, read_session
 
 _BREAK = "BAD boundary"

@@ -6,10 +6,10 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from teachbmi_ros.paradigms.arena.layout import build_arena
+from teachbmi_ros.paradigms.arena.settings import ArenaSettings
 from teachbmi_ros.recording.as_eeg import event_name
 from teachbmi_ros.recording.session import Session
-from teachbmi_ros.teaching.arena.layout import build_arena
-from teachbmi_ros.teaching.arena.settings import ArenaSettings
 
 COLUMNS = {
     "trial": "Number of the trial, counted over the whole experiment.",

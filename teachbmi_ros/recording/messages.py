@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from teachbmi_ros.assessment import Assessment
+from teachbmi_ros.common.planar import Pose
+from teachbmi_ros.decoding.assessment import Assessment
 from teachbmi_ros.eeg.epochs import Epoch, EpochLayout
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
-from teachbmi_ros.planar import Pose
 
 
 class Phase(IntEnum):

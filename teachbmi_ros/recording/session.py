@@ -6,20 +6,20 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from teachbmi_ros.arrays import Floats
-from teachbmi_ros.assessment import Assessment
+from teachbmi_ros.common.arrays import Floats
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.common.settings import SettingsT, parse_settings
+from teachbmi_ros.common.yamlfiles import parse_yaml
+from teachbmi_ros.decoding.assessment import Assessment
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
-from teachbmi_ros.errors import InputError
 from teachbmi_ros.recording import messages
 from teachbmi_ros.recording.bag_reader import BagReader, RawMessage
 from teachbmi_ros.recording.contents import ABOUT_FILE, CONFIG_FILE, FORMAT_VERSION, TASK_FILE
 from teachbmi_ros.recording.messages import Phase
-from teachbmi_ros.settings import SettingsT, parse_settings
 from teachbmi_ros.teaching.experiment_settings import paradigm_of
 from teachbmi_ros.teaching.task_files import load_task, parse_task
 from teachbmi_ros.teaching.tasks import Task
-from teachbmi_ros.yamlfiles import parse_yaml
 
 _OURS = "teachbmi_msgs/msg/"
 _OF_A_TRIAL = ("Trial", "Onset", "Decision")

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from teachbmi_ros.settings import TOPIC_PATTERN, Settings
+from teachbmi_ros.common.settings import TOPIC_PATTERN, Settings
 
 _TopicName = Annotated[str, Field(pattern=TOPIC_PATTERN)]
 

@@ -1,1 +1,1 @@
-"""Kinematics, trajectories, device protocols and safety limits."""
+"""One folder for each robot. Shared code reaches them through `Robot` alone."""

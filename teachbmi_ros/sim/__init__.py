@@ -1,1 +1,1 @@
-"""Simulated subjects, worlds and device emulators."""
+"""What simulations share: simulated people, playback and batches."""

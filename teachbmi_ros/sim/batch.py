@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TypeVar
 
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.common.errors import InputError
 
 Result = TypeVar("Result")
 

@@ -9,8 +9,8 @@ from itertools import pairwise
 import numpy as np
 import pylsl
 
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.files.recording import Recording
-from teachbmi_ros.errors import InputError
 
 _SPEEDS = (0.1, 100.0)
 _CHUNK_S = 1 / 32

@@ -2,8 +2,8 @@
 
 from pydantic import Field
 
+from teachbmi_ros.common.settings import Settings
 from teachbmi_ros.eeg.epochs import Order
-from teachbmi_ros.settings import Settings
 
 PAPER_ERRP_UV = 17.0
 """The ErrP at which the detector of Omedes 2013 scores about as on its two people (table 3.1)."""

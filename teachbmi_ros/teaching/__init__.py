@@ -1,1 +1,1 @@
-"""Tasks, policies and the trial protocol."""
+"""What the paradigms share: tasks of cells, the trial protocol, the base of policies."""

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from teachbmi_ros.settings import Settings
+from teachbmi_ros.common.settings import Settings
 
 
 class CalibrationSettings(Settings):

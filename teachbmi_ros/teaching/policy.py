@@ -7,8 +7,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from teachbmi_ros.arrays import Floats
-from teachbmi_ros.assessment import Assessment
+from teachbmi_ros.common.arrays import Floats
+from teachbmi_ros.decoding.assessment import Assessment
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.teaching.settings import PolicySettings
 from teachbmi_ros.teaching.tasks import GOAL_REACHED, Task

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 
+from teachbmi_ros.common.errors import InputError, suggest
+from teachbmi_ros.common.storage import read_bytes
 from teachbmi_ros.eeg.preprocessing import Preprocessing
-from teachbmi_ros.errors import InputError, suggest
-from teachbmi_ros.storage import read_bytes
 from teachbmi_ros.teaching import repertoire
 from teachbmi_ros.teaching.policy import WARM_START_FILE, Policy, saved_policy_file
 from teachbmi_ros.teaching.settings import PolicySettings
@@ -33,7 +33,7 @@ def policy_name(name: str) -> str:
 def policy_class(name: str) -> type[Policy]:
     name = policy_name(name)
     if name in _BUILT_IN:
-        target = f"{__package__}.policies.{_BUILT_IN[name]}"
+        target = f"teachbmi_ros.paradigms.steps.policies.{_BUILT_IN[name]}"
         return EntryPoint(name, target, ENTRY_POINT_GROUP).load()
     installed = {entry.name: entry for entry in entry_points(group=ENTRY_POINT_GROUP)}
     if name not in installed:

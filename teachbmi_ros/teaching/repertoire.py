@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from teachbmi_ros.arrays import Floats
-from teachbmi_ros.errors import InputError, suggest
-from teachbmi_ros.storage import pack, read_bytes, unpack, write_atomically
+from teachbmi_ros.common.arrays import Floats
+from teachbmi_ros.common.errors import InputError, suggest
+from teachbmi_ros.common.storage import pack, read_bytes, unpack, write_atomically
 from teachbmi_ros.teaching.tasks import Task
 
 _log = logging.getLogger(__name__)

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field, field_validator
 
-from teachbmi_ros.settings import Settings
+from teachbmi_ros.common.settings import Settings
 
 Planner = Literal["uncertainty", "random", "greedy", "epsilon-greedy"]
 

@@ -8,10 +8,10 @@ from typing import NoReturn
 
 import yaml
 
-from teachbmi_ros.errors import InputError, suggest
-from teachbmi_ros.storage import read_bytes
+from teachbmi_ros.common.errors import InputError, suggest
+from teachbmi_ros.common.storage import read_bytes
+from teachbmi_ros.common.yamlfiles import compose_yaml
 from teachbmi_ros.teaching.tasks import Cell, Diamond, Grid, Line, Task
-from teachbmi_ros.yamlfiles import compose_yaml
 
 BUILT_IN_TASKS = {"line": Line, "diamond": Diamond, "grid": Grid}
 _KEYS = (

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from teachbmi_ros.arrays import Bools, Floats, Ints
+from teachbmi_ros.common.arrays import Bools, Floats, Ints
 
 Cell = tuple[int, int, int]
 """Steps to the right, up and away, as the person sees them."""

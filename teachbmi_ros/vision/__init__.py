@@ -1,1 +1,1 @@
-"""The overhead camera: markers, homography and the robot's pose."""
+"""Frames from a camera or a video, and the ArUco markers in them."""

@@ -5,7 +5,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.vision.markers import Image
 
 

@@ -6,8 +6,8 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from teachbmi_ros.arrays import Floats
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.common.arrays import Floats
+from teachbmi_ros.common.errors import InputError
 
 if not hasattr(getattr(cv2, "aruco", None), "ArucoDetector"):
     raise InputError(

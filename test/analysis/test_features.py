@@ -3,7 +3,7 @@ import pytest
 from support.made_up_trials import bump_trials, shuffled
 
 from teachbmi_ros.analysis import features
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.common.errors import InputError
 
 
 def test_the_fisher_score_is_equation_3_1():

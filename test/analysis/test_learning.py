@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from teachbmi_ros.analysis import learning
-from teachbmi_ros.assessment import Assessment
+from teachbmi_ros.decoding.assessment import Assessment
 from teachbmi_ros.recording.session import TrialRecord
 from teachbmi_ros.teaching.tasks import Diamond, Line
 

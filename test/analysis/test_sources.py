@@ -8,9 +8,9 @@ from teachbmi_ros.analysis.report.design import Source
 from teachbmi_ros.analysis.report.document import section
 from teachbmi_ros.analysis.report.entry import Cut, Entry
 from teachbmi_ros.analysis.report.source_sections import sources
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.epochs import EpochLayout, Trials
 from teachbmi_ros.eeg.preprocessing import Preprocessing
-from teachbmi_ros.errors import InputError
 
 CAP = """Fp1 Fp2 AF3 AF4 F7 F3 Fz F4 F8 FC5 FC1 FCz FC2 FC6 T7 C3 Cz C4 T8 CP5 CP1 CP2 CP6
 P7 P3 Pz P4 P8 O1 Oz O2"""

@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 from teachbmi_ros.bringup.config import Config, load_config
-from teachbmi_ros.decoding.continuous.detector import Detector
+from teachbmi_ros.common.settings import describe
 from teachbmi_ros.decoding.model import Decoder
-from teachbmi_ros.settings import describe
+from teachbmi_ros.paradigms.arena.detection.detector import Detector
 
 STORED = Path(__file__).parents[1] / "fixtures" / "format-1"
 

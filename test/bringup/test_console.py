@@ -1,9 +1,10 @@
 import pytest
 
-from teachbmi_ros.bringup import robots, stepwise
+from teachbmi_ros.bringup import robots
 from teachbmi_ros.bringup.config import parse_config
 from teachbmi_ros.bringup.console import settle_console, with_console
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.paradigms.steps import bringup as stepwise
 
 
 def settled(**keys):

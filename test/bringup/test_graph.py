@@ -6,12 +6,12 @@ from support.arena import detector
 
 from teachbmi_ros.bringup.config import parse_config
 from teachbmi_ros.bringup.graph import plan_graph
-from teachbmi_ros.bringup.health import HealthBoard
 from teachbmi_ros.bringup.host_clock import HostOffset
+from teachbmi_ros.common.errors import InputError, RunFault
 from teachbmi_ros.decoding.model import linear_decoder
 from teachbmi_ros.eeg.epochs import EpochLayout
 from teachbmi_ros.eeg.preprocessing import Preprocessing
-from teachbmi_ros.errors import InputError, RunFault
+from teachbmi_ros.safety.health import HealthBoard
 
 
 @pytest.fixture

@@ -3,12 +3,12 @@ import numpy as np
 import pytest
 from support.eeg_files import save
 
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.decoding.model import Decoder
 from teachbmi_ros.decoding.online import Assessor
 from teachbmi_ros.decoding.settings import DECODER_NAMES
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.eeg.stream import StreamInfo
-from teachbmi_ros.errors import InputError
 
 QUICK = ("--decoder", "shrinkage-lda")
 STREAM = StreamInfo("amp", 256.0, ("Cz", "Oz"))

@@ -5,8 +5,8 @@ import pytest
 from support.made_up_trials import bump_trials
 
 from teachbmi_ros import Grid, InputError, PolicySettings, Simulation, evaluate_decoder
-from teachbmi_ros.sim.offline import Outcome
-from teachbmi_ros.sim.offline_summary import summarise
+from teachbmi_ros.paradigms.steps.offline import Outcome
+from teachbmi_ros.paradigms.steps.offline_summary import summarise
 from teachbmi_ros.teaching.protocol import Reach
 
 

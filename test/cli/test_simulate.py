@@ -7,12 +7,12 @@ from sklearn.metrics import balanced_accuracy_score
 
 from teachbmi_ros.decoding.training import train_decoder
 from teachbmi_ros.eeg.files.trials import load_trials
-from teachbmi_ros.sim.judges import RecordedJudge
-from teachbmi_ros.sim.offline import Simulation, teach
-from teachbmi_ros.sim.offline_summary import summarise
+from teachbmi_ros.paradigms.steps.judges import RecordedJudge
+from teachbmi_ros.paradigms.steps.offline import Simulation, teach
+from teachbmi_ros.paradigms.steps.offline_summary import summarise
+from teachbmi_ros.paradigms.steps.policies.bayes import Bayes
 from teachbmi_ros.sim.settings import SubjectSettings
 from teachbmi_ros.sim.subjects.synthetic import synthetic_trials
-from teachbmi_ros.teaching.policies.bayes import Bayes
 from teachbmi_ros.teaching.protocol import Run
 from teachbmi_ros.teaching.settings import PolicySettings
 from teachbmi_ros.teaching.tasks import Grid

@@ -12,8 +12,8 @@ from starlette.routing import Route, WebSocketRoute
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.console.server import PageServer, listen
-from teachbmi_ros.errors import InputError
 
 pytestmark = pytest.mark.graph
 

@@ -12,7 +12,7 @@ from teachbmi_ros.bringup.graph import check_config
 from teachbmi_ros.bringup.host_clock import HostOffset
 from teachbmi_ros.console.display import ParticipantDisplay
 from teachbmi_ros.console.rig import describe_rig
-from teachbmi_ros.nodes.messages import to_stamp
+from teachbmi_ros.ros.messages import to_stamp
 
 PAGE_AHEAD_S = -1.7e9
 

@@ -3,10 +3,10 @@ import pytest
 from sklearn.metrics import balanced_accuracy_score, brier_score_loss, roc_auc_score
 from support.made_up_trials import bump_trials, shuffled
 
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.decoding.evaluation import evaluate_decoder, evaluate_model, splits
 from teachbmi_ros.decoding.model import linear_decoder
 from teachbmi_ros.decoding.training import train_decoder
-from teachbmi_ros.errors import InputError
 
 
 def test_folds_are_stratified_and_in_file_order():

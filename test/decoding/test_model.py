@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 from support.made_up_trials import bump_trials
 
-from teachbmi_ros import storage
+from teachbmi_ros.common import storage
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.decoding.model import Decoder, linear_decoder
 from teachbmi_ros.decoding.online import preprocessing_for
 from teachbmi_ros.decoding.settings import DECODER_NAMES
 from teachbmi_ros.decoding.training import train_decoder
 from teachbmi_ros.eeg.epochs import Epoch
 from teachbmi_ros.eeg.preprocessing import Preprocessing
-from teachbmi_ros.errors import InputError
 
 TRIALS = bump_trials(60, 3)
 # Written by the first release from made-up trials, with one member of each kind. Never rewrite it.

@@ -5,6 +5,7 @@ import pytest
 from support import eeg_files as files
 from support.made_up_trials import bump_trials, shuffled
 
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.decoding import lda
 from teachbmi_ros.decoding.evaluation import evaluate_model
 from teachbmi_ros.decoding.latency import latency_shift_s
@@ -14,7 +15,6 @@ from teachbmi_ros.eeg.epochs import EpochLayout, Trials
 from teachbmi_ros.eeg.files.reader import read_recordings
 from teachbmi_ros.eeg.files.trials import cut_trials
 from teachbmi_ros.eeg.preprocessing import Preprocessing
-from teachbmi_ros.errors import InputError
 
 EARLIER = bump_trials(300, height_uv=10)
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from support.made_up_trials import bump_trials, shuffled, subject_trials
 
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.decoding.base import EpochClassifier, class_means
 from teachbmi_ros.decoding.evaluation import evaluate_model
 from teachbmi_ros.decoding.lda import between_means
@@ -13,7 +14,6 @@ from teachbmi_ros.decoding.training import train_decoder
 from teachbmi_ros.eeg.channels import FRONTO_CENTRAL
 from teachbmi_ros.eeg.epochs import EpochLayout
 from teachbmi_ros.eeg.preprocessing import Preprocessing
-from teachbmi_ros.errors import InputError
 
 each_decoder = pytest.mark.parametrize("name", DECODER_NAMES)
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

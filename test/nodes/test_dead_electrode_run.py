@@ -18,9 +18,9 @@ from teachbmi_ros.bringup.graph import plan_graph
 from teachbmi_ros.console.operator.state import RunState
 from teachbmi_ros.console.operator.status_views import banner
 from teachbmi_ros.eeg.live.lsl import configure_lsl
-from teachbmi_ros.nodes import topics
 from teachbmi_ros.recording.results import balanced_accuracy, score
 from teachbmi_ros.recording.session import read_session
+from teachbmi_ros.ros import topics
 from teachbmi_ros.sim.subjects.synthetic import CHANNELS
 
 pytestmark = pytest.mark.graph

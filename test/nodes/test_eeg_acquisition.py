@@ -13,9 +13,9 @@ from teachbmi_msgs.msg import Onset
 
 from teachbmi_ros.eeg.live.lsl import system_minus_lsl_s
 from teachbmi_ros.eeg.live.markers import MARKER_STREAM
-from teachbmi_ros.nodes import topics
-from teachbmi_ros.nodes.messages import to_stamp
 from teachbmi_ros.recording import messages
+from teachbmi_ros.ros import topics
+from teachbmi_ros.ros.messages import to_stamp
 
 pytestmark = [pytest.mark.graph, pytest.mark.real_time]
 

@@ -10,8 +10,8 @@ import pytest
 from rosbags.rosbag2 import Reader
 from support.graph import Process, observer, start_run
 
-from teachbmi_ros.nodes import topics
 from teachbmi_ros.recording.session import read_session
+from teachbmi_ros.ros import topics
 
 pytestmark = pytest.mark.graph
 
@@ -101,7 +101,7 @@ def test_a_missing_channel_is_refused_before_anything_moves(tmp_path):
 
 
 SPINS_AT_EXIT = """
-from teachbmi_ros.nodes.base import GraphNode, run_node
+from teachbmi_ros.ros.node import GraphNode, run_node
 
 class Brief(GraphNode):
     def run(self):

@@ -11,7 +11,7 @@ import numpy as np
 import psutil
 import pytest
 from playwright.sync_api import expect
-from support.arm_rig import ArmRig
+from support.arm.rig import ArmRig
 from support.browser import DEADLINE_S, chromium, find_chromium, open_page, printed_address
 from support.graph import Process, start_run
 

@@ -8,9 +8,9 @@ import psutil
 import pytest
 from support.graph import observer, start_node
 
-from teachbmi_ros.nodes import topics
-from teachbmi_ros.nodes.base import ERROR, OK
 from teachbmi_ros.recording.messages import seconds
+from teachbmi_ros.ros import topics
+from teachbmi_ros.ros.node import ERROR, OK
 
 pytestmark = pytest.mark.graph
 

@@ -15,8 +15,8 @@ from support.graph import observer, start_run
 from support.released import lost_json_keys
 from teachbmi_msgs.msg import Status
 
-from teachbmi_ros.nodes import topics
 from teachbmi_ros.recording.session import read_session
+from teachbmi_ros.ros import topics
 
 pytestmark = pytest.mark.graph
 

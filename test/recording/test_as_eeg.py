@@ -3,9 +3,9 @@ import pytest
 from support import eeg_files as files
 from support.made_up_bag import write_bag
 
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.files.reader import read_recording
 from teachbmi_ros.eeg.files.trials import load_trials
-from teachbmi_ros.errors import InputError
 
 
 @pytest.fixture

@@ -8,8 +8,8 @@ import pytest
 from support import eeg_files as files
 from support.made_up_bag import RAW_UV, write_bag
 
-from teachbmi_ros.decoding.imagery.trials import load_imagery
 from teachbmi_ros.eeg.files.reader import read_recording
+from teachbmi_ros.paradigms.imagery.decoding.trials import load_imagery
 from teachbmi_ros.recording.export_trials import as_text
 
 MISSING = range(10 * 128, 10 * 128 + 64)

@@ -2,14 +2,14 @@
 
 from functools import cache
 
-from teachbmi_ros.decoding.continuous.frames import HOP_S
-from teachbmi_ros.decoding.continuous.recipe import Recipe
-from teachbmi_ros.planar import Pose
-from teachbmi_ros.sim.arena_offline import ArenaSimulation
+from teachbmi_ros.common.planar import Pose
+from teachbmi_ros.paradigms.arena.detection.frames import HOP_S
+from teachbmi_ros.paradigms.arena.detection.recipe import Recipe
+from teachbmi_ros.paradigms.arena.layout import build_arena
+from teachbmi_ros.paradigms.arena.settings import ArenaSettings
+from teachbmi_ros.paradigms.arena.sim.offline import ArenaSimulation
+from teachbmi_ros.paradigms.arena.trail import Trail, advanced
 from teachbmi_ros.sim.settings import SubjectSettings
-from teachbmi_ros.teaching.arena.layout import build_arena
-from teachbmi_ros.teaching.arena.settings import ArenaSettings
-from teachbmi_ros.teaching.arena.trail import Trail, advanced
 
 ARENA = build_arena(ArenaSettings())
 MIDDLE, RIGHT, FAR_RIGHT, LEFT, AHEAD, BEHIND = 12, 13, 14, 11, 7, 17

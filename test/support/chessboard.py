@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from teachbmi_ros.vision.lens_calibration import BOARD_SQUARES
+from teachbmi_ros.robots.epuck.vision.lens_calibration import BOARD_SQUARES
 
 _SQUARE_PX, _GRID_PX = 24, 8
 

@@ -7,8 +7,8 @@ import threading
 import time
 from contextlib import contextmanager, suppress
 
-from teachbmi_ros.clock import GraphClock
-from teachbmi_ros.sim.epuck.device import SimulatedEpuck
+from teachbmi_ros.common.clock import GraphClock
+from teachbmi_ros.robots.epuck.sim.device import SimulatedEpuck
 
 
 class Radio:

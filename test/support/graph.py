@@ -18,7 +18,8 @@ from std_srvs.srv import Trigger
 from teachbmi_ros.bringup.config import parse_config
 from teachbmi_ros.bringup.graph import Graph
 from teachbmi_ros.bringup.network import configure_dds
-from teachbmi_ros.bringup.node_spec import NodeSpec
+from teachbmi_ros.common.discovery import node_module
+from teachbmi_ros.plugins.node_spec import NodeSpec
 
 # Beside a busy core and the real-time tests, a graph that yields to both needs minutes to start.
 DEADLINE_S = 240
@@ -68,8 +69,8 @@ class Process:
         return psutil.Process(self.popen.pid).children(recursive=True)
 
     def node(self, module):
-        """The child that runs `teachbmi_ros.nodes.<module>`."""
-        return next(c for c in self.children() if f"teachbmi_ros.nodes.{module}" in c.cmdline())
+        """The child that runs `nodes/<module>.py`."""
+        return next(c for c in self.children() if node_module(module) in c.cmdline())
 
     def kill_all(self):
         for process in [*self.children(), self.popen]:

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from teachbmi_ros.decoding.imagery.features import covariance_of
-from teachbmi_ros.decoding.imagery.settings import ImagerySettings
-from teachbmi_ros.decoding.imagery.trials import ImageryTrials
 from teachbmi_ros.eeg.preprocessing import EpochFilter
+from teachbmi_ros.paradigms.imagery.decoding.features import covariance_of
+from teachbmi_ros.paradigms.imagery.decoding.trials import ImageryTrials
+from teachbmi_ros.paradigms.imagery.settings import ImagerySettings
+from teachbmi_ros.paradigms.imagery.subject import ImaginingSubject
 from teachbmi_ros.sim.settings import SubjectSettings
-from teachbmi_ros.sim.subjects.imagining import ImaginingSubject
 from teachbmi_ros.sim.subjects.synthetic import CHANNELS, SFREQ
 
 

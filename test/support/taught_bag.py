@@ -4,9 +4,9 @@ import numpy as np
 from rosbags.typesys import get_types_from_msg
 from support import eeg_files, made_up_bag
 
-from teachbmi_ros.assessment import Assessment
 from teachbmi_ros.bringup.config import parse_config
 from teachbmi_ros.bringup.provenance import session_files
+from teachbmi_ros.decoding.assessment import Assessment
 from teachbmi_ros.recording.definitions import full_definition
 from teachbmi_ros.sim.subjects.synthetic import CHANNELS, SFREQ, SyntheticSubject, scalp_pattern
 from teachbmi_ros.teaching.policy import digest

@@ -4,9 +4,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from teachbmi_ros.errors import InputError
-from teachbmi_ros.sim.judges import FallibleJudge
-from teachbmi_ros.sim.offline import teach
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.paradigms.steps.judges import FallibleJudge
+from teachbmi_ros.paradigms.steps.offline import teach
 from teachbmi_ros.teaching.protocol import Run
 from teachbmi_ros.teaching.registry import keep_learned, make_policy, policy_class, policy_files
 from teachbmi_ros.teaching.repertoire import destination, unpack_policy

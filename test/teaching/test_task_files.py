@@ -3,9 +3,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from teachbmi_ros.errors import InputError
-from teachbmi_ros.teaching.labels import implied_errors
-from teachbmi_ros.teaching.policies.symmetry import mirror_goals
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.paradigms.steps.labels import implied_errors
+from teachbmi_ros.paradigms.steps.policies.symmetry import mirror_goals
 from teachbmi_ros.teaching.task_files import load_task, parse_task
 from teachbmi_ros.teaching.tasks import Diamond, Grid, Line
 

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from teachbmi_ros.analysis.gaze.regression import Gaze
-from teachbmi_ros.arrays import Floats
+from teachbmi_ros.common.arrays import Floats
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.common.storage import read_bytes, write_atomically
+from teachbmi_ros.common.textfiles import decode_leniently
 from teachbmi_ros.eeg.files.csv_table import parse_table
-from teachbmi_ros.errors import InputError
-from teachbmi_ros.storage import read_bytes, write_atomically
-from teachbmi_ros.textfiles import decode_leniently
 
 COLUMNS = ["time_s", "x", "y"]
 _FARTHEST_OFF_SCREEN = 0.5

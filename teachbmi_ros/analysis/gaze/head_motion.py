@@ -7,8 +7,8 @@ import cv2
 import numpy as np
 from tqdm import tqdm
 
-from teachbmi_ros.arrays import Floats
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.common.arrays import Floats
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.vision.capture import Capture
 from teachbmi_ros.vision.markers import CORNERS, Detector, Image
 

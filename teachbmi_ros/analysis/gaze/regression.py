@@ -10,10 +10,10 @@ from sklearn.linear_model import LinearRegression
 from sklearn.model_selection import cross_val_predict
 
 from teachbmi_ros.analysis.gaze.head_motion import ScreenTrack
-from teachbmi_ros.arrays import Floats
+from teachbmi_ros.common.arrays import Floats
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.common.names import list_names
 from teachbmi_ros.eeg.files.recording import Recording
-from teachbmi_ros.errors import InputError
-from teachbmi_ros.names import list_names
 
 _FRONTAL = re.compile(r"(Fp|AF|F)(z|\d+)")
 _FEWEST_CHANNELS = 3

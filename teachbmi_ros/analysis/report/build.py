@@ -19,9 +19,9 @@ from teachbmi_ros.analysis.report.design import Source
 from teachbmi_ros.analysis.report.document import Chapter, Section, number, render, section
 from teachbmi_ros.analysis.report.entry import Entry
 from teachbmi_ros.analysis.report.reading import FileSettings, read_entry
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.common.storage import write_atomically
 from teachbmi_ros.recording.results import control_runs
-from teachbmi_ros.storage import write_atomically
 
 _log = logging.getLogger(__name__)
 

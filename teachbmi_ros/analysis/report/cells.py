@@ -10,9 +10,9 @@ import numpy as np
 
 from teachbmi_ros.analysis import erp, learning
 from teachbmi_ros.analysis.report.entry import Entry
-from teachbmi_ros.arrays import Floats
+from teachbmi_ros.common.arrays import Floats
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.epochs import Trials
-from teachbmi_ros.errors import InputError
 from teachbmi_ros.recording.results import control_runs
 from teachbmi_ros.recording.session import Session
 

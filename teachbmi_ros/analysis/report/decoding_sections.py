@@ -23,9 +23,9 @@ from teachbmi_ros.analysis.report.document import (
 )
 from teachbmi_ros.analysis.report.entry import Cut, Entry, Verdicts
 from teachbmi_ros.analysis.significance import ALPHA, balanced_chance, binomial_chance
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.common.names import printable
 from teachbmi_ros.decoding.performance import SIGNIFICANCE, auc, chance_p_value
-from teachbmi_ros.errors import InputError
-from teachbmi_ros.names import printable
 from teachbmi_ros.teaching.tasks import MOVES
 
 _SHORTEST_WINDOW = 10

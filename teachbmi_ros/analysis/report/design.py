@@ -10,11 +10,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.common.names import printable
+from teachbmi_ros.common.storage import read_bytes
+from teachbmi_ros.common.textfiles import decode_leniently
 from teachbmi_ros.eeg.files.reader import find_recordings
-from teachbmi_ros.errors import InputError
-from teachbmi_ros.names import printable
-from teachbmi_ros.storage import read_bytes
-from teachbmi_ros.textfiles import decode_leniently
 
 _COLUMNS = ("recording", "person", "condition")
 _ONLY_CONDITION = "all"

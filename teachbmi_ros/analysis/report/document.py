@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 
 from teachbmi_ros import __version__
 from teachbmi_ros.analysis.drawing import BLUE, GREEN, ORANGE
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.common.errors import InputError
 
 INK = "#1F2733"
 CLASSES = ((False, "Correct", BLUE), (True, "Error", ORANGE))

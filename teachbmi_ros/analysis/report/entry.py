@@ -10,12 +10,12 @@ import numpy as np
 from teachbmi_ros.analysis.report.design import Source
 from teachbmi_ros.analysis.report.document import Badge
 from teachbmi_ros.analysis.spectra import Spectrum
-from teachbmi_ros.arrays import Bools, Floats
+from teachbmi_ros.common.arrays import Bools, Floats
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.decoding.evaluation import splits
 from teachbmi_ros.decoding.training import train_decoder
 from teachbmi_ros.eeg.epochs import Trials
 from teachbmi_ros.eeg.preprocessing import Preprocessing
-from teachbmi_ros.errors import InputError
 from teachbmi_ros.recording.session import Session, TrialRecord
 from teachbmi_ros.teaching.tasks import MOVES
 

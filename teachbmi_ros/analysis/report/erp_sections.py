@@ -20,9 +20,9 @@ from teachbmi_ros.analysis.report.document import (
 )
 from teachbmi_ros.analysis.report.entry import Entry
 from teachbmi_ros.analysis.significance import ALPHA, fdr, t_test
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.common.names import printable
 from teachbmi_ros.eeg.epochs import Trials
-from teachbmi_ros.errors import InputError
-from teachbmi_ros.names import printable
 
 _MOST_CHANNEL_LABELS = 22
 _MOST_SMOOTHED_TRIALS = 50

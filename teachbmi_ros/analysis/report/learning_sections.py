@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
 
 from teachbmi_ros.analysis import learning
+from teachbmi_ros.analysis.conclusion import summaries_of
 from teachbmi_ros.analysis.drawing import (
     BLUE,
     GREY,
@@ -28,9 +29,8 @@ from teachbmi_ros.analysis.report.document import (
     new_figure,
     picture,
 )
-from teachbmi_ros.analysis.summaries.dispatch import summaries_of
-from teachbmi_ros.arrays import Floats
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.common.arrays import Floats
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.recording.results import control_runs
 from teachbmi_ros.recording.session import Session, TrialRecord
 from teachbmi_ros.teaching.tasks import Task

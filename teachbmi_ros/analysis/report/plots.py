@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from teachbmi_ros.analysis.drawing import GREY
 from teachbmi_ros.analysis.erp import Peak
 from teachbmi_ros.analysis.report.document import DASHES, INK, PALETTE
-from teachbmi_ros.arrays import Bools, Floats
+from teachbmi_ros.common.arrays import Bools, Floats
 
 TIME_LABEL = "Time from onset (ms)"
 

@@ -15,6 +15,7 @@ from teachbmi_ros.analysis.report.design import Source
 from teachbmi_ros.analysis.report.document import Badge
 from teachbmi_ros.analysis.report.entry import Cut, Entry, direction_of
 from teachbmi_ros.analysis.spectra import background_spectrum, response_spectrum
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.decoding.loading import load_most_trials
 from teachbmi_ros.eeg.epochs import Trials
 from teachbmi_ros.eeg.files.cutting import ContinuousCutter, make_cutter
@@ -22,9 +23,8 @@ from teachbmi_ros.eeg.files.events import label_events
 from teachbmi_ros.eeg.files.reader import read_recordings
 from teachbmi_ros.eeg.files.recording import Recording
 from teachbmi_ros.eeg.preprocessing import InvalidEpoch, Preprocessing
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.paradigms.steps.recorded_policy import revision_notes
 from teachbmi_ros.recording.as_eeg import raw_recording
-from teachbmi_ros.recording.recorded_policy import revision_notes
 from teachbmi_ros.recording.session import Session, TrialRecord, read_session
 
 _SHOWN_S = (-0.2, 1.0)

@@ -14,10 +14,10 @@ from teachbmi_ros.analysis.ica_filter import MEDIAL_FRONTAL_MM, IcaFilter, fit_i
 from teachbmi_ros.analysis.report import plots
 from teachbmi_ros.analysis.report.document import INK, Block, Picture, Text, new_figure, picture
 from teachbmi_ros.analysis.report.entry import Entry
-from teachbmi_ros.arrays import Floats
+from teachbmi_ros.common.arrays import Floats
+from teachbmi_ros.common.names import printable
 from teachbmi_ros.decoding.training import check_trials
 from teachbmi_ros.eeg.epochs import Trials
-from teachbmi_ros.names import printable
 
 _ENOUGH_ELECTRODES = 30
 _MAPS_IN_A_ROW = 5

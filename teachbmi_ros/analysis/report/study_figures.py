@@ -13,8 +13,8 @@ from teachbmi_ros.analysis.report.document import Block, Table, Text, new_figure
 from teachbmi_ros.analysis.report.entry import Entry
 from teachbmi_ros.analysis.report.learning_sections import draw_effort
 from teachbmi_ros.analysis.significance import ALPHA, FEWEST_PEOPLE, fdr, t_test
-from teachbmi_ros.errors import InputError
-from teachbmi_ros.names import printable
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.common.names import printable
 
 _NO_DIFFERENCE = "No recording has both error and correct trials."
 _OVERVIEW = ("P3 latency (ms)", "N4 latency (ms)", "Balanced accuracy (%)", "Goals per 100 actions")

@@ -15,8 +15,8 @@ from teachbmi_ros.analysis.significance import (
     t_test,
     within_subject_anova,
 )
-from teachbmi_ros.arrays import Floats
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.common.arrays import Floats
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.teaching.tasks import MOVES
 
 _ANOVA_HEADER = ("People", "F", "df", "ε", "p")

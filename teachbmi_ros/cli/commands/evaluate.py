@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from teachbmi_ros.cli import trial_flags
 from teachbmi_ros.cli.output import integer_from, naming, print_result, warn_of
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.common.errors import InputError
 
 if TYPE_CHECKING:
     from teachbmi_ros.bringup.config import Config
@@ -66,8 +66,8 @@ def _fresh(
 ) -> tuple[str, str, "Trials", "Evaluation"]:
     trials, preprocessing, earlier = trial_flags.load(arguments.files, config)
 
+    from teachbmi_ros.common.progress import tracked
     from teachbmi_ros.decoding.evaluation import evaluate_decoder
-    from teachbmi_ros.progress import tracked
 
     with naming(arguments.files):
         evaluation = evaluate_decoder(

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from teachbmi_ros.cli.output import add_json_flag, print_result
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.common.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from teachbmi_ros.analysis.summaries.dispatch import replay
+    from teachbmi_ros.analysis.conclusion import replay
     from teachbmi_ros.recording.session import read_session
 
     if arguments.speed and not arguments.console:

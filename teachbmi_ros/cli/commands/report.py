@@ -7,7 +7,7 @@ import argparse
 from functools import partial
 from pathlib import Path
 
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.common.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

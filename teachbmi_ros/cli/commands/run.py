@@ -13,7 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from teachbmi_ros.analysis.summaries.dispatch import conclude
+    from teachbmi_ros.analysis.conclusion import conclude
     from teachbmi_ros.bringup.graph import plan_graph
     from teachbmi_ros.bringup.supervisor import supervise
 

@@ -12,12 +12,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from teachbmi_ros.cli.output import add_json_flag, integer_from, print_result
-from teachbmi_ros.errors import InputError
-from teachbmi_ros.names import counted
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.common.names import counted
 
 if TYPE_CHECKING:
     from teachbmi_ros.bringup.config import Config
-    from teachbmi_ros.sim.offline import Outcome, Simulation
+    from teachbmi_ros.paradigms.steps.offline import Outcome, Simulation
 
 _log = logging.getLogger(__name__)
 _DEFAULT_RUNS = 20
@@ -105,7 +105,7 @@ def run(arguments: argparse.Namespace) -> None:
     if config.subject.order == "recorded" and has_no_trials and len(sources) < 2:
         _log.warning("Only a recording's trials have an order. Name one with --subject.")
     if config.task == "arena":
-        from teachbmi_ros.cli.arena_simulation import simulate_arena
+        from teachbmi_ros.paradigms.arena.sim.batch import simulate_arena
 
         if len(sources) > 1:
             raise InputError("The arena takes one subject, synthetic. Choose a task such as grid.")
@@ -120,7 +120,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _simulate_one(config: "Config", count: int, arguments: argparse.Namespace) -> None:
-    from teachbmi_ros.sim.offline_summary import describe, summarise
+    from teachbmi_ros.paradigms.steps.offline_summary import describe, summarise
     from teachbmi_ros.sim.subjects.trial_pool import TooFewTrials
     from teachbmi_ros.teaching.registry import keep_learned
 
@@ -156,8 +156,8 @@ def _simulate_people(
 ) -> None:
     """A person for whom no decoder can be had stays in the table and in the total."""
     from teachbmi_ros.eeg.files.reader import find_recordings
-    from teachbmi_ros.sim.offline import refusal
-    from teachbmi_ros.sim.offline_summary import summarise, tabulate
+    from teachbmi_ros.paradigms.steps.offline import refusal
+    from teachbmi_ros.paradigms.steps.offline_summary import summarise, tabulate
     from teachbmi_ros.sim.subjects.trial_pool import TooFewTrials
 
     if config.policy.save_as:
@@ -194,8 +194,8 @@ def _simulate_people(
 
 
 def _prepare(config: "Config", arguments: argparse.Namespace) -> "Simulation":
-    from teachbmi_ros.sim.offline import Simulation
-    from teachbmi_ros.sim.offline_setup import with_eeg
+    from teachbmi_ros.paradigms.steps.offline import Simulation
+    from teachbmi_ros.paradigms.steps.offline_setup import with_eeg
     from teachbmi_ros.teaching.registry import policy_files
     from teachbmi_ros.teaching.task_files import load_task
 
@@ -225,7 +225,7 @@ def _prepare(config: "Config", arguments: argparse.Namespace) -> "Simulation":
 def _outcomes(
     simulation: "Simulation", count: int, arguments: argparse.Namespace
 ) -> list["Outcome"]:
-    from teachbmi_ros.progress import tracked
+    from teachbmi_ros.common.progress import tracked
 
     runs = simulation.runs(count, jobs=arguments.jobs, cluster=arguments.cluster)
     return list(tracked(runs, count, "run"))
@@ -247,7 +247,7 @@ def _report_doubts(outcomes: list["Outcome"], source: str, prefix: str = "") -> 
 
 
 def _result(outcomes: list["Outcome"], simulations: list["Simulation"]) -> dict[str, Any]:
-    from teachbmi_ros.sim.offline_summary import summarise
+    from teachbmi_ros.paradigms.steps.offline_summary import summarise
 
     return {
         "runs": [

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from teachbmi_ros.cli import trial_flags
 from teachbmi_ros.cli.output import naming, print_result
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.common.errors import InputError
 
 _log = logging.getLogger(__name__)
 

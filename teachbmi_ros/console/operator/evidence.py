@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from teachbmi_ros.arrays import Floats
-from teachbmi_ros.assessment import Assessment
+from teachbmi_ros.common.arrays import Floats
+from teachbmi_ros.decoding.assessment import Assessment
 from teachbmi_ros.eeg.epochs import Epoch
 
 SHOWN_VERDICTS = 60

@@ -7,7 +7,7 @@ from html import escape
 
 import numpy as np
 
-from teachbmi_ros.arrays import Floats
+from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.console.operator.state import TRACE_S, Health
 from teachbmi_ros.eeg.stream import Chunk
 

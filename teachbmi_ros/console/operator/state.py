@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from teachbmi_ros.common.planar import Pose
 from teachbmi_ros.console.operator.detections import Detections
 from teachbmi_ros.console.operator.evidence import Evidence
 from teachbmi_ros.console.rig import Rig
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
-from teachbmi_ros.planar import Pose
 from teachbmi_ros.recording import messages
 from teachbmi_ros.recording.messages import Phase
 

@@ -6,8 +6,8 @@ from html import escape
 
 import numpy as np
 
+from teachbmi_ros.common.planar import Pose
 from teachbmi_ros.console.board import Board, Floor
-from teachbmi_ros.planar import Pose
 from teachbmi_ros.teaching.tasks import MOVES, NOT_ALLOWED, Task
 
 _MOST_LABELLED_CELLS = 150

@@ -5,15 +5,15 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from teachbmi_ros.arrays import Floats
+from teachbmi_ros.common.arrays import Floats
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.common.names import list_names
 from teachbmi_ros.eeg.channel_kinds import EEG, EOG, OTHER, TRIGGER
 from teachbmi_ros.eeg.channels import standard_name
 from teachbmi_ros.eeg.files.events import trigger_events, without_repeats
 from teachbmi_ros.eeg.files.limits import MAX_EVENTS, check_rate, check_signal_size
 from teachbmi_ros.eeg.files.recording import Event, Recording, StoredEpochs
 from teachbmi_ros.eeg.units import MICROVOLTS_PER, standard_unit
-from teachbmi_ros.errors import InputError
-from teachbmi_ros.names import list_names
 
 _PLAUSIBLE_UV = (0.1, 5e3)
 _SURELY_VOLTS_UV = 1e-3

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from teachbmi_ros.arrays import Floats
+from teachbmi_ros.common.arrays import Floats
 
 COPIED = "which puts the same trials in training and test. Leave one of them out."
 _PROBES = 5

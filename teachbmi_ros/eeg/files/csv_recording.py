@@ -7,7 +7,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from teachbmi_ros.arrays import Floats
+from teachbmi_ros.common.arrays import Floats
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.common.names import list_names
+from teachbmi_ros.common.storage import read_bytes
+from teachbmi_ros.common.textfiles import decode_leniently
 from teachbmi_ros.eeg.channel_kinds import EEG, OTHER, TRIGGER, channel_kind
 from teachbmi_ros.eeg.files.assembly import assemble, microvolts_per
 from teachbmi_ros.eeg.files.csv_table import Table, parse_table
@@ -15,10 +19,6 @@ from teachbmi_ros.eeg.files.events import code_name, trigger_events
 from teachbmi_ros.eeg.files.limits import MAX_TEXT_BYTES, check_file_size
 from teachbmi_ros.eeg.files.recording import Event, Recording
 from teachbmi_ros.eeg.files.timing import fit_timing
-from teachbmi_ros.errors import InputError
-from teachbmi_ros.names import list_names
-from teachbmi_ros.storage import read_bytes
-from teachbmi_ros.textfiles import decode_leniently
 
 _TIME = re.compile(
     r"((lsl|unix|elapsed|date)[\s_-]*)?(time[\s_-]*(stamp)?s?|t|sec|seconds)(:\s*\d+\s*hz)?", re.I

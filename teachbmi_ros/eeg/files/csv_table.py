@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from teachbmi_ros.arrays import Floats
+from teachbmi_ros.common.arrays import Floats
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.common.names import printable
 from teachbmi_ros.eeg.files.limits import check_signal_size
-from teachbmi_ros.errors import InputError
-from teachbmi_ros.names import printable
 
 _DELIMITERS = ",;\t| "
 _HEAD_CHARACTERS = 2**20

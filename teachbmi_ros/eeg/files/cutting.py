@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from teachbmi_ros.arrays import Floats
+from teachbmi_ros.common.arrays import Floats
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.channels import find_channels
 from teachbmi_ros.eeg.epochs import EpochLayout
 from teachbmi_ros.eeg.files.recording import Recording, StoredEpochs
 from teachbmi_ros.eeg.preprocessing import EpochFilter, InvalidEpoch, Preprocessing
-from teachbmi_ros.errors import InputError
 
 _DEFAULTS = Preprocessing.model_construct()
 _RESTING_S = 0.1

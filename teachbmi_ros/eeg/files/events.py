@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.common.names import list_names
 from teachbmi_ros.eeg.files.recording import Event
-from teachbmi_ros.errors import InputError
-from teachbmi_ros.names import list_names
 
 _CODE = re.compile(r"(?:(?:stimulus\s*/\s*)?s\s*|stimulus\s*/\s*)?\+?(-?)0*(\d+)(?:[.,]0*)?")
 _USUAL_PAIRS = (("error", "correct"), ("target", "nontarget"))

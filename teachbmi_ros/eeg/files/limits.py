@@ -1,6 +1,6 @@
 """Size limits, far above real use, that are checked before the memory is spent."""
 
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.common.errors import InputError
 
 MAX_CHANNELS = 1024
 MAX_VALUES = 2**30

@@ -9,12 +9,12 @@ from typing import Any
 import mne
 import numpy as np
 
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.common.names import list_names
 from teachbmi_ros.eeg.channel_kinds import EEG, OTHER, TRIGGER, channel_kind
 from teachbmi_ros.eeg.files.assembly import assemble
 from teachbmi_ros.eeg.files.limits import check_signal_size
 from teachbmi_ros.eeg.files.recording import Event, Recording, StoredEpochs
-from teachbmi_ros.errors import InputError
-from teachbmi_ros.names import list_names
 
 _BLOCK_VALUES = 2**23
 _BREAK = re.compile(r"(bad |edge )?boundary|new segment/.*|bad_acq_skip", re.I)

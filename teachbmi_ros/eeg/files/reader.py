@@ -6,9 +6,9 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.files.limits import MAX_FILE_BYTES, MAX_VALUES, check_file_size
 from teachbmi_ros.eeg.files.recording import Recording
-from teachbmi_ros.errors import InputError
 
 # Readers are named, not imported: each brings a slow import that the other formats can do
 # without, and the one for bags lives with the bag format, in a layer above this one.

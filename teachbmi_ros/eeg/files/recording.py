@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from teachbmi_ros.arrays import Bools, Floats, Ints
+from teachbmi_ros.common.arrays import Bools, Floats, Ints
 from teachbmi_ros.eeg.epochs import Trials
 
 

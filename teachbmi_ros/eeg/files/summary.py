@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from teachbmi_ros.common.names import printable
 from teachbmi_ros.eeg.files.recording import Recording
-from teachbmi_ros.names import printable
 
 _MOST_EVENTS_SHOWN = 50
 

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 from scipy.ndimage import minimum_filter1d
 
-from teachbmi_ros.arrays import Floats, Ints
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.common.arrays import Floats, Ints
+from teachbmi_ros.common.errors import InputError
 
 _USUAL_RATES_HZ = (100, 125, 128, 160, 200, 250, 256, 300, 500, 512, 1000, 1024, 2000, 2048)
 _CRYSTAL_TOLERANCE = 0.005

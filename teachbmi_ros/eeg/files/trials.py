@@ -7,7 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from teachbmi_ros.arrays import Floats
+from teachbmi_ros.common.arrays import Floats
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.common.names import list_names
 from teachbmi_ros.eeg.channels import find_channels, standard_name
 from teachbmi_ros.eeg.epochs import EpochLayout, Trials
 from teachbmi_ros.eeg.files.copies import COPIED, shares_trials
@@ -16,8 +18,6 @@ from teachbmi_ros.eeg.files.events import label_events
 from teachbmi_ros.eeg.files.reader import read_recordings
 from teachbmi_ros.eeg.files.recording import ReadyMadeTrials, Recording
 from teachbmi_ros.eeg.preprocessing import InvalidEpoch, Preprocessing
-from teachbmi_ros.errors import InputError
-from teachbmi_ros.names import list_names
 
 _BAD_CHANNEL_SHARE = 1 / 3
 _TRIALS_PROBED = 60

@@ -13,14 +13,14 @@ from typing import Any
 import numpy as np
 import pyxdf
 
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.common.names import list_names, printable
 from teachbmi_ros.eeg.channel_kinds import TRIGGER, channel_kind
 from teachbmi_ros.eeg.files.assembly import assemble, microvolts_per
 from teachbmi_ros.eeg.files.events import code_name, trigger_events
 from teachbmi_ros.eeg.files.limits import MAX_FILE_BYTES, check_file_size
 from teachbmi_ros.eeg.files.recording import Event, Recording
 from teachbmi_ros.eeg.files.timing import Timing, fit_timing
-from teachbmi_ros.errors import InputError
-from teachbmi_ros.names import list_names, printable
 
 _MAGIC = b"XDF:"
 _RATE_TOLERANCE = 0.02

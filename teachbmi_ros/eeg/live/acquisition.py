@@ -5,7 +5,8 @@ import time
 from dataclasses import replace
 from typing import Literal
 
-from teachbmi_ros.clock import GraphClock
+from teachbmi_ros.common.clock import GraphClock
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.channels import find_channels
 from teachbmi_ros.eeg.live.amplifier import Amplifier
 from teachbmi_ros.eeg.live.connection import Connection
@@ -19,7 +20,6 @@ from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.eeg.quality import WINDOW_S, ChannelQuality, RecentSamples, assess_channels
 from teachbmi_ros.eeg.settings import EegSettings
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
-from teachbmi_ros.errors import InputError
 
 State = Literal["starting", "streaming", "doubtful", "lost"]
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import pylsl
 
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.live.inlet import Inlet
 from teachbmi_ros.eeg.live.merging import Merger
 from teachbmi_ros.eeg.live.sample_clock import Stretch
 from teachbmi_ros.eeg.live.stream_clock import StreamClock
-from teachbmi_ros.errors import InputError
 
 _CORRECTION_PERIOD_S = 2.0
 

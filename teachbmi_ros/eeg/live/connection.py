@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.live.amplifier import Amplifier
 from teachbmi_ros.eeg.live.montage import Montage
 from teachbmi_ros.eeg.live.sample_clock import Stretch
 from teachbmi_ros.eeg.quality import RecentSamples, amplitude_fault, assess_channels
-from teachbmi_ros.errors import InputError
 
 _CHECK_S = 1.0
 # An amplifier's own high-pass takes several seconds to settle after it starts.

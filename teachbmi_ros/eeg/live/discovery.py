@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pylsl
 
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.common.errors import InputError
 
 
 class StreamMissing(InputError):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from teachbmi_ros.arrays import Floats
+from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.eeg.quality import spectrum
 
 _BAND_HZ = (1.0, 10.0)

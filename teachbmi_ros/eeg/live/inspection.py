@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.channels import find_channels
 from teachbmi_ros.eeg.live.amplifier import Amplifier
 from teachbmi_ros.eeg.live.discovery import choose_streams, describe_stream
@@ -16,7 +17,6 @@ from teachbmi_ros.eeg.live.sample_clock import Stretch
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.eeg.quality import WINDOW_S, amplitude_fault, assess_channels, describe_faults
 from teachbmi_ros.eeg.settings import EegSettings
-from teachbmi_ros.errors import InputError
 
 _OLDEST_S = 0.5
 _OTHER_MAINS_HZ = {50.0: 60.0, 60.0: 50.0}

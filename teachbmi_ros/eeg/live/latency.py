@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from teachbmi_ros.arrays import Floats
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.common.arrays import Floats
+from teachbmi_ros.common.errors import InputError
 
 SEARCH_S = (-0.15, 0.4)
 """Where an edge is looked for, from the onset."""

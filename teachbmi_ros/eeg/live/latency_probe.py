@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pylsl
 
-from teachbmi_ros.arrays import Floats
+from teachbmi_ros.common.arrays import Floats
+from teachbmi_ros.common.errors import InputError, RunFault
 from teachbmi_ros.eeg.channels import find_channels
 from teachbmi_ros.eeg.live.amplifier import Amplifier
 from teachbmi_ros.eeg.live.discovery import choose_streams
@@ -17,7 +18,6 @@ from teachbmi_ros.eeg.live.lsl import visible_streams
 from teachbmi_ros.eeg.live.markers import OFFSET_KEY, marker_source_id
 from teachbmi_ros.eeg.live.montage import name_channels
 from teachbmi_ros.eeg.settings import EegSettings
-from teachbmi_ros.errors import InputError, RunFault
 
 _PULL_S = 0.05
 _KEEP_S = 10.0

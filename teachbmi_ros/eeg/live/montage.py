@@ -7,12 +7,12 @@ from functools import cached_property
 
 import numpy as np
 
-from teachbmi_ros.arrays import Floats, Ints
+from teachbmi_ros.common.arrays import Floats, Ints
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.channel_kinds import EEG, EOG, channel_kind
 from teachbmi_ros.eeg.channels import find_channels, is_ten_ten, standard_name
 from teachbmi_ros.eeg.settings import EegSettings
 from teachbmi_ros.eeg.units import MICROVOLTS_PER, standard_unit
-from teachbmi_ros.errors import InputError
 
 
 @dataclass(frozen=True)

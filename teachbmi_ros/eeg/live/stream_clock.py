@@ -4,9 +4,9 @@ import statistics
 import time
 from collections import deque
 
-from teachbmi_ros.arrays import Floats
+from teachbmi_ros.common.arrays import Floats
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.live.sample_clock import SampleClock, Stretch
-from teachbmi_ros.errors import InputError
 
 _PLAUSIBLE_AGE_S = (-0.5, 30.0)
 _SMALLEST_CLOCK_STEP_S = 0.1

@@ -9,7 +9,7 @@ from typing import Protocol
 
 import numpy as np
 
-from teachbmi_ros.arrays import Floats
+from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.robots.arm.motion import Motion
 
 STALL_S = 0.25

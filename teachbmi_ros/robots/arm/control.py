@@ -6,14 +6,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from teachbmi_ros.arrays import Floats
+from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.robots.arm.commands import STALL_S, Commander
 from teachbmi_ros.robots.arm.joint_feedback import JointFeedback
 from teachbmi_ros.robots.arm.motion import Motion
 from teachbmi_ros.robots.arm.planner import ArmPlanner
 from teachbmi_ros.robots.arm.progress import Progress
 from teachbmi_ros.robots.arm.settings import ArmSettings
-from teachbmi_ros.robots.interlock import SIMULATED_TIMEOUT_S, Watchdog
+from teachbmi_ros.safety.interlock import SIMULATED_TIMEOUT_S, Watchdog
 
 _SERVO_LAG_S = 0.05
 _SETTLE_S = 1.5

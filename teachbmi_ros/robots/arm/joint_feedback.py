@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teachbmi_ros.arrays import Floats
-from teachbmi_ros.robots.interlock import Watchdog
+from teachbmi_ros.common.arrays import Floats
+from teachbmi_ros.safety.interlock import Watchdog
 
 _OFFSET_WINDOW_S = 10.0
 _CLOCK_STEP_S = 0.05

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from teachbmi_ros.arrays import Floats
+from teachbmi_ros.common.arrays import Floats
 
 _LARGEST_STEP_RAD = 0.25
 _DAMPING_M2 = 1e-6

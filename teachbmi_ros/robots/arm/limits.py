@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from teachbmi_ros.arrays import Floats
+from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.robots.arm.kinematics import Chain
 from teachbmi_ros.robots.arm.motion import Motion, along
 from teachbmi_ros.robots.arm.settings import ArmSettings

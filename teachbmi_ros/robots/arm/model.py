@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from teachbmi_ros.arrays import Floats
-from teachbmi_ros.errors import InputError
-from teachbmi_ros.resources import share_path
+from teachbmi_ros.common.arrays import Floats
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.common.resources import share_path
 from teachbmi_ros.robots.arm.kinematics import Chain
 from teachbmi_ros.robots.arm.settings import ArmSettings
 from teachbmi_ros.robots.arm.urdf import read_chain

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from teachbmi_ros.arrays import Floats, Ints
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.common.arrays import Floats, Ints
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.robots.arm.limits import ArmLimits, show_point
 from teachbmi_ros.robots.arm.model import ArmModel
 from teachbmi_ros.robots.arm.motion import Leg, Motion, along

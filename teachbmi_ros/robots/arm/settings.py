@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field, model_validator
 
-from teachbmi_ros.settings import TOPIC_PATTERN, Settings
+from teachbmi_ros.common.settings import TOPIC_PATTERN, Settings
 
 Point = tuple[float, float, float]
 

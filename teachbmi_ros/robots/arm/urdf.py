@@ -6,10 +6,10 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from teachbmi_ros.arrays import Floats
-from teachbmi_ros.errors import InputError, suggest
+from teachbmi_ros.common.arrays import Floats
+from teachbmi_ros.common.errors import InputError, suggest
+from teachbmi_ros.common.storage import read_bytes
 from teachbmi_ros.robots.arm.kinematics import Chain, Joint, rotations
-from teachbmi_ros.storage import read_bytes
 
 _MOVING = ("revolute", "continuous", "prismatic")
 

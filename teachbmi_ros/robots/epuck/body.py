@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from teachbmi_ros.planar import Pose, arc
+from teachbmi_ros.common.planar import Pose, arc
 from teachbmi_ros.robots.epuck.settings import EpuckSettings
 
 RADIUS_M = 0.037

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from teachbmi_ros.errors import InputError
-from teachbmi_ros.planar import Pose
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.common.planar import Pose
 from teachbmi_ros.teaching.tasks import Task
 
 EDGE_MARGIN_M = 0.1

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from teachbmi_ros.planar import Pose
+from teachbmi_ros.common.planar import Pose
 from teachbmi_ros.robots.epuck.body import RADIUS_M, SENSOR_BEARINGS_RAD
 
 _STOPPING_S = 0.2

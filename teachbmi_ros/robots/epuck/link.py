@@ -11,7 +11,7 @@ from collections import deque
 from collections.abc import Callable
 from typing import NamedTuple
 
-from teachbmi_ros.clock import GraphClock
+from teachbmi_ros.common.clock import GraphClock
 from teachbmi_ros.robots.epuck import sercom
 from teachbmi_ros.robots.epuck.body import TOP_STEPS_PER_S, Steps
 from teachbmi_ros.robots.epuck.connection import Connection, LinkLost

@@ -4,7 +4,7 @@ import re
 
 from pydantic import Field, field_validator
 
-from teachbmi_ros.settings import Settings
+from teachbmi_ros.common.settings import Settings
 
 _SOCKET = re.compile(r"socket://([\w.-]+|\[[0-9a-fA-F:]+\]):(\d{1,5})")
 

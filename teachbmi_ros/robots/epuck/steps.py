@@ -9,7 +9,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from teachbmi_ros.planar import Pose
+from teachbmi_ros.common.planar import Pose
 from teachbmi_ros.robots.epuck.body import Steps, Velocity, Wheels
 from teachbmi_ros.robots.epuck.link import POLL_PERIOD_S, Reading
 

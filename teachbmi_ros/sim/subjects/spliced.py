@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from teachbmi_ros.arrays import Floats
+from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.eeg.epochs import EpochLayout, Order, Trials
 from teachbmi_ros.eeg.preprocessing import EpochFilter, Preprocessing, impulse_response
 from teachbmi_ros.sim.settings import SubjectSettings

@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 from scipy import signal
 
-from teachbmi_ros.arrays import Floats
+from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.eeg.epochs import Epoch, Trials
 from teachbmi_ros.eeg.preprocessing import EpochFilter, InvalidEpoch, Preprocessing
 from teachbmi_ros.sim.settings import SubjectSettings

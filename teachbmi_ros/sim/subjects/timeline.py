@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from teachbmi_ros.arrays import Floats
+from teachbmi_ros.common.arrays import Floats
 
 
 class Timeline:

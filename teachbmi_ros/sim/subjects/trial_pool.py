@@ -5,8 +5,8 @@ from collections import deque
 
 import numpy as np
 
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.epochs import Epoch, Order, Trials
-from teachbmi_ros.errors import InputError
 
 _log = logging.getLogger(__name__)
 CLASS_NAMES = {False: "correct", True: "error"}

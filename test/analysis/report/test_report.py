@@ -11,7 +11,7 @@ from support.taught_bag import DECISION_DELAY_S, ONSET_DELAY_S, write_taught_bag
 from teachbmi_ros.analysis.report.build import write_report
 from teachbmi_ros.analysis.report.design import find_sources
 from teachbmi_ros.analysis.report.reading import FileSettings, read_entry
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.recording.export import export_bag
 from teachbmi_ros.recording.results import score
 from teachbmi_ros.recording.session import read_session

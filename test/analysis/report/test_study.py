@@ -9,7 +9,7 @@ from teachbmi_ros.analysis.report.cells import Study
 from teachbmi_ros.analysis.report.design import find_sources, read_design
 from teachbmi_ros.analysis.report.document import render, section
 from teachbmi_ros.analysis.report.reading import FileSettings, read_entry
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.common.errors import InputError
 
 LATENCIES_S = {"_early": 0.0, "<b>same": 0.0, "late": 0.08}
 PEOPLE = 4

@@ -9,6 +9,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from teachbmi_msgs import msg
 
 from teachbmi_ros.bringup.config import parse_config
+from teachbmi_ros.common.planar import Pose
 from teachbmi_ros.console.board import lay_out
 from teachbmi_ros.console.operator import signal_views, status_views, task_views, trial_views
 from teachbmi_ros.console.operator.detections import Detections, detector_view
@@ -18,9 +19,8 @@ from teachbmi_ros.console.rig import describe_rig
 from teachbmi_ros.eeg.epochs import Epoch, EpochLayout
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
-from teachbmi_ros.nodes.messages import chunk_message
-from teachbmi_ros.planar import Pose
 from teachbmi_ros.recording.messages import Phase
+from teachbmi_ros.ros.messages import chunk_message
 from teachbmi_ros.sim.subjects.synthetic import CHANNELS
 from teachbmi_ros.teaching.tasks import Grid, Line, Task
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from support import eeg_files as files
 
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.files.reader import read_recording
-from teachbmi_ros.errors import InputError
 
 TEXT = "".join(files.csv_text().splitlines(keepends=True)[:1001])
 HEADER, BODY = TEXT.split("\n", 1)

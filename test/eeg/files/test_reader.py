@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from support import eeg_files as files
 
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.files.reader import find_recordings, read_recording
 from teachbmi_ros.eeg.files.trials import load_trials
-from teachbmi_ros.errors import InputError
 
 
 def exported(suffix):

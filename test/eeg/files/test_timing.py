@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.files.timing import fit_timing
-from teachbmi_ros.errors import InputError
 
 
 def stamped_in_bursts(true_s, size):

@@ -3,11 +3,11 @@ import numpy as np
 import pytest
 from support import eeg_files as files
 
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.epoching import EpochCutter
 from teachbmi_ros.eeg.files.trials import load_trials
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
-from teachbmi_ros.errors import InputError
 
 
 def trials_of(tmp_path, *raws, **settings):

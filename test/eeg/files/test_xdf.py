@@ -5,9 +5,9 @@ import pytest
 import pyxdf
 from support import eeg_files as files
 
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.files.reader import read_recording
 from teachbmi_ros.eeg.files.trials import load_trials
-from teachbmi_ros.errors import InputError
 
 STAMPS_S = 1000 + np.arange(30 * 128) / files.SFREQ
 EVENTS = [(onset, str(code)) for onset, code in zip(files.ONSETS, files.CODES, strict=True)]

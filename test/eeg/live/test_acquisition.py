@@ -10,12 +10,12 @@ import numpy as np
 import pytest
 from support.gtec import APPS, CURRENT, NEEDACCESS, OLD, Gtec
 
-from teachbmi_ros.clock import GraphClock
+from teachbmi_ros.common.clock import GraphClock
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.live.acquisition import Acquisition
 from teachbmi_ros.eeg.live.lsl import system_minus_lsl_s
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.eeg.settings import EegSettings
-from teachbmi_ros.errors import InputError
 
 pytestmark = [pytest.mark.graph, pytest.mark.real_time]
 

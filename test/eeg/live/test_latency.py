@@ -7,9 +7,9 @@ import pytest
 from support.gtec import CURRENT, OLD, Gtec
 from support.released import lost_json_keys
 
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.live.latency import edge_delay_s, summarise, trigger_delay_s
 from teachbmi_ros.eeg.live.markers import OnsetMarkers
-from teachbmi_ros.errors import InputError
 
 TIMES_S = np.arange(-256, 256) / 256
 NOISE = np.random.default_rng(0).normal(0, 1, len(TIMES_S))

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from teachbmi_ros.bringup.config import load_config
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.channels import is_ten_ten
 from teachbmi_ros.eeg.live.montage import Channel, map_channels, naming_doubt
 from teachbmi_ros.eeg.settings import EegSettings
-from teachbmi_ros.errors import InputError
 
 PRESETS = Path(__file__).parents[3] / "config"
 

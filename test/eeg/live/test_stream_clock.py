@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.stamps import START_S, burst_stamps, date, date_times, errors_s, faults
 
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.live.stream_clock import StreamClock
-from teachbmi_ros.errors import InputError
 
 SAMPLE_S = 1 / 256
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support.arm_plants import (
+from support.arm.plants import (
     HOME,
     STEP_S,
     BarrettPlant,

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from support.arm_plants import HOME, tool_m
-from support.other_arm import write_other_arm
+from support.arm.other_arm import write_other_arm
+from support.arm.plants import HOME, tool_m
 
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.robots.arm.model import load_arm
 from teachbmi_ros.robots.arm.settings import ArmSettings
 from teachbmi_ros.robots.arm.urdf import read_chain

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support.arm_plants import HOME, STEP_S, speeds_m_s, tool_m
+from support.arm.plants import HOME, STEP_S, speeds_m_s, tool_m
 
-from teachbmi_ros.errors import InputError
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.robots.arm.model import load_arm
 from teachbmi_ros.robots.arm.motion import Motion
 from teachbmi_ros.robots.arm.planner import ArmPlanner, PathRefused

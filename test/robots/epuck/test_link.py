@@ -7,10 +7,10 @@ from contextlib import closing, contextmanager
 import pytest
 from support.epuck_radio import radio, wait_for
 
-from teachbmi_ros.clock import GraphClock
+from teachbmi_ros.common.clock import GraphClock
 from teachbmi_ros.robots.epuck.connection import Connection, LinkLost
 from teachbmi_ros.robots.epuck.link import EpuckLink
-from teachbmi_ros.sim.epuck.device import SimulatedEpuck
+from teachbmi_ros.robots.epuck.sim.device import SimulatedEpuck
 
 FORWARD, FOR_EVER_S = (1000, 1000), 999
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from teachbmi_ros.robots.epuck import sercom
 from teachbmi_ros.robots.epuck.sercom import Reply, ReplyParser
-from teachbmi_ros.sim.epuck.firmware import GREETING
+from teachbmi_ros.robots.epuck.sim.firmware import GREETING
 
 seeded = settings(derandomize=True, deadline=None, max_examples=150, database=None)
 

@@ -5,16 +5,16 @@ import math
 import numpy as np
 import pytest
 
-from teachbmi_ros.errors import InputError
-from teachbmi_ros.planar import Pose
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.common.planar import Pose
 from teachbmi_ros.robots.epuck.body import Velocity, Wheels
 from teachbmi_ros.robots.epuck.cells import lay_out
 from teachbmi_ros.robots.epuck.limits import hazard
 from teachbmi_ros.robots.epuck.link import POLL_PERIOD_S, Reading
 from teachbmi_ros.robots.epuck.settings import EpuckSettings
+from teachbmi_ros.robots.epuck.sim.firmware import Firmware
+from teachbmi_ros.robots.epuck.sim.world import EpuckWorld
 from teachbmi_ros.robots.epuck.steps import ARRIVAL_M, ONSET_M, StepFailed, StepMotion
-from teachbmi_ros.sim.epuck.firmware import Firmware
-from teachbmi_ros.sim.epuck.world import EpuckWorld
 from teachbmi_ros.teaching.tasks import Grid, Line
 
 WHEELS, DIAGONAL = Wheels(EpuckSettings()), Pose(0, 0, math.pi / 4)

@@ -1,1 +1,0 @@
-"""The few lines and the picture with which a run or its replay ends."""

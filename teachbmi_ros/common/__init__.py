@@ -1,0 +1,1 @@
+"""What every layer needs: errors, settings, stored files, text, time and progress."""

@@ -1,0 +1,1 @@
+"""The arena's nodes, one executable a file."""

@@ -1,0 +1,1 @@
+"""The arena's topics, and driving by `cmd_vel`."""

@@ -1,0 +1,1 @@
+"""The arena's simulated subjects, and its experiment without ROS."""

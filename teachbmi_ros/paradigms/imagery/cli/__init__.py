@@ -1,0 +1,1 @@
+"""The commands for recordings of imagery, one a file."""

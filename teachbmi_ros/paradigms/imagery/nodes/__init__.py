@@ -1,0 +1,1 @@
+"""The nodes of an experiment by imagery, one executable a file."""

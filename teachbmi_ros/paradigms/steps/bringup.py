@@ -1,0 +1,51 @@
+"""The graph in which a device takes steps and the person only watches."""
+
+from teachbmi_ros.bringup.config import Config
+from teachbmi_ros.bringup.preflight import check_decoder_files, runs_here
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.paradigms.steps.learner import Learner
+from teachbmi_ros.plugins.node_spec import NodeSpec
+from teachbmi_ros.teaching.registry import policy_class, policy_files
+from teachbmi_ros.teaching.task_files import load_task
+from teachbmi_ros.teaching.tasks import Task
+
+
+def needs_calibration(config: Config) -> bool:
+    return policy_class(config.policy.name).needs_decoder and not config.decoder.model
+
+
+def check(config: Config) -> Task:
+    task = load_task(config.task)
+    if runs_here(config, "policy"):
+        Learner(config.policy, task, config.seed, policy_files(config.policy))
+    check_decoder_files(config)
+    if config.decoder.reuse and not needs_calibration(config):
+        raise InputError(
+            "decoder.reuse shortens a calibration, and this run has none. Remove that key."
+        )
+    if config.experiment.free_goal and not task.declares_goal:
+        raise InputError(
+            f"Only the person knows a freely chosen goal, and in the task {task.name} the device "
+            "must be told when it is there. Choose grid, or another task that declares its goal."
+        )
+    return task
+
+
+def nodes(config: Config) -> list[NodeSpec]:
+    calibrates = {"calibrates": needs_calibration(config)}
+    conduct = calibrates | {"goals": _offered_goals(config)}
+    watcher = [NodeSpec("subject", parameters=calibrates)]
+    return [
+        NodeSpec("errp_decoder", records=("assessment", "decoder/labels", "decoder/model")),
+        NodeSpec("policy", records=("policy/decision",)),
+        *([] if config.subject.source == "person" else watcher),
+        NodeSpec("experiment", ("experiment/trial", "experiment/outcome"), conduct),
+    ]
+
+
+def _offered_goals(config: Config) -> list[int]:
+    """With a repertoire, the person can only be asked for where a saved policy leads."""
+    if not (config.policy.choose_from and runs_here(config, "experiment")):
+        return []
+    task, files = load_task(config.task), policy_files(config.policy)
+    return list(Learner(config.policy, task, config.seed, files).policy.offered_goals or ())

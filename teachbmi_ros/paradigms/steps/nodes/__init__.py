@@ -1,0 +1,1 @@
+"""The nodes of a stepwise experiment, one executable a file."""

@@ -1,0 +1,34 @@
+"""What the policies' choices of action share."""
+
+import numpy as np
+
+from teachbmi_ros.common.arrays import Floats
+from teachbmi_ros.teaching.tasks import Task
+
+_TIE = 1e-9
+_SAME_GOAL_AGAIN = 0.1
+_GOAL_CHANGE_RATE = 0.001
+
+
+def best_action(scores: Floats, rng: np.random.Generator) -> int:
+    """The highest score's index. Scores that differ by rounding alone tie, and are drawn."""
+    best = np.flatnonzero(scores >= scores.max() - _TIE)
+    return int(best[rng.integers(len(best))])
+
+
+def progress(task: Task, state: int, belief: Floats) -> Floats:
+    """For each action, by how many moves it is expected to near the goal, from -1 to 1."""
+    moves = task.transitions[state] != state
+    return np.asarray(moves * (2 * task.correct[state] @ belief - 1))
+
+
+def next_goal_prior(prior: Floats, declared: int) -> Floats:
+    """People seldom want the cell on which the device already stands."""
+    weights = prior.copy()
+    weights[declared] *= _SAME_GOAL_AGAIN
+    return np.asarray(weights / weights.sum())
+
+
+def allow_change_of_goal(belief: Floats, prior: Floats) -> Floats:
+    """The belief one action later, during which the person may have changed their mind."""
+    return (1 - _GOAL_CHANGE_RATE) * belief + _GOAL_CHANGE_RATE * prior

@@ -1,0 +1,1 @@
+"""The interfaces through which shared code reaches a robot or a paradigm."""

@@ -1,0 +1,69 @@
+"""The arm's part of the graph."""
+
+import os
+import subprocess
+import sys
+
+from teachbmi_ros.bringup.config import Config
+from teachbmi_ros.bringup.processes import node_command, node_environment
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.plugins.node_spec import NodeSpec
+from teachbmi_ros.robots.arm.model import BARRETT_JOINTS, load_arm
+from teachbmi_ros.robots.arm.planner import ArmPlanner, PathRefused
+from teachbmi_ros.safety.interlock import check_real_time
+from teachbmi_ros.teaching.tasks import Task
+
+_PROBE_S = 60
+
+
+def check_arm(config: Config, task: Task) -> None:
+    """Refuse, before any node starts, a task or settings that the arm cannot carry out."""
+    settings, simulated = config.arm, config.hardware == "sim"
+    if config.hardware == "real":
+        check_real_time(config.speed, "arm")
+    arm = load_arm(settings)
+    is_barrett = settings.backend == "barrett" and not simulated
+    if is_barrett and len(arm.chain.names) != len(BARRETT_JOINTS):
+        raise InputError(
+            f"{arm.urdf} has {len(arm.chain.names)} joints before {arm.chain.tool_link}, but "
+            "Barrett's node takes 7. Mend arm.tool_link, or set arm.backend to ros2_control."
+        )
+    planner = ArmPlanner(arm, settings, task)
+    planner.check_resets()
+    if simulated:
+        try:
+            planner.approach(arm.home, 0)
+        except PathRefused as refusal:
+            raise InputError(
+                f"The simulated arm cannot go from its start to the task: {refusal}. "
+                "Widen the workspace, or change arm.posture_rad."
+            ) from None
+        has_display = os.environ.get("DISPLAY") or sys.platform != "linux"
+        if settings.window and not has_display:
+            raise InputError("arm.window needs a display, and DISPLAY is not set. Turn it off.")
+
+
+def arm_nodes(config: Config) -> list[NodeSpec]:
+    driver = NodeSpec("wam_driver", records=("onset", "arm/joint_states", "arm/trajectory"))
+    return [driver, NodeSpec("arm_simulator")] if config.hardware == "sim" else [driver]
+
+
+def find_arm(config: Config) -> str | None:
+    """None if the real controller is there and usable, else the cause and the mend.
+
+    It moves nothing. A process of its own does the listening, which keeps ROS out of this one.
+    """
+    # In real time, whatever the speed of the simulation that it may fall back to.
+    command = node_command(config, NodeSpec("arm_probe", parameters={"speed": 1.0}))
+    environment = os.environ | node_environment(config)
+    try:
+        probe = subprocess.run(
+            command, env=environment, capture_output=True, text=True, timeout=_PROBE_S
+        )
+    except subprocess.TimeoutExpired:
+        return f"The search for the arm did not end within {_PROBE_S} s. Check the ROS install."
+    if probe.returncode == 0:
+        return None
+    lines = probe.stderr.splitlines() or [f"exit status {probe.returncode}"]
+    ours = [line.removeprefix("teachbmi: ") for line in lines if line.startswith("teachbmi: ")]
+    return ours[-1] if ours else f"The search for the arm failed: {lines[-1]}"

@@ -1,0 +1,1 @@
+"""The arm's nodes, one executable a file."""

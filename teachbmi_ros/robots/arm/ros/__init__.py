@@ -1,0 +1,1 @@
+"""The topics of the arm and of its controller."""

@@ -1,0 +1,1 @@
+"""A cursor on the screen, in the place of a robot."""

@@ -1,0 +1,1 @@
+"""The cursor's nodes, one executable a file."""

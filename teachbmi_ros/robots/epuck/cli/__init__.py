@@ -1,0 +1,1 @@
+"""The commands that prepare the overhead camera, one a file."""

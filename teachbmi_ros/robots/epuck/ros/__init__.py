@@ -1,0 +1,1 @@
+"""The topics and messages of the e-puck and its camera."""

@@ -1,0 +1,1 @@
+"""The overhead camera: its lens, the floor's homography and the robot's pose."""

@@ -1,0 +1,1 @@
+"""What nodes are built from: base classes, the executor, topics and messages."""

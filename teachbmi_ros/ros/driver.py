@@ -1,0 +1,124 @@
+"""What the driver of any real robot shares: the interlock, its services, and steps under it."""
+
+from teachbmi_msgs.action import Step
+from teachbmi_msgs.msg import Status
+
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.ros import topics
+from teachbmi_ros.ros.node import ERROR, OK, WARN, GraphNode
+from teachbmi_ros.ros.step_server import StepServer
+from teachbmi_ros.safety.interlock import Interlock, check_real_time
+from teachbmi_ros.safety.resident import make_resident
+from teachbmi_ros.teaching.tasks import Task
+
+ARM_SERVICE, STOP_SERVICE, RESET_SERVICE = "robot/arm", "robot/stop", "robot/reset"
+
+_ENDED = (Status.FINISHED, Status.STOPPED, Status.FAILED)
+_FAREWELL_S = 0.1
+
+
+class DriverNode(GraphNode):
+    """A subclass calls `serve` once, `supervise` on each of its ticks, and `hold` on a fault.
+
+    It lists "hardware" in its `config_keys`, and ends each step with `steps.finish`.
+    """
+
+    def __init__(self, name: str, *, synchronise: bool = True) -> None:
+        super().__init__(name, synchronise=synchronise)
+        if self.config.hardware == "auto":
+            raise InputError(f"{name} needs hardware set to sim or real; bring-up decides auto.")
+        self.simulated = self.config.hardware == "sim"
+        if not self.simulated:
+            check_real_time(self.config.speed, "robot")
+
+    def serve(self, task: Task, heartbeat_timeout_s: float) -> None:
+        self.interlock = Interlock(heartbeat_timeout_s, simulated=self.simulated)
+        self.steps = StepServer(self, task, self._begin_if_allowed, self._halt_if_moving)
+        topics.STATUS.subscribe(self, self._hear_experiment)
+        self.offer(ARM_SERVICE, self._arm)
+        self.offer(STOP_SERVICE, lambda: self.hold("stopped by the operator"))
+        self.offer(RESET_SERVICE, self._reset)
+
+    def run(self) -> None:
+        if not self.simulated and not make_resident():
+            self.get_logger().info(
+                "The driver's code is not locked in memory, so a busy disk may cause a hold. "
+                "Raise `ulimit -l` to 262144 to prevent that."
+            )
+        super().run()
+
+    @property
+    def moving(self) -> bool:
+        raise NotImplementedError
+
+    def begin(self, step: Step.Goal) -> None:
+        """Start the step. It is only called while the robot may move."""
+        raise NotImplementedError
+
+    def halt(self) -> None:
+        """End any motion at once. It may be called at rest, and again and again."""
+        raise NotImplementedError
+
+    def device_problem(self) -> str | None:
+        """Why the device cannot be used now, with the mend."""
+        raise NotImplementedError
+
+    def hold(self, cause: str) -> None:
+        """Stop, and stay stopped until the operator resets."""
+        self.halt()
+        if not self.interlock.held_for:
+            self.get_logger().warning(f"Holding: {cause}.")
+        self.interlock.hold(cause)
+        # The health goes out first, so that the experiment waits and does not try again.
+        self._report_state()
+        self.steps.finish(cause)
+
+    def supervise(self) -> None:
+        """A doubt at rest only blocks the next step; in motion it is a hold."""
+        if self.moving and (objection := self._objection()):
+            self.hold(objection)
+        self._report_state()
+
+    def close(self) -> None:
+        self.halt()
+        if self.steps.step is not None:
+            self.interlock.hold("the driver is shutting down")
+            self.steps.finish(self.interlock.held_for)
+            self.spin_until(lambda: False, _FAREWELL_S)
+
+    def _objection(self) -> str | None:
+        problem = None if self.interlock.held_for else self.device_problem()
+        return problem or self.interlock.objection()
+
+    def _report_state(self) -> None:
+        interlock, objection = self.interlock, self._objection()
+        level = OK if objection is None else WARN if interlock.experiment_ended else ERROR
+        self.report(
+            level, objection or "armed", armed=interlock.armed, held=bool(interlock.held_for)
+        )
+
+    def _begin_if_allowed(self, step: Step.Goal) -> None:
+        if objection := self._objection():
+            self._report_state()
+            self.steps.finish(objection)
+        else:
+            self.begin(step)
+
+    def _halt_if_moving(self) -> None:
+        if self.moving:
+            self.halt()
+
+    def _hear_experiment(self, status: Status) -> None:
+        self.interlock.hear_experiment(ended=status.phase in _ENDED)
+        if self.interlock.experiment_ended:
+            self.halt()
+            self.steps.finish("the experiment has ended")
+
+    def _arm(self) -> str | None:
+        refusal = self.device_problem() or self.interlock.arm()
+        self._report_state()
+        return refusal
+
+    def _reset(self) -> None:
+        self.interlock.reset()
+        self._report_state()

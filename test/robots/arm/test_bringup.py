@@ -1,0 +1,44 @@
+import pytest
+from support.arm.other_arm import write_other_arm
+
+from teachbmi_ros.bringup.config import load_config, parse_config
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.common.resources import share_path
+from teachbmi_ros.robots.arm.bringup import arm_nodes, check_arm
+from teachbmi_ros.robots.arm.model import load_arm
+from teachbmi_ros.robots.arm.planner import ArmPlanner
+from teachbmi_ros.teaching.task_files import BUILT_IN_TASKS, load_task
+
+
+@pytest.mark.parametrize("name", BUILT_IN_TASKS)
+def test_the_hardware_config_fits_every_built_in_task_and_the_way_from_home(name):
+    config, task = load_config(share_path("config/wam.yaml"), {}), load_task(name)
+    check_arm(config, task)
+    arm = load_arm(config.arm)
+    assert ArmPlanner(arm, config.arm, task).approach(arm.home, 0).duration_s > 10
+    assert [node.name for node in arm_nodes(config)] == ["wam_driver"]
+
+
+@pytest.mark.parametrize(
+    ("values", "words"),
+    [
+        ({"hardware": "real", "speed": 2}, "only runs at 1"),
+        ({"hardware": "real", "arm.tool_link": "wam_wrist_pitch"}, "Barrett's node takes 7"),
+        ({"arm.joints": ["a", "b"]}, "arm.joints has 2 entries"),
+        ({"arm.joints": ["a"] * 7}, "twice"),
+        ({"arm.urdf": "missing.urdf"}, "missing.urdf"),
+        ({"arm.workspace_min_m": [1, 0, 0]}, "must lie below"),
+        ({"arm.workspace_min_m": [-0.1, -1, 0]}, "cannot go from its start"),
+        ({"arm.window": True}, "needs a display"),
+    ],
+)
+def test_bad_settings_are_refused_before_any_node_starts(monkeypatch, values, words):
+    monkeypatch.delenv("DISPLAY", raising=False)
+    with pytest.raises(InputError, match=words):
+        check_arm(parse_config(values, "test"), load_task("line"))
+
+
+def test_another_arm_takes_its_joint_names_from_its_urdf(tmp_path):
+    config = parse_config({"hardware": "real", "arm": write_other_arm(tmp_path / "a.urdf")}, "test")
+    check_arm(config, load_task("grid"))
+    assert load_arm(config.arm).controller_joints[:3] == ("pan", "lift", "elbow")

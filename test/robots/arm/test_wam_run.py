@@ -1,0 +1,57 @@
+"""`teachbmi run` with a hardware config, against each emulated controller."""
+
+import json
+
+import pytest
+from mcap.reader import make_reader
+from support.arm.plants import crossing_s, tool_m
+from support.arm.rig import ArmRig
+from support.graph import Process
+
+pytestmark = [pytest.mark.graph, pytest.mark.real_time]
+
+
+@pytest.mark.parametrize("backend", ["barrett", "ros2_control"])
+def test_a_whole_run_completes_once_the_operator_has_armed(backend, tmp_path):
+    task, bag = tmp_path / "task.yaml", tmp_path / "bag"
+    task.write_text("size: [3, 2]\ndeclares_goal: true\ninterval_s: [1.2, 1.3]\n")
+    with ArmRig(backend, tmp_path, heartbeat=False) as rig:
+        rig.start_emulator("--near-task", "--clock-offset-s", 12.5)
+        flags = ["--task", task, "--actions", 3, "--out", bag, "--json"]
+        run = rig.start_run({"arm": {"timeout_s": 2}}, *flags)
+        rig.wait(lambda: rig.health and "not armed" in rig.health.message, 120)
+        assert not rig.truth()["commands"].any()
+        rig.arm()
+        rig.wait(lambda: run.poll() is not None, 120)
+        output = rig.log_path("teachbmi_ros").read_text()
+        assert run.returncode == 0, output
+        truth = rig.truth()
+    result, _ = json.JSONDecoder().raw_decode(output[output.index("\n{") + 1 :])
+    assert len(result["p_error"]) == len(rig.onsets_s) == 3
+    for (onset_s,) in rig.onsets_s.values():
+        truth_s = crossing_s(truth["time_s"], truth["pose"], onset_s - 0.5)
+        assert onset_s == pytest.approx(truth_s, abs=1 / 256)
+    with next(bag.glob("*.mcap")).open("rb") as file:
+        recorded = {channel.topic for _, channel, _ in make_reader(file).iter_messages()}
+    assert {"/arm/joint_states", "/arm/trajectory", "/onset"} <= recorded
+
+
+def test_the_arm_stops_on_its_way_when_a_node_on_another_host_is_killed(tmp_path):
+    """The policy has a supervisor of its own, so only its silence can tell the others."""
+    others = "experiment,robot,subject,eeg_acquisition,errp_decoder,recorder"
+    with ArmRig("ros2_control", tmp_path, heartbeat=False) as rig:
+        rig.start_emulator()
+        flags = ["--task", "grid", "--out", tmp_path / "bag"]
+        run = rig.start_run({"arm": {"timeout_s": 2}}, *flags, "--nodes", others)
+        command = [*run.args[:-1], "policy"]
+        with Process(command, tmp_path, name="far", env=rig.environment) as far:
+            rig.wait(lambda: rig.health and "not armed" in rig.health.message, 120)
+            rig.arm()
+            rig.wait(lambda: rig.speed_m_s() > 0.02, 120)
+            # The way from home takes 15 s, and the experiment bears 10 s of silence.
+            rest_s = rig.time_to_rest_s(rig.kill(far.node("policy")), 8)
+        rig.wait(lambda: run.poll() is not None, 60)
+        assert 0 < rest_s < 6
+        assert tool_m(rig.truth()["pose"][-1])[0] < 0.5
+    assert run.returncode == 1
+    assert "node policy has been silent" in rig.log_path("teachbmi_ros").read_text()
