@@ -4,15 +4,19 @@ import re
 
 EEG, EOG, TRIGGER, OTHER = "eeg", "eog", "trigger", "other"
 
+ELECTRODE_TYPES = ("", EEG, "exg")
+"""Declared types, in lower case, that a channel of EEG may have."""
+
 _TRIGGER = re.compile(
-    r"(sti|stim|stimulus|status|tri|trig|trigger|trg|marker|mark|event|label|annotation|digitalio)s?"
-    r"[\s_-]*(\d*|channel|code|id|name|type|value)",
+    r"(sti|stim|stimulus|status|tri|trigg?|trg|mark|event|label|annotation|digitalio"
+    r"|(.*[\s_.-])?(hardware|d)?(trig|trigger|marker))s?"
+    r"[\s_-]*(\d*|channel|code|id|name|type|value|stream|hardware)",
     re.I,
 )
 _OTHER = re.compile(
     r"aux|ecg|ekg|emg|gsr|ppg|ergo|gyro|accel|photo|diode|analog|digital|counter|batter|valid"
     # BioSemi's `EXG1` is an extra lead, and OpenBCI's `EXG Channel 1` is its EEG.
-    r"|exg(?! channel)|quality|time|not used"
+    r"|exg(?! channel)|quality|time|not used|interpolat|marker|event|impedance"
     r"|(?<![a-z])(acc|acc[xyz]|dio|ex(?=\d)|bip|eda|resp|temp|misc|index|sample|packet|package|epoch|other)"
     r"(?![a-z])",
     re.I,
@@ -25,4 +29,6 @@ def channel_kind(label: str, declared: str = "") -> str:
         return TRIGGER
     if EOG in f"{label} {declared}".casefold():
         return EOG
-    return EEG if declared.casefold() in ("", EEG) and not _OTHER.search(label) else OTHER
+    if declared.casefold() == "exg":  # Then `ExG 1` is no extra lead beside the EEG.
+        label = re.sub("(?i)exg", "", label)
+    return EEG if declared.casefold() in ELECTRODE_TYPES and not _OTHER.search(label) else OTHER

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from teachbmi_ros.common.arrays import Floats
-from teachbmi_ros.eeg.units import MICROVOLTS_PER
+from teachbmi_ros.eeg.units import MICROVOLTS_PER, microvolts_per
 
 Verdict = Literal["good", "missing", "flat", "railed", "mains", "noisy"]
 
@@ -134,7 +134,7 @@ def amplitude_fault(channels: Sequence[ChannelQuality], unit: str, source: str) 
     amplitude_uv = float(np.median(alive_uv))
     if _PLAUSIBLE_UV[0] <= amplitude_uv <= _PLAUSIBLE_UV[1]:
         return ""
-    raw = amplitude_uv / MICROVOLTS_PER.get(unit, 1.0)
+    raw = amplitude_uv / microvolts_per(unit)
     likely = min(
         MICROVOLTS_PER, key=lambda key: abs(np.log(raw * MICROVOLTS_PER[key] / _TYPICAL_UV))
     )

@@ -11,7 +11,7 @@ from pylsl.util import LostError
 from pylsl.util import TimeoutError as LslTimeout
 
 from teachbmi_ros.common.arrays import Floats
-from teachbmi_ros.eeg.live.montage import Channel
+from teachbmi_ros.eeg.channel_plan import Channel
 
 _CONNECT_S = 3.0
 _BUFFER_S = 120
@@ -44,10 +44,10 @@ class Inlet:
     def channels(self) -> tuple[Channel, ...]:
         """A description may list too few channels, too many, or none."""
         channels = []
+        is_integer = self._description.channel_format() not in (pylsl.cf_float32, pylsl.cf_double64)
         entry = self._description.desc().child("channels").child("channel")
         for _ in range(self._description.channel_count()):
-            fields = (entry.child_value(key).strip() for key in ("label", "type", "unit"))
-            channels.append(Channel(*fields))
+            channels.append(Channel.from_lsl(entry.child_value, is_integer=is_integer))
             entry = entry.next_sibling("channel")
         return tuple(channels)
 

@@ -9,6 +9,7 @@ import pylsl
 
 from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.common.errors import InputError, RunFault
+from teachbmi_ros.eeg.channel_plan import name_channels
 from teachbmi_ros.eeg.channels import find_channels
 from teachbmi_ros.eeg.live.amplifier import Amplifier
 from teachbmi_ros.eeg.live.discovery import choose_streams
@@ -16,7 +17,6 @@ from teachbmi_ros.eeg.live.inlet import Inlet, StreamLost
 from teachbmi_ros.eeg.live.latency import SEARCH_S, edge_delay_s, trigger_delay_s
 from teachbmi_ros.eeg.live.lsl import visible_streams
 from teachbmi_ros.eeg.live.markers import OFFSET_KEY, marker_source_id
-from teachbmi_ros.eeg.live.montage import name_channels
 from teachbmi_ros.eeg.settings import EegSettings
 
 _PULL_S = 0.05

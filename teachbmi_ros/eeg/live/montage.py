@@ -9,24 +9,11 @@ import numpy as np
 
 from teachbmi_ros.common.arrays import Floats, Ints
 from teachbmi_ros.common.errors import InputError
-from teachbmi_ros.eeg.channel_kinds import EEG, EOG, channel_kind
-from teachbmi_ros.eeg.channels import find_channels, is_ten_ten, standard_name
+from teachbmi_ros.eeg.channel_kinds import EEG, EOG
+from teachbmi_ros.eeg.channel_plan import Channel, name_channels, plan_channels
+from teachbmi_ros.eeg.channels import is_ten_ten, standard_name
 from teachbmi_ros.eeg.settings import EegSettings
-from teachbmi_ros.eeg.units import MICROVOLTS_PER, standard_unit
-
-
-@dataclass(frozen=True)
-class Channel:
-    """One channel as its stream describes it."""
-
-    label: str
-    type: str = ""
-    unit: str = ""
-
-    @property
-    def is_electrode(self) -> bool:
-        """Whether it takes a name from `eeg.montage`."""
-        return self.type.upper() in ("", "EEG", "EOG")
+from teachbmi_ros.eeg.units import microvolts_per
 
 
 @dataclass(frozen=True)
@@ -36,7 +23,7 @@ class Montage:
     columns: tuple[int, ...]
     """Position in the stream of each EEG channel, then of each EOG channel."""
     units: tuple[str, ...]
-    """Of each column: a key of `MICROVOLTS_PER`, or empty when the stream does not say."""
+    """Of each column: as `standard_unit` gives it, or empty when the stream does not say."""
 
     def in_microvolts(self, values: Floats) -> Floats:
         """These channels of a stream's (n_samples, n_stream_channels) values."""
@@ -45,7 +32,7 @@ class Montage:
 
     @cached_property
     def _conversion(self) -> tuple[Ints, Floats]:
-        scale = [MICROVOLTS_PER.get(unit, 1.0) for unit in self.units]
+        scale = [microvolts_per(unit) for unit in self.units]
         return np.array(self.columns), np.array(scale, dtype=np.float32)
 
     def changes_from(self, eeg: Sequence[str], eog: Sequence[str]) -> list[str]:
@@ -62,43 +49,16 @@ class Montage:
         return Montage(eeg, eog, tuple(columns), tuple(units))
 
 
-def name_channels(channels: Sequence[Channel], settings: EegSettings, source: str) -> list[str]:
-    """The name of every channel of the stream: from `eeg.montage`, if its labels lack those."""
-    names = [standard_name(one.label) or str(number) for number, one in enumerate(channels, 1)]
-    if {standard_name(name) for name in settings.montage} <= set(names):
-        return names
-    electrodes = [column for column, channel in enumerate(channels) if channel.is_electrode]
-    unlabelled = [column for column in electrodes if channel_kind(names[column]) in (EEG, EOG)]
-    for columns in (electrodes, unlabelled, range(len(channels))):
-        if len(columns) == len(settings.montage):
-            for column, name in zip(columns, settings.montage, strict=True):
-                names[column] = standard_name(name)
-            return names
-    raise InputError(
-        f"{source} has {len(electrodes)} electrodes ({', '.join(names[i] for i in electrodes)}), "
-        f"but eeg.montage names {len(settings.montage)}. Give one name for each, in order."
-    )
-
-
 def map_channels(channels: Sequence[Channel], settings: EegSettings, source: str) -> Montage:
-    names = name_channels(channels, settings, source)
-    excluded = find_channels(settings.exclude, names, source)
-    eyes = find_channels(settings.eog, names, source)
-    eeg, eog = [], []
-    for column, (channel, name) in enumerate(zip(channels, names, strict=True)):
-        if column in excluded:
-            continue
-        if column in eyes or channel_kind(name, channel.type) == EOG:
-            eog.append(column)
-        elif channel_kind(name, channel.type) == EEG:
-            eeg.append(column)
+    plan = plan_channels(channels, settings, source)
+    names, eeg, eog = plan.names, plan.columns(EEG), plan.columns(EOG)
     if not eeg:
         found = (
             f"{name} ({one.type or 'no type'})" for name, one in zip(names, channels, strict=True)
         )
         raise InputError(
             f"{source} has no EEG channel left (found: {', '.join(found)}). "
-            "Check eeg.stream, eeg.eog and eeg.exclude."
+            "Name the EEG with eeg.channels, or check eeg.stream, eeg.eog and eeg.exclude."
         )
     counts = Counter(names[column].casefold() for column in eeg + eog)
     if repeated := [names[column] for column in eeg + eog if counts[names[column].casefold()] > 1]:
@@ -110,7 +70,7 @@ def map_channels(channels: Sequence[Channel], settings: EegSettings, source: str
         tuple(names[column] for column in eeg),
         tuple(names[column] for column in eog),
         (*eeg, *eog),
-        tuple(_unit(channels[column], settings) for column in eeg + eog),
+        tuple(plan.units[column] for column in eeg + eog),
     )
 
 
@@ -134,7 +94,3 @@ def naming_doubt(channels: Sequence[Channel], settings: EegSettings, source: str
             "Correct the labels in its app, or remove eeg.montage if they are right."
         )
     return ""
-
-
-def _unit(channel: Channel, settings: EegSettings) -> str:
-    return standard_unit(channel.unit) if settings.unit == "auto" else settings.unit
