@@ -2,14 +2,11 @@
 
 import os
 import shutil
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import yaml
-from mcap.data_stream import RecordBuilder
-from mcap.records import ChunkIndex
 from mcap.writer import Writer
 
 from teachbmi_ros.common.errors import InputError
@@ -47,25 +44,6 @@ class _Topic:
     count: int = 0
 
 
-class _PackedIndexes:
-    """Keeps the chunks' indexes as the bytes that they become when the file is closed.
-
-    Each flush makes one, and in five hours the library's own objects would take 30 MB.
-    """
-
-    def __init__(self) -> None:
-        self._records = RecordBuilder()
-
-    def append(self, index: ChunkIndex) -> None:
-        index.write(self._records)
-
-    def __iter__(self) -> Iterator["_PackedIndexes"]:
-        yield self
-
-    def write(self, summary: RecordBuilder) -> None:
-        summary.write(self._records.end())
-
-
 class BagWriter:
     def __init__(self, folder: Path) -> None:
         check_unused(folder)
@@ -78,7 +56,6 @@ class BagWriter:
                 f"Cannot record into {folder}: {error.strerror}. Choose another folder."
             ) from None
         self._writer = Writer(self._file)
-        vars(self._writer)["_Writer__chunk_indices"] = _PackedIndexes()
         self._writer.start(profile="ros2")
         self._topics: dict[str, _Topic] = {}
         self._first_ns = self._last_ns = 0
