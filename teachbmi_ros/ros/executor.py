@@ -1,19 +1,102 @@
-"""An executor that spends little on each message."""
+"""An executor that spends little on each message, and rclpy's own where that one cannot work.
 
+Every use of rclpy's private part is in this file, and is tried before a node relies on it.
+"""
+
+import copy
+import os
 import time
-from contextlib import suppress
+from collections import deque
+from contextlib import ExitStack, suppress
 from typing import Any
 
+from rclpy.callback_groups import CallbackGroup
+from rclpy.clock import Clock, ClockType
 from rclpy.event_handler import EventHandler
 from rclpy.exceptions import InvalidHandle
 from rclpy.executors import SingleThreadedExecutor, TimeoutException
-from rclpy.impl.implementation_singleton import rclpy_implementation as _rclpy
 from rclpy.node import Node
+from rclpy.qos import QoSProfile
 from rclpy.task import Task
 from rclpy.waitable import NumberOfEntities
+from std_msgs.msg import Int32
 
+from teachbmi_ros.common.errors import InputError
+
+Received = tuple[Any, dict[str, Any]]
+"""A message, and rclpy's information on its receipt."""
+
+_PROBE_S = 2.0
+_UNPOLLED_DEPTH = 10
 # QoS events only give warnings, and there is one for each topic: they can wait this long.
 _EVENTS_PERIOD_S = 5.0
+
+
+def make_executor(node: Node) -> SingleThreadedExecutor:
+    """The executor that will spin `node`. Call it before the node has callbacks of its own.
+
+    It is the lean one, unless rclpy's private part differs or TEACHBMI_EXECUTOR is `public`.
+    """
+    choice = os.environ.get("TEACHBMI_EXECUTOR") or "auto"
+    if choice not in ("auto", "public"):
+        raise InputError(f"TEACHBMI_EXECUTOR is {choice!r}. Set it to auto or public.")
+    executor = SingleThreadedExecutor(context=node.context)
+    if choice == "auto":
+        try:
+            _probe(node, executor)
+        except Exception as difference:  # Another release's private part can fail in any way.
+            node.get_logger().warning(
+                f"This rclpy differs from Jazzy's ({difference!r:.120}), so the node uses its "
+                "public executor, which takes more processor time."
+            )
+        else:
+            executor.shutdown()
+            return LeanExecutor(node)
+    executor.add_node(node)
+    return executor
+
+
+def _probe(node: Node, executor: SingleThreadedExecutor) -> None:
+    """Pass a tick, a signal and a message through the private calls. Raises if any goes amiss."""
+    with ExitStack() as made:
+        timer = node.create_timer(3600, lambda: None, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        made.callback(node.destroy_timer, timer)
+        guard = node.create_guard_condition(lambda: None)
+        made.callback(node.destroy_guard_condition, guard)
+        # A name of its own, so that no other process takes part.
+        topic = f"~/_probe_{os.getpid()}"
+        subscription = node.create_subscription(Int32, topic, lambda _: None, 1)
+        made.callback(node.destroy_subscription, subscription)
+        publisher = node.create_publisher(Int32, topic, 1)
+        made.callback(node.destroy_publisher, publisher)
+        waits = _Waits(node, executor)
+
+        def expect(kind: str, entity: Any, *, ready: bool) -> None:
+            entities = {"timer": waits.timers, "guard_condition": waits.guards}
+            if (entity in waits.ready(kind, entities[kind])) != ready:
+                raise RuntimeError(f"the wait set misjudges a {kind}")
+
+        waits.wait(0)
+        expect("timer", timer, ready=False)
+        expect("guard_condition", guard, ready=False)
+        timer.timer_period_ns = 1
+        timer.reset()
+        guard.trigger()
+        waits.wait(_PROBE_S)
+        expect("guard_condition", guard, ready=True)
+        expect("timer", timer, ready=True)
+        timer.timer_period_ns = 3600 * 10**9
+        timer.handle.call_timer()
+        timer.cancel()
+        deadline = time.monotonic() + _PROBE_S
+        while subscription not in waits.ready("subscription", waits.subscriptions):
+            if time.monotonic() > deadline:
+                raise RuntimeError("the wait set misses a message")
+            publisher.publish(Int32(data=7))
+            waits.wait(0.01)
+        taken = _take(subscription)
+        if not taken or taken[0].data != 7 or "received_timestamp" not in taken[1]:
+            raise RuntimeError("a message is taken in another form")
 
 
 class LeanExecutor(SingleThreadedExecutor):
@@ -47,7 +130,7 @@ class LeanExecutor(SingleThreadedExecutor):
                 timer.handle.call_timer()
                 timer.callback()
         for subscription in waits.ready("subscription", waits.subscriptions):
-            if taken := take(subscription):
+            if taken := _take(subscription):
                 subscription.callback(taken[0])
         for guard in waits.ready("guard_condition", waits.guards):
             guard.callback()
@@ -74,6 +157,9 @@ class _Waits:
     """A node's entities of one moment, and the wait set that fits them."""
 
     def __init__(self, node: Node, executor: SingleThreadedExecutor) -> None:
+        # Imported here, so that its absence is only one more difference.
+        from rclpy.impl.implementation_singleton import rclpy_implementation
+
         self.subscriptions = list(filter(executor.can_execute, node.subscriptions))
         self.timers, self.guards = list(node.timers), list(node.guards)
         self._clients, self._services = list(node.clients), list(node.services)
@@ -87,7 +173,7 @@ class _Waits:
         )
         for action in self._actions:
             count += action.get_num_entities()
-        self._set = _rclpy.WaitSet(
+        self._set = rclpy_implementation.WaitSet(
             count.num_subscriptions,
             count.num_guard_conditions,
             count.num_timers,
@@ -129,7 +215,41 @@ class _Waits:
         )
 
 
-def take(subscription: Any) -> tuple[Any, dict[str, Any]] | None:
+class Inbox:
+    """A fast topic's messages, kept until a timer asks for them.
+
+    The lean executor leaves them in the middleware's queue: waking for each would take half a
+    core at 500 Hz. The public one has no way to poll, so it collects them as they come.
+    """
+
+    def __init__(self, node: Node, message_type: Any, topic: str, qos: QoSProfile) -> None:
+        self._is_polled = isinstance(node.executor, LeanExecutor)
+        self._collected: deque[Received] = deque(maxlen=qos.depth)
+        if not self._is_polled:
+            # It takes one message a spin. When it falls behind, the newest matter most.
+            qos = copy.copy(qos)
+            qos.depth = min(qos.depth, _UNPOLLED_DEPTH)
+        self.subscription = node.create_subscription(
+            message_type,
+            topic,
+            lambda message, info: self._collected.append((message, info)),
+            qos,
+            callback_group=_NeverExecuted() if self._is_polled else None,
+        )
+
+    def take(self) -> Received | None:
+        """The oldest message, if there is one."""
+        if self._is_polled:
+            return _take(self.subscription)
+        return self._collected.popleft() if self._collected else None
+
+
+class _NeverExecuted(CallbackGroup):
+    def can_execute(self, entity: object) -> bool:
+        return False
+
+
+def _take(subscription: Any) -> Received | None:
     """The next message with its receipt, if there is one and the subscription still exists."""
     with suppress(InvalidHandle), subscription.handle:
         return subscription.handle.take_message(subscription.msg_type, subscription.raw)

@@ -25,7 +25,7 @@ from teachbmi_ros.common.clock import GraphClock
 from teachbmi_ros.common.errors import InputError, RunFault
 from teachbmi_ros.common.settings import describe, parse_settings
 from teachbmi_ros.ros import topics
-from teachbmi_ros.ros.executor import LeanExecutor
+from teachbmi_ros.ros.executor import make_executor
 from teachbmi_ros.ros.messages import to_stamp
 
 OK, WARN = DiagnosticStatus.OK, DiagnosticStatus.WARN
@@ -58,7 +58,7 @@ class GraphNode(Node):
         self.interrupted = False
         self._health: tuple[bytes, str, dict[str, object]] = (STARTING, "starting", {})
         self._diagnostics = topics.DIAGNOSTICS.publisher(self)
-        self._spinner = LeanExecutor(self)
+        self._spinner = make_executor(self)
         self.digest = self.declare("digest", "", "Of the settings that all hosts must share.")
         if synchronise:
             self.synchronise()

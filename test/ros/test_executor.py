@@ -1,19 +1,27 @@
 import threading
 import time
+from types import SimpleNamespace
 
 import pytest
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.impl import implementation_singleton
+from rclpy.parameter import Parameter
+from rclpy.qos import QoSProfile
 from std_msgs.msg import Int32
 from std_srvs.srv import Trigger
 from support.graph import observer
 
-from teachbmi_ros.ros.executor import LeanExecutor
+from teachbmi_ros import InputError
+from teachbmi_ros.ros.executor import Inbox, LeanExecutor, make_executor
 
 pytestmark = pytest.mark.graph
 
 
-@pytest.fixture
-def node():
-    with observer() as watcher, LeanExecutor(watcher.node):
+@pytest.fixture(params=["auto", "public"])
+def node(request, monkeypatch):
+    monkeypatch.setenv("TEACHBMI_EXECUTOR", request.param)
+    with observer() as watcher, make_executor(watcher.node) as executor:
+        assert isinstance(executor, LeanExecutor) == (request.param == "auto")
         yield watcher.node
 
 
@@ -86,6 +94,70 @@ def test_a_task_that_a_task_makes_needs_no_other_wake_up(node):
     for _ in range(3):
         executor.spin_once(0)
     executor.create_task(lambda: executor.create_task(lambda: done.append(True)))
-    for _ in range(2):
+    # The public executor does one thing a spin.
+    for _ in range(2 if isinstance(executor, LeanExecutor) else 4):
         executor.spin_once(0)
     assert done == [True]
+
+
+def test_an_inbox_keeps_messages_in_order_with_their_time_of_receipt(node):
+    inbox, start_ns, taken = Inbox(node, Int32, "numbers", QoSProfile(depth=10)), time.time_ns(), []
+    publisher = node.create_publisher(Int32, "numbers", 10)
+    spin_until(node, publisher.get_subscription_count)
+    for number in range(5):
+        publisher.publish(Int32(data=number))
+    spin_until(node, lambda: taken.extend(iter(inbox.take, None)) or len(taken) == 5)
+    assert [message.data for message, _ in taken] == list(range(5))
+    assert all(start_ns < info["received_timestamp"] < time.time_ns() for _, info in taken)
+
+
+class WaitSet(implementation_singleton.rclpy_implementation.WaitSet):
+    """As another release might have it."""
+
+
+def changed(**methods):
+    return SimpleNamespace(WaitSet=type("WaitSet", (WaitSet,), methods))
+
+
+def blind_to(kind):
+    return changed(is_ready=lambda self, of, at: of != kind and WaitSet.is_ready(self, of, at))
+
+
+@pytest.mark.parametrize(
+    "private_part",
+    [
+        pytest.param(SimpleNamespace(), id="no wait set"),
+        pytest.param(changed(__init__=lambda self, sizes: None), id="other arguments"),
+        pytest.param(changed(is_ready=lambda *_: True), id="always ready"),
+        pytest.param(blind_to("timer"), id="silent timers"),
+        pytest.param(blind_to("guard_condition"), id="silent guards"),
+        pytest.param(blind_to("subscription"), id="silent subscriptions"),
+    ],
+)
+def test_the_public_executor_takes_over_where_the_private_part_differs(private_part, monkeypatch):
+    monkeypatch.delenv("TEACHBMI_EXECUTOR", raising=False)
+    with observer() as watcher:
+        node, ticks = watcher.node, []
+        with monkeypatch.context() as patch:
+            # rclpy's executor has bound the real one, so it goes on working, as in any release.
+            patch.setattr(implementation_singleton, "rclpy_implementation", private_part)
+            executor = make_executor(node)
+        with executor:
+            assert type(executor) is SingleThreadedExecutor
+            assert not [*node.timers, *node.subscriptions, *node.guards]
+            node.create_timer(0.001, lambda: ticks.append(True))
+            spin_until(node, lambda: len(ticks) > 3)
+
+
+def test_a_ros_clock_that_stands_still_is_no_reason_to_fall_back(monkeypatch):
+    monkeypatch.delenv("TEACHBMI_EXECUTOR", raising=False)
+    with observer() as watcher:
+        watcher.node.set_parameters([Parameter("use_sim_time", value=True)])
+        with make_executor(watcher.node) as executor:
+            assert isinstance(executor, LeanExecutor)
+
+
+def test_an_unknown_executor_is_refused(monkeypatch):
+    monkeypatch.setenv("TEACHBMI_EXECUTOR", "fast")
+    with observer() as watcher, pytest.raises(InputError, match="auto or public"):
+        make_executor(watcher.node)

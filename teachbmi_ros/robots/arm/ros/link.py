@@ -7,7 +7,6 @@ from typing import Any
 
 import rclpy.duration
 from builtin_interfaces.msg import Duration
-from rclpy.callback_groups import CallbackGroup
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import JointState
 from std_srvs.srv import SetBool
@@ -19,7 +18,7 @@ from teachbmi_ros.recording.messages import seconds
 from teachbmi_ros.robots.arm.commands import Commander, StreamCommander, TrajectoryCommander
 from teachbmi_ros.robots.arm.joint_feedback import JointFeedback
 from teachbmi_ros.robots.arm.model import ArmModel
-from teachbmi_ros.ros.executor import take
+from teachbmi_ros.ros.executor import Inbox
 from teachbmi_ros.ros.messages import sequence, to_stamp
 from teachbmi_ros.ros.node import GraphNode
 from teachbmi_ros.ros.topics import Topic
@@ -32,13 +31,6 @@ _STATE_DEPTH = 500
 # No setting changes these: a driver that arms itself must never reach a real controller.
 SIM_STATES = Topic("sim/joint_states", JointState, _STATE_DEPTH, latched=False)
 SIM_COMMANDS = Topic(f"sim{_TRAJECTORY_TOPIC}", JointTrajectory, depth=10, latched=False)
-
-
-class _Polled(CallbackGroup):
-    """Keeps a subscription from the executor, which would spend half a core on 500 Hz."""
-
-    def can_execute(self, entity: object) -> bool:
-        return False
 
 
 class ArmLink:
@@ -70,14 +62,12 @@ class ArmLink:
         topic, qos = (
             (SIM_STATES.name, SIM_STATES.qos) if simulated else (settings.states_topic, either)
         )
-        self._states = node.create_subscription(
-            JointState, topic, lambda _: None, qos, callback_group=_Polled()
-        )
+        self._states = Inbox(node, JointState, topic, qos)
 
     def receive(self) -> None:
         """Hand the joint states that have come to `feedback`."""
         for _ in range(_STATE_DEPTH):
-            if (taken := take(self._states)) is None:
+            if (taken := self._states.take()) is None:
                 break
             state, info = taken
             system_s = (info.get("received_timestamp") or time.time_ns()) * 1e-9
@@ -86,7 +76,8 @@ class ArmLink:
 
     def problem(self) -> str | None:
         """Why the controller cannot be used, with the mend."""
-        if problem := self.feedback.problem(self._states.topic_name, self._node.clock.now_s()):
+        topic = self._states.subscription.topic_name
+        if problem := self.feedback.problem(topic, self._node.clock.now_s()):
             return f"{problem}. {self._how_to_start()}" if problem.startswith("no ") else problem
         if not self._commands.get_subscription_count():
             return (
