@@ -85,7 +85,7 @@ class ArmControl:
             if self.state is not None:
                 self._check_resting(self.state)
             return None
-        self._check_timing(now_s)
+        self.check_timing(now_s)
         progress.start_s = self._commander.follow(progress.motion, progress.start_s, now_s)
         self._check_tracking(progress.errors_rad(self._feedback, now_s))
         onset_s = progress.find_onset(self._feedback) if self._needs_onset else None
@@ -107,7 +107,10 @@ class ArmControl:
             self._braking.feed()
         self.state, self.progress, self._astray = None, None, False
 
-    def _check_timing(self, now_s: float) -> None:
+    def check_timing(self, now_s: float) -> None:
+        """Raises `ArmFault` if, during a motion, this computer stalled or a clock stepped."""
+        if self.progress is None:
+            return
         gap_s, self._updated_s = now_s - self._updated_s, now_s
         if not self._simulated and not -_CLOCK_TRIM_S <= gap_s <= STALL_S:
             raise ArmFault(f"this computer stalled, or its clock stepped, by {gap_s:.2f} s")

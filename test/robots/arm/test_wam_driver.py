@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from support.arm.plants import crossing_s, tool_m
 from support.arm.rig import PLACE, ArmRig
+from support.real_time import DriverStalled
 from teachbmi_msgs.msg import Status
 
 from teachbmi_ros.bringup.config import parse_config
@@ -23,9 +24,16 @@ MIDDLE, CORNER = 12, 0
 TIMEOUT_S = 0.5
 
 
-@pytest.fixture(scope="module", params=["barrett", "ros2_control"])
+# Barrett's controller needs the faster ticks, so it is the harder case for the public executor.
+@pytest.fixture(
+    scope="module",
+    params=[("barrett", "auto"), ("ros2_control", "auto"), ("barrett", "public")],
+    ids="-".join,
+)
 def emulated(request, tmp_path_factory):
-    with ArmRig(request.param, tmp_path_factory.mktemp("arm")) as rig:
+    backend, executor = request.param
+    with ArmRig(backend, tmp_path_factory.mktemp("arm")) as rig:
+        rig.environment["TEACHBMI_EXECUTOR"] = executor
         rig.start_emulator("--near-task", "--clock-offset-s", -3600)
         yield rig
 
@@ -33,6 +41,10 @@ def emulated(request, tmp_path_factory):
 @pytest.fixture
 def rig(emulated):
     emulated.phase = Status.CONTROL
+    # A test that a stall cut short may have left these behind.
+    emulated.onsets_s.clear()
+    for fault in ("block", "mute"):
+        emulated.call(f"emulator/{fault}", False)
     if emulated.driver is None or emulated.driver.poll() is not None:
         # Nobody publishes /clock, so ROS time stands still: no watchdog may depend on it.
         emulated.start_driver(arm__timeout_s=TIMEOUT_S, use_sim_time=True)
@@ -60,6 +72,7 @@ def test_the_probe_and_an_unarmed_driver_command_nothing(rig, monkeypatch):
     assert find_arm(parse_config({"arm.backend": rig.backend}, "test")) is None
     rig.wait_for_health("not armed")
     assert rig.health.level == ERROR
+    assert "rclpy differs" not in rig.log_path("wam_driver").read_text()
     assert "not armed" in rig.step(MIDDLE).reason
     assert not rig.truth()["commands"].any()
 
@@ -117,6 +130,15 @@ def test_a_fault_of_the_arm_is_a_latched_hold(rig, fault, words):
     assert words in reason
     assert_rests_short_of_the_corner(rig)
     rig.wait_for_health("held")
+
+
+def test_a_stall_that_outlasts_the_watchdogs_is_named_and_ends_the_test(rig):
+    handle = under_way(rig)
+    rig.truth(until_s=rig.kill(rig.driver, signal.SIGSTOP) + TIMEOUT_S + 0.1)
+    rig.kill(rig.driver, signal.SIGCONT)
+    with pytest.raises(DriverStalled, match="this computer stalled"):
+        rig.result(handle)
+    rig.arm()
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL], ids=["ctrl-c", "kill"])

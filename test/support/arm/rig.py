@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -18,6 +19,7 @@ from std_srvs.srv import SetBool, Trigger
 from support.arm.barrett_interfaces import barrett_environment
 from support.arm.emulator import TRUTH
 from support.arm.plants import speeds_m_s
+from support.real_time import DriverStalled
 from teachbmi_msgs.action import Step
 from teachbmi_msgs.msg import Status
 
@@ -29,6 +31,7 @@ from teachbmi_ros.ros.messages import to_stamp
 
 PLACE = Step.Goal.PLACE
 REST_M_S = 0.005
+_STALL = re.compile(r"this computer stalled\b.* by \d[\d.]* s")
 
 
 class ArmRig:
@@ -47,6 +50,8 @@ class ArmRig:
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self.node)
         self.health, self.onsets_s, self.views, self._clients = None, {}, [], {}
+        self._stall = ""
+        """The driver's words for a stall that has not yet been raised."""
         self.phase = Status.CONTROL
         """Of the heartbeat; None for no heartbeat."""
         topics.DIAGNOSTICS.subscribe(self.node, self._hear_health)
@@ -119,12 +124,14 @@ class ArmRig:
         return self.start("teachbmi_ros", "run", "--config", path, *free, *flags)
 
     def wait(self, condition, timeout_s=40):
+        """Raises `DriverStalled` as soon as the driver holds for a stall."""
         deadline = time.monotonic() + timeout_s
         while not (result := condition()):
             if time.monotonic() > deadline:
                 logs = "".join(path.read_text() for path in self.folder.glob("*.log"))
                 raise TimeoutError(f"The driver's health is {self.health}\n{logs}")
             self._executor.spin_once(0.02)
+            self._raise_any_stall()
         return result
 
     def wait_for_health(self, words):
@@ -156,7 +163,11 @@ class ArmRig:
         return self.answer(self._steps.send_goal_async(goal))
 
     def result(self, handle):
-        return self.answer(handle.get_result_async()).result
+        result = self.answer(handle.get_result_async()).result
+        if _STALL.match(result.reason):
+            # The health says so too, but may arrive second.
+            self.wait_for_health("held")
+        return result
 
     def step(self, *arguments, **options):
         return self.result(self.send(*arguments, **options))
@@ -185,6 +196,12 @@ class ArmRig:
         process.send_signal(number)
         return now_s
 
+    def _raise_any_stall(self):
+        stall, self._stall = self._stall, ""
+        if stall:
+            assert self.time_to_rest_s(time.time(), 0.5) < 0.45, f"It moves on, though {stall}"
+            raise DriverStalled(stall)
+
     def _n_rows(self):
         return (self.folder / "truth").stat().st_size // TRUTH.itemsize
 
@@ -202,4 +219,7 @@ class ArmRig:
 
     def _hear_health(self, message):
         if message.status[0].name == "wam_driver":
-            self.health = message.status[0]
+            before, self.health = self.health, message.status[0]
+            stall = _STALL.search(self.health.message)
+            if stall and not (before and _STALL.search(before.message)):
+                self._stall = stall[0]

@@ -65,6 +65,14 @@ class WamDriver(DriverNode):
         self._link.receive()
         self._control.halt(self.clock.now_s())
 
+    def hold(self, cause: str) -> None:
+        try:
+            # A stall, at any point of a tick, also starves the watchdogs and spoils the tracking.
+            self._control.check_timing(self.clock.now_s())
+        except ArmFault as stall:
+            cause = str(stall)
+        super().hold(cause)
+
     def close(self) -> None:
         super().close()
         self._link.flush(_FLUSH_S)
