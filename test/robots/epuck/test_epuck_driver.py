@@ -9,6 +9,7 @@ from teachbmi_msgs.action import Step
 
 from teachbmi_ros.common.planar import Pose
 from teachbmi_ros.recording.messages import seconds
+from teachbmi_ros.robots.epuck.link import POLL_PERIOD_S
 from teachbmi_ros.robots.epuck.ros import topics as epuck_topics
 from teachbmi_ros.robots.epuck.steps import ONSET_M
 from teachbmi_ros.teaching.tasks import Grid
@@ -54,11 +55,16 @@ def test_a_step_arrives_and_its_onset_is_when_the_robot_left(rig):
     rig.make_ready(MIDDLE)
     marks, crossings_s = watch_crossings(rig.robot, ONSET_M)
     assert "not at state 0" in rig.step(1, 0, Grid().actions.index("up")).reason
-    marks.append(rig.pose())
-    assert rig.step(2, 12, Grid().actions.index("left")).success
+    for trial, (state, action) in enumerate([(12, "left"), (11, "right"), (12, "left")], 2):
+        marks.append(rig.pose())
+        assert rig.step(trial, state, Grid().actions.index(action)).success
     assert rig.pose().distance_m(Pose(-0.15, 0)) < 0.015
-    (onset,) = rig.wait_for(lambda: rig.onsets)
-    assert seconds(onset.header.stamp) == pytest.approx(crossings_s[0], abs=0.1)
+    rig.wait_for(lambda: len(rig.onsets) >= 3)
+    onsets_s = [seconds(onset.header.stamp) for onset in rig.onsets]
+    _, median_s, worst_s = sorted(abs(a - b) for a, b in zip(onsets_s, crossings_s, strict=True))
+    # The benchmark's worst is 16 ms. A busy machine may delay one reply, and with it one onset.
+    assert median_s < 0.02
+    assert worst_s < POLL_PERIOD_S
     assert rig.step(0, 11, Step.Goal.PLACE).success
 
 
@@ -120,3 +126,23 @@ def test_a_killed_drivers_successor_stops_the_wheels_first_and_a_signal_does_too
     assert rig.driver.wait() == 0
     assert not rig.radio.turning
     assert "Traceback" not in rig.driver.stderr
+
+
+def test_the_public_executor_also_stops_the_wheels_on_request_and_by_each_watchdog(
+    rig, monkeypatch
+):
+    if rig.driver.popen.poll() is None:
+        rig.driver.kill_all()
+    monkeypatch.setenv("TEACHBMI_EXECUTOR", "public")
+    rig.start_driver()
+    rig.wait_for(lambda: rig.says("not armed"))
+    faults = {
+        "stopped by the operator": lambda: rig.graph.trigger("robot/stop"),
+        "no heartbeat": lambda: setattr(rig, "beats", False),
+        "no pose": lambda: setattr(rig, "seen", lambda _: []),
+    }
+    for words, cause in faults.items():
+        rig.make_ready(MIDDLE)
+        rig.drive(*SPIN)
+        cause()
+        assert words in cause_of_hold(rig)
