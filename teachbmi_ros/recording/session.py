@@ -193,7 +193,11 @@ class Session:
             f"{name} breaks off; the {len(self.trials)} complete trials before that are used."
             for name in sorted(self.reader.damaged_files)
         ]
-        return [*self.about["notices"], *damage]
+        missing = [
+            f"{name} is missing, and with it a part of the run. Copy it into the bag's folder."
+            for name in self.reader.missing_files
+        ]
+        return [*self.about["notices"], *damage, *missing]
 
     def settings(self, model: type[SettingsT], section: str) -> SettingsT:
         return parse_settings(model, self.config.get(section, {}), f"The bag {self.path}")

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from teachbmi_ros.common.bag_files import BAG_ENDINGS
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.common.names import printable
 from teachbmi_ros.common.storage import read_bytes
@@ -32,7 +33,7 @@ class Source:
 
     @property
     def is_bag(self) -> bool:
-        return self.paths[0].is_dir() or self.paths[0].suffix in (".mcap", ".db3")
+        return self.paths[0].is_dir() or self.paths[0].name.endswith(BAG_ENDINGS)
 
     @property
     def place(self) -> Path:

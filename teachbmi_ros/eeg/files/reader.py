@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from teachbmi_ros.common.bag_files import BAG_ENDINGS, bag_files
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.files.limits import MAX_FILE_BYTES, MAX_VALUES, check_file_size
 from teachbmi_ros.eeg.files.recording import Recording
@@ -31,8 +32,7 @@ _FORMATS = {
     ".csv": ("CSV", _CSV),
     ".tsv": ("CSV", _CSV),
     ".txt": ("CSV", _CSV),
-    ".mcap": ("a bag", _BAG),
-    ".db3": ("a bag", _BAG),
+    **dict.fromkeys(BAG_ENDINGS, ("a bag", _BAG)),
 }
 _HEADER_OF = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
 _BIDS_FOLDER = re.compile(r"(sub|ses)-[A-Za-z0-9]+|eeg")
@@ -146,7 +146,7 @@ def _in_counting_order(path: Path) -> list[str]:
 
 
 def _is_bag(folder: Path) -> bool:
-    return any(any(folder.glob(pattern)) for pattern in ("*.mcap", "*.db3"))
+    return bool(bag_files(folder))
 
 
 def _checked(path: Path) -> Path:
