@@ -7,7 +7,7 @@ unexport PYTHONPATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH LD_LIBRARY_PATH
 PIP := $(BIN)/python -m pip install --constraint constraints.txt
 BUILT_FROM := $(wildcard teachbmi_msgs/*.* teachbmi_msgs/*/*.* build_support/*.py)
 
-.PHONY: install dev demo test lint bench
+.PHONY: install dev demo quick test lint bench
 
 install: $(VENV)/installed
 
@@ -15,6 +15,9 @@ dev: $(VENV)/installed-dev
 
 demo: install
 	$(BIN)/teachbmi run --robot wam --task grid --policy self-calibrating --actions 200 --speed 10 --console
+
+quick: dev
+	$(BIN)/python -m pytest --quick --numprocesses 2 --dist loadgroup $(TESTS)
 
 test: dev
 	$(BIN)/python -m pytest --numprocesses $(WORKERS) --dist loadgroup --no-loadscope-reorder $(TESTS)

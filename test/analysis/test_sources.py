@@ -84,6 +84,7 @@ def test_dimensions_are_counted_and_gaussian_ones_are_unstable():
     assert np.median(stability) < 0.8 < stability.max()
 
 
+@pytest.mark.slow
 def test_the_report_shows_the_components_the_filtered_wave_and_both_sloreta_views(planted):
     entry = Entry(Source(()), [], Preprocessing(), "auto", wide_cut=Cut(planted[0], None, None))
     text, *pictures = section("", sources, entry).blocks

@@ -36,6 +36,7 @@ def test_every_policy_runs_on_a_task_file(teachbmi, tmp_path, policy):
         assert all(reach["right"] for reach in run["reached"])
 
 
+@pytest.mark.slow
 def test_the_result_depends_on_the_seed_and_not_on_the_jobs(teachbmi):
     flags = [
         "--task",
@@ -54,6 +55,7 @@ def test_the_result_depends_on_the_seed_and_not_on_the_jobs(teachbmi):
     assert teachbmi("simulate", *flags, "--seed", 1).json != alone
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_result(teachbmi):
     flags = ("simulate", "--task", "grid", "--accuracy", 0.8, "--runs", 6, "--json")
     local = {"threads_per_worker": 2, "host": "127.0.0.1", "dashboard_address": None}
@@ -105,6 +107,7 @@ def test_a_saved_model_replaces_calibration(teachbmi, tmp_path):
     assert result["summary"]["right_goals"] > 20
 
 
+@pytest.mark.slow
 def test_an_adaptive_decoder_learns_from_confirmed_goals():
     before, later = (
         synthetic_trials(

@@ -16,6 +16,8 @@ from teachbmi_ros.recording.export import export_bag
 from teachbmi_ros.recording.results import score
 from teachbmi_ros.recording.session import read_session
 
+pytestmark = pytest.mark.slow
+
 TYPED = "<script>$x^$&"
 GRID = {
     "robot": "wam",

@@ -11,6 +11,8 @@ from teachbmi_ros.analysis.report.document import render, section
 from teachbmi_ros.analysis.report.reading import FileSettings, read_entry
 from teachbmi_ros.common.errors import InputError
 
+pytestmark = pytest.mark.slow
+
 LATENCIES_S = {"_early": 0.0, "<b>same": 0.0, "late": 0.08}
 PEOPLE = 4
 

@@ -25,6 +25,7 @@ def test_without_errps_the_wanted_goal_stays_secret():
     assert sum(rights) <= 1
 
 
+@pytest.mark.slow
 def test_a_button_calibration_stops_early_and_detects_sharp_turns():
     simulation = ArenaSimulation(ArenaSettings(calibration="button"), CLEAR, seed=4)
     rounds = CalibrationSettings(error_rate=0.5, block_trials=40, max_blocks=5)

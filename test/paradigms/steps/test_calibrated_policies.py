@@ -25,6 +25,7 @@ def simulate(task, accuracy, runs, actions, **policy):
 @pytest.mark.parametrize(
     ("name", "fewest", "most"), [("random", 1.8, 2.8), ("q-learning", 10.5, 14), ("bayes", 25, 31)]
 )
+@pytest.mark.slow
 def test_reaches_on_the_diamond_with_the_papers_accuracy(name, fewest, most):
     assert fewest <= simulate(Diamond(), 0.74, 200, 100, name=name).right_goals <= most
 
@@ -71,6 +72,7 @@ def test_an_invalid_assessment_teaches_nothing(policy_class):
     assert np.array_equal(policy.action_values(), before)
 
 
+@pytest.mark.slow
 def test_bayes_is_right_at_least_as_often_as_its_confidence_says():
     hasty, careful = (simulate(Grid(), 0.75, 25, 400, confidence=level) for level in (0.8, 0.98))
     assert 0.8 <= hasty.share_right < 0.95

@@ -46,6 +46,7 @@ def right_and_wrong(reached):
 
 
 @pytest.mark.parametrize("latency_s", [-0.15, 0.0, 0.15])
+@pytest.mark.slow
 def test_it_finds_goals_on_an_early_or_late_errp(latency_s):
     subject = SubjectSettings(errp_uv=11, latency_s=latency_s)
     trials = synthetic_trials(subject, 300, seed=1, error_rate=0.45)
@@ -76,6 +77,7 @@ def test_it_is_right_when_each_of_many_channels_adds_to_the_separation(height):
     assert wrong == 0
 
 
+@pytest.mark.slow
 def test_a_very_clear_errp_does_not_make_it_rule_out_the_true_goal():
     trials = synthetic_trials(SubjectSettings(errp_uv=100), 200, seed=1, error_rate=0.5)
     lowest = []
@@ -88,6 +90,7 @@ def test_a_very_clear_errp_does_not_make_it_rule_out_the_true_goal():
     assert sum(belief < 0.001 for belief in lowest) <= 1
 
 
+@pytest.mark.slow
 def test_it_learns_how_often_a_person_with_a_clear_errp_misjudges():
     clear = made_up(height=4)
     misjudged = np.random.default_rng(1).random(len(clear)) < 0.15
@@ -137,6 +140,7 @@ def test_what_it_learned_is_an_ordinary_decoder():
     assert decoder.error_wave.data_uv.max() == pytest.approx(1.0, abs=0.4)
 
 
+@pytest.mark.slow
 def test_a_warm_start_shortens_the_first_reach():
     earlier, today = SelfCalibrating(Grid()), made_up(height=1.0, seed=1)
     session(earlier, made_up(height=1.0), 200)

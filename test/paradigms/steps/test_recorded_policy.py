@@ -142,6 +142,7 @@ def test_a_new_bag_names_its_revision():
     assert yaml.safe_load(files["about.yaml"])["policy_revision"] == 99
 
 
+@pytest.mark.slow
 def test_the_export_and_the_report_say_that_the_policy_has_changed(teachbmi, tmp_path):
     bag, note = outdated("bayes", tmp_path), "revision 1 of the policy hasty"
     assert note in export_bag(bag, tmp_path / "trials.csv").notes[-1]

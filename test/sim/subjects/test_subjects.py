@@ -16,6 +16,7 @@ def trials():
     return synthetic_trials(SubjectSettings(), 1400, seed=0)
 
 
+@pytest.mark.slow
 def test_the_papers_decoder_scores_as_on_the_papers_people(trials):
     decoder = train_decoder("pca-lda", trials.subset(slice(350)))
     held_out = trials.subset(slice(350, None))
@@ -23,6 +24,7 @@ def test_the_papers_decoder_scores_as_on_the_papers_people(trials):
     assert balanced_accuracy_score(held_out.is_error, verdicts) == pytest.approx(0.74, abs=0.04)
 
 
+@pytest.mark.slow
 def test_the_errp_is_a_positive_then_a_negative_wave_at_fcz(trials):
     difference = trials.data_uv[trials.is_error].mean(0) - trials.data_uv[~trials.is_error].mean(0)
     wave, times_s = difference[CHANNELS.index("FCz")], trials.layout.times_s

@@ -41,6 +41,7 @@ def without_errps():
     return ArenaSimulation(ArenaSettings(), SubjectSettings(errp_uv=0), seed=3).mark(60, 0.5)
 
 
+@pytest.mark.slow
 def test_a_subject_without_errps_is_at_chance(without_errps):
     assert not without_errps.train(Recipe()).estimate.above_chance
 

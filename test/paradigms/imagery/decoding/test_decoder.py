@@ -79,6 +79,7 @@ def test_selection_finds_the_planted_pair():
     assert not selection.notes
 
 
+@pytest.mark.slow
 def test_on_noise_the_best_pair_looks_good_and_its_unbiased_estimate_does_not():
     flattered, unbiased = [], []
     for seed in range(4):

@@ -1,6 +1,7 @@
 """What Llera 2014 found on synthetic data, and the problem that it left open."""
 
 import numpy as np
+import pytest
 from support.imagery import gaussian_classes, synthetic_imagery
 
 from teachbmi_ros.paradigms.imagery.decoding.decoder import CommandDecoder
@@ -101,6 +102,7 @@ def test_errp_is_not_led_astray_by_one_command_given_again_and_again():
         assert (np.mean(outputs[100:] == 0) > 0.8) == holds
 
 
+@pytest.mark.slow
 def test_errp_keeps_up_with_the_synthetic_subjects_drift():
     actions = ["left", "right", "up", "down"] * 50
     drifting, steady = (
