@@ -25,7 +25,6 @@ from support.graph import Process, observer, start_run
 from support.gtec import Gtec
 from support.own_network import use_own_network
 
-from teachbmi_ros.analysis.conclusion import replay
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.recording.messages import seconds
 from teachbmi_ros.recording.session import Session, read_session
@@ -98,7 +97,8 @@ def harms_of(fault: str, seed: int, folder: Path) -> list[str]:
     harms += ["Traceback"] * ("Traceback" in run.stderr)
     try:
         session = read_session(folder / "bag")
-        harms += ["Replay differs"] * (not replay(session).result["identical"])
+        if not session.paradigm.replay(session).result["identical"]:
+            harms.append("Replay differs")
         harms += ["Limit broken"] * breaks_a_limit(session)
     except InputError:
         harms.append("Bag unreadable")

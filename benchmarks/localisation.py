@@ -30,6 +30,7 @@ from teachbmi_ros.robots.epuck.vision.lens import Lens
 from teachbmi_ros.robots.epuck.vision.lens_calibration import calibrate_lens
 from teachbmi_ros.robots.epuck.vision.settings import CameraSettings
 from teachbmi_ros.robots.epuck.vision.tracker import Tracker
+from teachbmi_ros.ros import device_topics
 from teachbmi_ros.teaching.tasks import Grid
 from teachbmi_ros.vision import markers
 
@@ -112,7 +113,7 @@ def node_cost(folder: Path) -> list[str]:
         start_node(folder, "simulated_camera", config),
         start_node(folder, "localizer", config) as localizer,
     ):
-        poses = graph.listen(epuck_topics.POSE)
+        poses = graph.listen(device_topics.POSE)
         graph.wait_for(lambda: poses)
         frames, process = graph.listen(epuck_topics.FRAMES), psutil.Process(localizer.popen.pid)
         graph.wait_for(lambda: frames)

@@ -9,6 +9,7 @@ from scipy import stats
 
 from teachbmi_ros.analysis.significance import fdr
 from teachbmi_ros.common.arrays import Bools, Floats
+from teachbmi_ros.decoding.installed import InstalledDecoder
 from teachbmi_ros.decoding.training import train_decoder
 from teachbmi_ros.eeg.epochs import Trials
 from teachbmi_ros.eeg.preprocessing import Preprocessing
@@ -27,7 +28,10 @@ class Pair(NamedTuple):
 
 
 def decode_directions(
-    trials: Trials, directions: np.ndarray, decoder: str, preprocessing: Preprocessing
+    trials: Trials,
+    directions: np.ndarray,
+    decoder: str | InstalledDecoder,
+    preprocessing: Preprocessing,
 ) -> list[Pair]:
     """Iturrate 2015: cross-validate the decoder on each pair of directions within a class."""
     pairs = []

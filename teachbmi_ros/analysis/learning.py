@@ -7,14 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import optimize, stats
 
-from teachbmi_ros.common.arrays import Floats, Ints
-from teachbmi_ros.paradigms.steps.offline import Simulation
+from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.recording.session import TrialRecord
-from teachbmi_ros.teaching.settings import PolicySettings
 from teachbmi_ros.teaching.tasks import GOAL_REACHED, NOT_ALLOWED, Task
 
 FEWEST_GOALS_TO_FIT = 4
-_RANDOM_ACTIONS = 20_000
 
 Run = Sequence[TrialRecord]
 
@@ -108,12 +105,3 @@ def _action_values(task: Task, decision: Any) -> Floats | None:
     if decision and len(decision.belief) == len(task.goals):
         return np.asarray(task.correct @ np.asarray(decision.belief, dtype=float))
     return None
-
-
-def goals_at_random(task: Task, n_actions: int) -> Ints:
-    """Shape (n_runs, n_actions): right goals so far in simulated runs of random actions."""
-    simulation = Simulation(task, PolicySettings(name="random"), 0.5, actions=n_actions)
-    reached = np.zeros((int(np.clip(_RANDOM_ACTIONS // n_actions, 20, 200)), n_actions), dtype=int)
-    for row, outcome in zip(reached, simulation.runs(len(reached)), strict=True):
-        row[[reach.action - 1 for reach in outcome.reached if reach.right]] = 1
-    return np.asarray(reached.cumsum(axis=1))

@@ -1,16 +1,9 @@
 """What the summaries of all kinds of experiment share."""
 
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from teachbmi_ros.recording.session import Session
-
-
-@dataclass(frozen=True)
-class Summary:
-    result: dict[str, Any]
-    text: str
 
 
 def session_keys(session: Session) -> dict[str, Any]:
@@ -30,13 +23,11 @@ def headline(session: Session) -> str:
 
 def describe_setup(session: Session) -> str:
     config = session.config
-    robot = config["robot"]
-    if robot != "cursor":
+    robot = session.robot.name
+    if session.robot.is_physical:
         robot = f"{'simulated' if config['hardware'] == 'sim' else 'real'} {robot}"
-    learner = config["policy"]["name"]
-    if session.paradigm == "hybrid":
-        learner = f"imagery ({config['imagery']['method']})"
-    return f"{learner} on {session.task_name}, {robot}, {_eeg_source(session)}"
+    method = session.paradigm.describe_method(config)
+    return f"{method} on {session.task_name}, {robot}, {_eeg_source(session)}"
 
 
 def _eeg_source(session: Session) -> str:

@@ -1,5 +1,7 @@
 """The short names under which flags and launch arguments set the configuration."""
 
+from teachbmi_ros import built_in
+
 CONFIG_KEYS = {
     "robot": "robot",
     "hardware": "hardware",
@@ -14,8 +16,7 @@ CONFIG_KEYS = {
     "speed": "speed",
     "seed": "seed",
     "out": "out",
-    "window": "arm.window",
-    "imagery": "imagery.enabled",
+    **{name: key for name, (key, _) in built_in.SWITCHES.items()},
     "console": "console.enabled",
     "nodes": "network.nodes",
     "namespace": "network.namespace",

@@ -11,11 +11,11 @@ from teachbmi_ros.bringup.graph import check_config, drives_here
 from teachbmi_ros.bringup.preflight import check_output, runs_here
 from teachbmi_ros.bringup.processes import node_command
 from teachbmi_ros.bringup.provenance import versions
-from teachbmi_ros.bringup.robots import robot_of
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.live.finding import Finding
 from teachbmi_ros.plugins.node_spec import NodeSpec
-from teachbmi_ros.teaching.registry import policy_name
+from teachbmi_ros.plugins.paradigm import paradigm_of
+from teachbmi_ros.plugins.robot import robot_of
 
 CONFIGURATION = "Configuration"
 _LIBRARIES = ("pylsl", "pybullet", "sklearn", "mne", "cv2", "serial")
@@ -34,8 +34,8 @@ def examine(load_config: Callable[[], Config]) -> Iterator[Finding]:
     except InputError as error:
         yield Finding(CONFIGURATION, False, str(error))
         return
-    policy = policy_name(config.policy.name)
-    summary = f"{policy} on {config.task}, {config.robot}, {config.subject.source}"
+    method = paradigm_of(config).describe_method(config.model_dump())
+    summary = f"{method} on {config.task}, {config.robot}, {config.subject.source}"
     yield Finding(CONFIGURATION, True, summary)
     yield _network(config)
     if runs_here(config, "recorder"):
@@ -98,15 +98,16 @@ def _amplifier(config: Config) -> list[Finding]:
     from teachbmi_ros.eeg.live.lsl import configure_lsl
 
     configure_lsl(open_network=config.network.open)
-    motor = config.imagery.channels if config.imagery.enabled else ()
-    return inspect_amplifier(config.eeg, errp_preprocessing(config), other_channels=motor)
+    others = paradigm_of(config).other_preprocessing(config)
+    channels = [channel for each in others for channel in each.channels]
+    return inspect_amplifier(config.eeg, errp_preprocessing(config), other_channels=channels)
 
 
 def _robot(config: Config) -> Finding:
-    find = robot_of(config).find
-    if config.hardware == "sim" or find is None:
+    robot = robot_of(config)
+    if config.hardware == "sim" or not robot.is_physical:
         return Finding("Robot", True, "simulated; add --hardware real to check a real one")
-    problem = find(config)
+    problem = robot.find(config)
     if problem and config.hardware == "auto":
         problem += " A run would fall back to the simulator."
     return Finding("Robot", not problem, problem or f"the {config.robot} answers, and is usable")

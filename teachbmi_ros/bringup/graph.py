@@ -1,7 +1,6 @@
 """The one description of the graph, which `ros2 launch` and `teachbmi run` both start."""
 
 import hashlib
-import importlib
 import itertools
 import json
 import logging
@@ -11,36 +10,37 @@ import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 from teachbmi_ros.bringup.config import Config
-from teachbmi_ros.bringup.console import settle_console, with_console
+from teachbmi_ros.bringup.console import (
+    DRIVER_ONSET_TOPIC,
+    display_times_onsets,
+    page_nodes,
+    settle_console,
+)
 from teachbmi_ros.bringup.filtering import lead_in_s
 from teachbmi_ros.bringup.preflight import check_output, check_subject, runs_here
 from teachbmi_ros.bringup.processes import node_command, node_environment
 from teachbmi_ros.bringup.provenance import task_file
-from teachbmi_ros.bringup.robots import robot_of
 from teachbmi_ros.bringup.splicing import fitted_to_recording
 from teachbmi_ros.common.errors import InputError, suggest
-from teachbmi_ros.plugins.node_spec import NodeSpec
-from teachbmi_ros.teaching.experiment_settings import paradigm_of
+from teachbmi_ros.plugins.node_spec import NodeSpec, with_parameters
+from teachbmi_ros.plugins.paradigm import all_paradigms, paradigm_of
+from teachbmi_ros.plugins.robot import available_robots, robot_of
 
 _log = logging.getLogger(__name__)
-_COMMON_TOPICS = ("experiment/status", "experiment/cue", "attachment", "diagnostics")
+_COMMON_TOPICS = ("experiment/status", "experiment/cue", "onset", "attachment", "diagnostics")
 # What one host could not do rightly if another had it otherwise.
 _SHARED_KEYS = {
     "robot",
     "hardware",
-    "arm",
     "seed",
     "speed",
     "preprocessing",
     "decoder",
     "policy",
     "calibration",
-    "arena",
-    "imagery",
 }
 
 
@@ -80,50 +80,67 @@ def plan_graph(config: Config) -> Graph:
         config = _listen_to_simulated_subject(config)
     for notice in notices:
         _log.warning("\n%s\n%s\n%s", "!" * 78, notice, "!" * 78)
-    nodes = _this_hosts(config, _all_nodes(config, notices))
+    nodes = _this_hosts(config, all_nodes(config, notices))
     common = {"clock_origin_s": time.time(), "follows_clock": not runs_here(config, "experiment")}
     return Graph(config, nodes, common | {"digest": _digest(config)}, claim)
 
 
 def check_config(config: Config) -> Config:
     """The configuration with what its keys imply, if it can be run. Looks for no device."""
-    implied = {"task": "arena"} if config.robot == "epuck" and not config.imagery.enabled else {}
+    implied = {}
+    # A robot's own task must not overrule a paradigm that was asked for.
+    if (task := robot_of(config).default_task) and paradigm_of(config) is all_paradigms()[0]:
+        implied["task"] = task
     if config.hardware != "sim" or config.eeg.stream:
         implied["subject.source"] = "person"
     config = settle_console(config.changed(implied | config.given()))
     check_subject(config)
-    robot_of(config).check(config, _paradigm(config).check(config))
+    _check_motion(config)
+    robot_of(config).check(config, paradigm_of(config).check(config))
     return config
 
 
 def drives_here(config: Config) -> bool:
-    driver = robot_of(config).nodes(config.changed({"hardware": "real"}))[0]
-    return runs_here(config, "robot") or runs_here(config, driver.name)
+    return runs_here(config, "robot") or runs_here(config, robot_of(config).driver)
 
 
-def _paradigm(config: Config) -> ModuleType:
-    """The module whose `check` and `nodes` describe this kind of experiment."""
-    name = paradigm_of(config.task, config.imagery.enabled)
-    folder = {"stepwise": "steps", "hybrid": "imagery"}.get(name, name)
-    return importlib.import_module(f"teachbmi_ros.paradigms.{folder}.bringup")
+def _check_motion(config: Config) -> None:
+    robot, motion = robot_of(config), paradigm_of(config).motion
+    if motion and motion not in robot.motions:
+        able = [each.name for each in available_robots() if motion in each.motions]
+        raise InputError(
+            f"The {robot.label} cannot do the task {config.task}. "
+            f"Set the robot to {' or '.join(able)}."
+        )
 
 
-def _all_nodes(config: Config, notices: list[str]) -> list[NodeSpec]:
-    nodes = [NodeSpec("eeg_acquisition", records=("eeg/info", "eeg/samples"))]
-    nodes = with_console(
-        config, nodes + robot_of(config).nodes(config) + _paradigm(config).nodes(config)
-    )
-    topics = [*_COMMON_TOPICS, *(topic for node in nodes for topic in node.records)]
-    nodes.append(
-        NodeSpec("recorder", parameters={"topics": topics, "lead_in_s": lead_in_s(config)})
-    )
-    essential = [node.name for node in nodes if node.essential and node.name != "experiment"]
-    conduct = {"nodes": essential, "notices": notices}
+def all_nodes(config: Config, notices: list[str]) -> list[NodeSpec]:
+    """Those of every host, as the robot, the paradigm and the pages declare them."""
+    paradigm = paradigm_of(config)
+    nodes = [
+        NodeSpec("eeg_acquisition", records=("eeg/info", "eeg/samples")),
+        *_robot_nodes(config),
+        *paradigm.nodes(config),
+        *page_nodes(config),
+    ]
+    experiment = paradigm.experiment(config)
+    topics = [*_COMMON_TOPICS, *(topic for node in [*nodes, experiment] for topic in node.records)]
+    recorded = {"topics": list(dict.fromkeys(topics)), "lead_in_s": lead_in_s(config)}
+    recorder = NodeSpec("recorder", parameters=recorded)
+    awaited = [node.name for node in [*nodes, recorder] if node.essential]
+    # Somebody else may start a robot's driver.
+    if (driver := robot_of(config).driver) and driver not in awaited:
+        awaited.append(driver)
+    return [*nodes, with_parameters(experiment, nodes=awaited, notices=notices), recorder]
+
+
+def _robot_nodes(config: Config) -> list[NodeSpec]:
+    """Where the display times the onsets, the driver's own go to it alone."""
+    robot = robot_of(config)
+    remaps = {"onset": DRIVER_ONSET_TOPIC} if display_times_onsets(config) else {}
     return [
-        replace(node, parameters={**node.parameters, **conduct})
-        if node.name == "experiment"
-        else node
-        for node in nodes
+        replace(node, remaps={**node.remaps, **remaps}) if node.name == robot.driver else node
+        for node in robot.nodes(config)
     ]
 
 
@@ -151,7 +168,7 @@ def _listen_to_simulated_subject(config: Config) -> Config:
 
 def _settle_hardware(config: Config) -> tuple[Config, list[str]]:
     robot = robot_of(config)
-    if config.hardware == "sim" or robot.find is None:
+    if config.hardware == "sim" or not robot.is_physical:
         return config, []
     if config.hardware == "auto" and config.network.nodes:
         raise InputError("Several hosts cannot agree on hardware auto. Set it to real or sim.")
@@ -200,7 +217,9 @@ def _new_out() -> str:
 
 
 def _digest(config: Config) -> str:
-    shared = config.model_dump(mode="json", include=_SHARED_KEYS)
+    keys = _SHARED_KEYS | {*robot_of(config).shared_settings}
+    keys |= {section for paradigm in all_paradigms() for section in paradigm.settings}
+    shared = config.model_dump(mode="json", include=keys)
     shared["onset_offset_s"] = config.eeg.onset_offset_s
     text = json.dumps(shared, sort_keys=True).encode() + (task_file(config) or config.task.encode())
     return hashlib.sha256(text).hexdigest()

@@ -3,17 +3,15 @@
 import platform
 from collections.abc import Sequence
 from importlib import metadata
-from pathlib import Path
 
 import yaml
 
 from teachbmi_ros import __version__
 from teachbmi_ros.bringup.config import Config
 from teachbmi_ros.common.storage import read_bytes
+from teachbmi_ros.plugins.paradigm import paradigm_of
 from teachbmi_ros.recording.contents import ABOUT_FILE, CONFIG_FILE, FORMAT_VERSION, TASK_FILE
-from teachbmi_ros.teaching.experiment_settings import paradigm_of
-from teachbmi_ros.teaching.registry import policy_class, policy_name
-from teachbmi_ros.teaching.task_files import BUILT_IN_TASKS
+from teachbmi_ros.teaching.registry import policy_name
 
 _LIBRARIES = ("numpy", "scipy", "scikit-learn", "pyriemann", "mne", "pylsl", "rclpy", "pybullet")
 
@@ -30,16 +28,14 @@ def versions() -> dict[str, str]:
 
 def task_file(config: Config) -> bytes | None:
     """The content of the user's own task; None for a built-in one."""
-    if config.task in (*BUILT_IN_TASKS, "arena"):
-        return None
-    return read_bytes(Path(config.task).expanduser(), "task file")
+    path = paradigm_of(config).task_path(config)
+    return read_bytes(path, "task file") if path else None
 
 
 def session_files(config: Config, notices: Sequence[str]) -> dict[str, bytes]:
     """The configuration is spelled out, so that a later release's defaults cannot alter it."""
     about = {"format_version": FORMAT_VERSION, "versions": versions(), "notices": list(notices)}
-    if paradigm_of(config.task, config.imagery.enabled) == "stepwise":
-        about["policy_revision"] = policy_class(config.policy.name).revision
+    about |= paradigm_of(config).provenance(config)
     settled = config.changed({"policy.name": policy_name(config.policy.name)})
     documents = {CONFIG_FILE: settled.model_dump(mode="json"), ABOUT_FILE: about}
     files = {

@@ -31,5 +31,5 @@ def plan_replay(values: Mapping[str, str]) -> Graph:
     config = load_config(None, overrides)
     watched = config.console.enabled
     parameters = {"bag": str(bag), "retrains": bool(values.get("decoder")), "watched": watched}
-    console = [NodeSpec("console", parameters={"live": False})] * watched
+    console = [NodeSpec("console", parameters={"live": False})] if watched else []
     return Graph(config, (NodeSpec("replay", parameters=parameters), *console))

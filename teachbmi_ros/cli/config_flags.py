@@ -3,13 +3,14 @@
 import argparse
 from typing import TYPE_CHECKING
 
+from teachbmi_ros import built_in
 from teachbmi_ros.bringup.arguments import CONFIG_KEYS
 
 if TYPE_CHECKING:
     from teachbmi_ros.bringup.config import Config
 
 _VALUES = {
-    "robot": ("NAME", "wam (default), epuck or cursor"),
+    "robot": ("NAME", "wam (default), epuck, cursor, or an installed one"),
     "hardware": ("MODE", "sim (default), real, or auto to fall back to simulation"),
     "task": ("T", "line, diamond (default), grid, arena (the e-puck's default), or a task file"),
     "policy": ("P", "bayes (default), self-calibrating, q-learning, ...; see docs/policies.md"),
@@ -26,8 +27,7 @@ _VALUES = {
     "namespace": ("NS", "ROS namespace"),
 }
 _SWITCHES = {
-    "window": "show the simulated arm in a window",
-    "imagery": "the person commands the robot by motor imagery, and ErrPs correct it",
+    **{name: text for name, (_, text) in built_in.SWITCHES.items()},
     "console": "serve the operator's console, and print its address",
     "open_network": "let DDS and LSL use the network, which they then trust",
 }

@@ -8,7 +8,12 @@ _PACKAGE = Path(__file__).parents[1]
 
 
 def node_module(name: str) -> str:
-    """The module of the executable `nodes/<name>.py`, in whichever folder that is."""
+    """The module of the executable `nodes/<name>.py`, in whichever folder that is.
+
+    A dotted name is a module of another package already.
+    """
+    if "." in name:
+        return name
     modules = _modules_in("nodes", "*/nodes", "*/*/nodes")
     if name not in modules:
         raise InputError(f"There is no node {name}. {suggest(name, modules)}")

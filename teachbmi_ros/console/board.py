@@ -1,13 +1,9 @@
 """A task laid flat, as both pages draw it."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from teachbmi_ros.paradigms.arena.layout import GOAL_RADIUS_M, build_arena
-from teachbmi_ros.paradigms.arena.settings import ArenaSettings
-from teachbmi_ros.robots.epuck import cells
 from teachbmi_ros.teaching.tasks import MOVES, NOT_ALLOWED, Task
 
 Point = tuple[float, float]
@@ -21,28 +17,6 @@ class Board:
     """The middle of each state's cell."""
     walls: list[tuple[Point, Point]]
     size: Point
-
-
-@dataclass(frozen=True)
-class Floor:
-    """The arena, or the part of it around a task, in the frame of the topic `pose`."""
-
-    size_m: Point
-    places_m: list[Point]
-    """Of the arena's goals, or of a task's cells."""
-    names: tuple[str, ...]
-    radius_m: float
-
-
-def lay_out_floor(settings: ArenaSettings, task: Task | None) -> Floor:
-    if task:
-        places_m = [(cell.x_m, cell.y_m) for cell in cells.lay_out(task, settings.size_m)]
-        spacing_m = min((math.dist(places_m[0], each) for each in places_m[1:]), default=0.1)
-        around_m = 2 * (np.abs(places_m).max(axis=0) + spacing_m)
-        width_m, depth_m = np.minimum(around_m, settings.size_m).tolist()
-        return Floor((width_m, depth_m), places_m, (), min(GOAL_RADIUS_M, 0.4 * spacing_m))
-    arena = build_arena(settings)
-    return Floor(arena.size_m, arena.places_m.tolist(), arena.names, GOAL_RADIUS_M)
 
 
 def lay_out(task: Task) -> Board:

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from teachbmi_ros.common.planar import Pose
 from teachbmi_ros.console.rig import Rig
+from teachbmi_ros.plugins.views import CalibrationButton
 from teachbmi_ros.recording.messages import Phase, seconds
 
 if TYPE_CHECKING:
@@ -48,7 +49,7 @@ class ParticipantDisplay:
         self._rig, self._times_onsets = rig, times_onsets
         self._on_onset, self._on_key = on_onset, on_key
         self._by_keyboard = rig.config.subject.source == "keyboard"
-        self._has_button = rig.task is None and rig.config.arena.calibration == "button"
+        self._has_button = rig.view(CalibrationButton) is not None
         self.changed = asyncio.Event()
         self.has_page = False
         self.shown = self.missed = 0
@@ -161,11 +162,11 @@ class ParticipantDisplay:
         if task and task.next_state(trial.state, trial.action) == trial.state:
             self._tap_trial = trial.trial
 
-    def on_imagery(self, period: Any) -> None:
-        if task := self._rig.task:
-            self._imagine(task.actions[period.action] if period.action >= 0 else "your move")
-            lasts_s = period.duration_s / self._rig.config.speed
-            asyncio.get_running_loop().call_later(lasts_s, self._imagine, "")
+    def on_prompt(self, movement: str, duration_s: float) -> None:
+        """Ask the participant to imagine a movement, for this long on the graph's clock."""
+        self._imagine(movement)
+        lasts_s = duration_s / self._rig.config.speed
+        asyncio.get_running_loop().call_later(lasts_s, self._imagine, "")
 
     def on_joints(self, joints: Any) -> None:
         self._move(joints, joints=dict(zip(joints.name, joints.position, strict=False)))

@@ -10,6 +10,7 @@ from sklearn.model_selection import StratifiedKFold, StratifiedShuffleSplit
 from teachbmi_ros.common.arrays import Bools, Floats, Ints
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.decoding.base import EpochClassifier
+from teachbmi_ros.decoding.installed import InstalledDecoder
 from teachbmi_ros.decoding.model import Decoder
 from teachbmi_ros.decoding.performance import SIGNIFICANCE, auc, chance_p_value, class_accuracies
 from teachbmi_ros.decoding.training import FEWEST_PER_CLASS, check_trials, train_decoder
@@ -49,7 +50,7 @@ class Evaluation:
 
 
 def evaluate_decoder(
-    name: str | EpochClassifier,
+    name: str | InstalledDecoder | EpochClassifier,
     trials: Trials,
     *,
     train_trials: int | None = None,

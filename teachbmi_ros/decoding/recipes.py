@@ -10,7 +10,6 @@ from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.decoding.base import EpochClassifier
 from teachbmi_ros.decoding.lda import AdaptiveLda, PcaLda, ShrinkageLda, ToeplitzLda
 from teachbmi_ros.decoding.model import View
-from teachbmi_ros.decoding.settings import check_decoder_name
 from teachbmi_ros.eeg.channels import FRONTO_CENTRAL, standard_name
 from teachbmi_ros.eeg.epochs import EpochLayout
 from teachbmi_ros.eeg.preprocessing import Preprocessing
@@ -36,7 +35,6 @@ def recipe(
     every, samples = np.arange(len(layout.channels)), np.eye(layout.n_times)
     if isinstance(decoder, EpochClassifier):
         return [Ingredient(View(every, samples), decoder)]
-    check_decoder_name(decoder)
     step = max(1, int(layout.sfreq / (_SAMPLES_PER_CYCLE * preprocessing.band_hz[1])))
     if decoder == "auto":
         return _auto(layout, max(step, math.ceil(layout.n_times / _MOST_AUTO_TIMES)))

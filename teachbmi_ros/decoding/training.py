@@ -7,11 +7,13 @@ import numpy as np
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.decoding.base import EpochClassifier, class_means, stratified_folds
 from teachbmi_ros.decoding.calibration import FALSE_ALARM_RATE, MISS_RATE, calibrate
+from teachbmi_ros.decoding.installed import InstalledDecoder
 from teachbmi_ros.decoding.latency import latency_shift_s, shifted
 from teachbmi_ros.decoding.model import Decoder, Member, for_channels
 from teachbmi_ros.decoding.performance import estimate_from
 from teachbmi_ros.decoding.recipes import Ingredient, recipe
 from teachbmi_ros.decoding.scorers import TINY
+from teachbmi_ros.decoding.settings import DECODER_NAMES, check_decoder_name
 from teachbmi_ros.eeg.epochs import Epoch, EpochLayout, Trials
 from teachbmi_ros.eeg.files.recording import ReadyMadeTrials
 from teachbmi_ros.eeg.preprocessing import Preprocessing
@@ -22,7 +24,7 @@ _NEARLY_A_SAMPLE = 0.99
 
 
 def train_decoder(
-    name: str | EpochClassifier,
+    name: str | InstalledDecoder | EpochClassifier,
     trials: Trials,
     *,
     seed: int = 0,
@@ -39,9 +41,7 @@ def train_decoder(
     if earlier is not None:
         check_trials(earlier, "Reusing a recording")
     preprocessing = preprocessing or Preprocessing()
-    if not isinstance(name, str) and "random_state" in name.get_params():
-        name = type(name)(**name.get_params(deep=False) | {"random_state": seed})
-    ingredients = recipe(name, trials.layout, preprocessing)
+    ingredients = recipe(_resolved(name, trials.layout, seed), trials.layout, preprocessing)
     labels, folds = trials.is_error, stratified_folds(trials.is_error, _FOLDS)
     scores, decisions = np.empty((2, len(trials)))
     for fold in folds:
@@ -56,7 +56,7 @@ def train_decoder(
         decoder = replace(decoder, preprocessing=_cutting(decoder.preprocessing, trials.layout))
     return replace(
         decoder,
-        name=name if isinstance(name, str) else type(name).__name__,
+        name=type(name).__name__ if isinstance(name, EpochClassifier) else str(name),
         members=tuple(replace(member, gain=gain * member.gain) for member in decoder.members),
         offset=gain * decoder.offset + offset,
         miss_rate=MISS_RATE,
@@ -75,6 +75,22 @@ def check_trials(trials: Trials, purpose: str, fewest: int = FEWEST_PER_CLASS) -
         )
     if not np.isfinite(trials.data_uv).all():
         raise InputError(f"{purpose} met trials with missing values. Leave those trials out.")
+
+
+def _resolved(
+    decoder: str | InstalledDecoder | EpochClassifier, layout: EpochLayout, seed: int
+) -> str | EpochClassifier:
+    """The name of a built-in decoder, or a seeded estimator."""
+    if isinstance(decoder, str):
+        check_decoder_name(decoder)
+        if decoder in DECODER_NAMES:
+            return decoder
+        decoder = InstalledDecoder(decoder)
+    if isinstance(decoder, InstalledDecoder):
+        return decoder.estimator(layout, seed)
+    if "random_state" in decoder.get_params():
+        return type(decoder)(**decoder.get_params(deep=False) | {"random_state": seed})
+    return decoder
 
 
 def _cutting(preprocessing: Preprocessing, layout: EpochLayout) -> Preprocessing:

@@ -6,18 +6,16 @@ from dataclasses import replace
 from std_msgs.msg import Header
 from teachbmi_msgs.msg import Onset
 
+from teachbmi_ros.bringup.config import BUILT_IN_SECTIONS
 from teachbmi_ros.bringup.console import DRIVER_ONSET_TOPIC, KEY_TOPIC
 from teachbmi_ros.bringup.host_clock import HostOffset
 from teachbmi_ros.console.display import ParticipantDisplay
 from teachbmi_ros.console.display_app import display_app
 from teachbmi_ros.console.rig import describe_rig
 from teachbmi_ros.console.server import PageServer
-from teachbmi_ros.paradigms.arena.ros import topics as arena_topics
-from teachbmi_ros.paradigms.imagery.ros import topics as imagery_topics
+from teachbmi_ros.plugins.views import CalibrationButton, MovementPrompt
 from teachbmi_ros.recording.messages import pose_of
-from teachbmi_ros.robots.arm.ros import topics as arm_topics
-from teachbmi_ros.robots.epuck.ros import topics as epuck_topics
-from teachbmi_ros.ros import topics
+from teachbmi_ros.ros import device_topics, topics
 from teachbmi_ros.ros.node import ERROR, OK, GraphNode, run_node
 
 _HEALTH_PERIOD_S = 0.1
@@ -26,8 +24,8 @@ _FAREWELL_S = 0.4
 
 class Display(GraphNode):
     config_keys = (
-        *("console", "robot", "hardware", "task", "arm", "epuck", "arena"),
-        *("subject.source", "experiment.free_goal"),
+        *("console", "robot", "hardware", "task", "subject.source", "experiment.free_goal"),
+        *BUILT_IN_SECTIONS,
     )
 
     def __init__(self) -> None:
@@ -35,7 +33,8 @@ class Display(GraphNode):
         times_onsets = self.declare("times_onsets", False, "Publish onset in the driver's place.")
         rig, settings = describe_rig(self.config), self.config.console
         self._onsets = topics.ONSET.publisher(self) if times_onsets else None
-        keys = topics.Topic(KEY_TOPIC, Header) if rig.task else arena_topics.BUTTON
+        button = rig.view(CalibrationButton)
+        keys = topics.Topic(button.topic if button else KEY_TOPIC, Header, latched=not button)
         self._keys = keys.publisher(self)
         self._display = display = ParticipantDisplay(
             rig,
@@ -47,17 +46,18 @@ class Display(GraphNode):
         port = settings.port and settings.port + 1
         self._server = PageServer(display_app(display), settings.host, port)
         inputs = {topics.STATUS: display.on_status, topics.CUE: display.on_cue}
-        # A cue that is heard late is over.
-        inputs[replace(imagery_topics.IMAGERY, latched=False)] = display.on_imagery
+        if prompt := rig.view(MovementPrompt):
+            cues = topics.declared_topic(prompt.topic, prompt.message_type)
+            inputs[cues] = lambda cue: display.on_prompt(*prompt.read(cue))
         if not rig.robot_is_real:
             inputs |= {
                 topics.CURSOR: display.on_cursor,
-                arm_topics.JOINT_STATES: display.on_joints,
-                epuck_topics.POSE: lambda each: display.on_pose(each, pose_of(each.pose)),
+                device_topics.JOINT_STATES: display.on_joints,
+                device_topics.POSE: lambda each: display.on_pose(each, pose_of(each.pose)),
             }
         if not times_onsets:
             inputs[topics.ONSET] = display.on_driver_onset
-        elif self.config.robot != "cursor":
+        elif rig.robot.is_physical:
             inputs[replace(topics.ONSET, name=DRIVER_ONSET_TOPIC)] = display.on_driver_onset
             inputs[replace(topics.TRIAL, depth=1)] = display.on_trial
         for topic, take in inputs.items():

@@ -143,7 +143,7 @@ class ErrpDecoder(GraphNode):
         from teachbmi_ros.decoding.training import train_decoder  # Slow to import.
 
         return train_decoder(
-            self.config.decoder.name,
+            self.config.decoder.choice,
             trials,
             seed=self.config.seed,
             preprocessing=self._assessor.preprocessing,

@@ -1,6 +1,5 @@
 """Publishes a bag as it happened, with its assessments and decisions made afresh."""
 
-import importlib
 import time
 from pathlib import Path
 from typing import Any
@@ -10,9 +9,8 @@ from rclpy.serialization import deserialize_message
 from teachbmi_msgs import msg
 
 from teachbmi_ros.common.errors import InputError
-from teachbmi_ros.paradigms.steps.replay import Replay
-from teachbmi_ros.paradigms.steps.summary import summarise_policy_replay
 from teachbmi_ros.recording.bag_reader import RawMessage
+from teachbmi_ros.recording.replayed import LiveReplay
 from teachbmi_ros.recording.session import TrialRecord, read_session
 from teachbmi_ros.ros import topics
 from teachbmi_ros.ros.messages import assessment_message, attachment_message, decision_message
@@ -39,32 +37,27 @@ class ReplayNode(GraphNode):
         bag = self.declare("bag", "", "The folder that a run recorded.")
         retrains = self.declare("retrains", False, "Train decoder.name on the bag's calibration.")
         self._watched = self.declare("watched", False, "Wait for a console's page, and stay on.")
-        decoder, model = self.config.decoder.name * retrains, self.config.decoder.model
-        self._session = read_session(Path(bag))
-        self._replay: Replay | None = None
-        if self._session.paradigm == "stepwise":
-            self._replay = Replay(self._session, decoder=decoder, model=model)
-        elif decoder or model:
+        decoder = self.config.decoder.name if retrains else ""
+        model = self.config.decoder.model
+        self._session = session = read_session(Path(bag))
+        self._replay = session.paradigm.live_replay(session, decoder=decoder, model=model)
+        if self._replay is None and (decoder or model):
             raise InputError(
-                f"The {self._session.paradigm} bag {bag} can only be published as it was recorded. "
+                f"The {session.paradigm.name} bag {bag} can only be published as it was recorded. "
                 "To score another decoder on it, use `teachbmi replay` without --console."
             )
-        self._replayed = iter(self._replay or ())
+        self._replayed = self._replay.trials if self._replay else iter(())
         self._records: list[TrialRecord] = []
         self._outlets: dict[str, Publisher] = {
             topic.name: topic.publisher(self) for topic in _AFRESH
         }
-        self._recorded_namespace = f"/{self._session.config['network']['namespace'].strip('/')}"
-        source = ", with its recorded decisions" if self._repeats_decisions else ""
+        repeats = self._replay and self._replay.repeats_decisions
+        source = ", with its recorded decisions" if repeats else ""
         self.report(OK, f"replaying {bag}{source}")
-
-    @property
-    def _repeats_decisions(self) -> bool:
-        return self._replay is not None and self._replay.recorded_policy is not None
 
     def run(self) -> None:
         for topic, type_name in self._session.reader.topics.items():
-            self._advertise(self._relative(topic), type_name)
+            self._advertise(self._session.relative(topic), type_name)
         if self._watched:
             for name, content in self._session.files.items():
                 self._outlets[topics.ATTACHMENT.name].publish(attachment_message(name, content))
@@ -76,25 +69,20 @@ class ReplayNode(GraphNode):
             first_s = first_s or raw.time_s
             due = started + (raw.time_s - first_s) / self.clock.speed
             self.spin_until(lambda: False, due - time.monotonic())
-            self._publish(self._relative(raw.topic), raw)
+            self._publish(self._session.relative(raw.topic), raw)
         self._records += [replayed.record for replayed in self._replayed]
         if self._watched:
             print("The replay is over. Its page stays up until Ctrl-C.", flush=True)
             super().run()
         elif self._replay:
-            print(summarise_policy_replay(self._session, self._records, self._replay).text)
+            print(self._replay.describe(self._records))
 
     def close(self) -> None:
         self.deliver(self._outlets[topics.OUTCOME.name])
 
-    def _relative(self, topic: str) -> str:
-        return topic.removeprefix(self._recorded_namespace.rstrip("/") + "/").lstrip("/")
-
     def _advertise(self, name: str, type_name: str) -> None:
         if name not in self._outlets and type_name.startswith(_STATE_TYPES):
-            package, _, type_class = type_name.rpartition("/")
-            message_type = getattr(importlib.import_module(package.replace("/", ".")), type_class)
-            plain = topics.Topic(name, message_type, latched=False)
+            plain = topics.declared_topic(name, type_name)
             topic = next((each for each in _KNOWN if each.name == name), plain)
             self._outlets[name] = topic.publisher(self)
 
@@ -105,7 +93,7 @@ class ReplayNode(GraphNode):
         elif name in self._outlets:
             self._outlets[name].publish(raw.serialized)
 
-    def _publish_afresh(self, replay: Replay, outcome: Any) -> None:
+    def _publish_afresh(self, replay: LiveReplay, outcome: Any) -> None:
         replayed = next(self._replayed, None)
         if replayed is None:
             return
@@ -114,7 +102,7 @@ class ReplayNode(GraphNode):
         assessment = assessment_message(record.trial, record.onset_s, replayed.assessment)
         self._outlets[topics.ASSESSMENT.name].publish(assessment)
         if replayed.decision:
-            policy = replay.recorded_policy or replay.learner.policy
+            policy = replay.policy()
             decision = decision_message(outcome.header, record.trial, replayed.decision, policy)
             self._outlets[topics.DECISION.name].publish(decision)
         outcome.reason, outcome.decoded = record.assessment.reason, record.decoded

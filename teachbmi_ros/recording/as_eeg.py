@@ -9,8 +9,7 @@ import numpy as np
 from teachbmi_ros.eeg.files.limits import check_signal_size
 from teachbmi_ros.eeg.files.recording import Event, Recording
 from teachbmi_ros.eeg.stream import Chunk
-from teachbmi_ros.paradigms.imagery.decoding.events import CUE_PREFIX
-from teachbmi_ros.paradigms.imagery.session import cued_periods
+from teachbmi_ros.recording.contents import CUE_PREFIX
 from teachbmi_ros.recording.session import Session, TrialRecord, read_session
 
 EVENT_CODES = {"correct": 1, "error": 2, "unlabelled": 3}
@@ -28,7 +27,7 @@ def read_bag(path: Path) -> Recording:
 
 def cue_events(session: Session) -> list[tuple[float, str]]:
     """The time and the event's name of each cue of imagery."""
-    return [(start_s, CUE_PREFIX + command) for start_s, command in cued_periods(session)]
+    return [(start_s, CUE_PREFIX + command) for start_s, command in session.paradigm.cues(session)]
 
 
 def event_name(record: TrialRecord) -> str:
@@ -39,7 +38,8 @@ def event_name(record: TrialRecord) -> str:
 
 def onset_event(session: Session, record: TrialRecord) -> str:
     """A steered move may go wrong seconds after its onset, so no ErrP is locked to that."""
-    return "unlabelled" if session.paradigm == "arena" and record.decoded else event_name(record)
+    is_locked = session.paradigm.is_event_locked or not record.decoded
+    return event_name(record) if is_locked else "unlabelled"
 
 
 def raw_recording(

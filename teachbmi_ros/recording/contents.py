@@ -7,3 +7,6 @@ TASK_FILE = "task.yaml"
 MODEL_FILE = "model.npz"
 DEALING_FILE = "dealing.yaml"
 POLICY_INPUTS = "policy-inputs/"
+
+CUE_PREFIX = "imagine/"
+"""Before the command, in the name of the event at which imagining it was cued."""

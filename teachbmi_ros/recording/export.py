@@ -15,9 +15,8 @@ import numpy as np
 
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.files.recording import Recording
-from teachbmi_ros.paradigms.imagery.decoding.events import CUE_PREFIX
-from teachbmi_ros.paradigms.steps.recorded_policy import revision_notes
 from teachbmi_ros.recording.as_eeg import EVENT_CODES, cue_events, onset_event, raw_recording
+from teachbmi_ros.recording.contents import CUE_PREFIX
 from teachbmi_ros.recording.export_trials import COLUMNS, as_csv, trial_rows
 from teachbmi_ros.recording.session import Session, read_session
 
@@ -71,7 +70,7 @@ def export_bag(
             f"Cannot write {out}: {error.strerror or error}. "
             "Choose another place, or free some room."
         ) from None
-    notes = (*recording.notes, *revision_notes(recorded))
+    notes = (*recording.notes, *recorded.paradigm.notes(recorded))
     return Exported(kind, path, len(rows if kind == "csv" else onsets), notes)
 
 
@@ -167,7 +166,9 @@ def _write_bids(
     if cues:
         kinds += f" {CUE_PREFIX}COMMAND marks the start of a cued period of imagery."
         # By the task's actions, so that the sessions of a dataset share their codes.
-        for code, action in enumerate(session.task.actions, max(codes.values()) + 1):
+        for code, action in enumerate(
+            session.paradigm.action_names(session), max(codes.values()) + 1
+        ):
             codes[CUE_PREFIX + action] = code
     extra = {"trial_type": kinds} | {
         name: text for name, text in COLUMNS.items() if name not in ("sample", "label")

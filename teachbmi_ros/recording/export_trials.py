@@ -6,8 +6,6 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from teachbmi_ros.paradigms.arena.layout import build_arena
-from teachbmi_ros.paradigms.arena.settings import ArenaSettings
 from teachbmi_ros.recording.as_eeg import event_name
 from teachbmi_ros.recording.session import Session
 
@@ -46,11 +44,7 @@ def as_text(text: str) -> str:
 
 def trial_rows(session: Session, onsets: Mapping[int, int]) -> list[dict[str, Any]]:
     """One row of `COLUMNS` for each trial, with None where there is no value."""
-    in_arena = session.paradigm == "arena"
-    if in_arena:
-        actions = build_arena(session.settings(ArenaSettings, "arena")).names
-    else:
-        actions = session.task.actions
+    actions = session.paradigm.action_names(session)
     rows = []
     for record in session.trials:
         evidence, has_goal = record.assessment, record.goal >= 0
@@ -61,7 +55,7 @@ def trial_rows(session: Session, onsets: Mapping[int, int]) -> list[dict[str, An
             "task": as_text(session.task_name),
             "phase": "calibration" if record.calibration else "control",
             "run": record.run,
-            "state": None if in_arena else record.state,
+            "state": record.state if session.paradigm.has_cells else None,
             "action": as_text(actions[record.action]),
             "goal": record.goal if has_goal else None,
             "label": event_name(record),

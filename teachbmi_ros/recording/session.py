@@ -13,11 +13,12 @@ from teachbmi_ros.common.yamlfiles import parse_yaml
 from teachbmi_ros.decoding.assessment import Assessment
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
+from teachbmi_ros.plugins.paradigm import Paradigm, paradigm_of
+from teachbmi_ros.plugins.robot import Robot, recorded_robot
 from teachbmi_ros.recording import messages
 from teachbmi_ros.recording.bag_reader import BagReader, RawMessage
 from teachbmi_ros.recording.contents import ABOUT_FILE, CONFIG_FILE, FORMAT_VERSION, TASK_FILE
 from teachbmi_ros.recording.messages import Phase
-from teachbmi_ros.teaching.experiment_settings import paradigm_of
 from teachbmi_ros.teaching.task_files import load_task, parse_task
 from teachbmi_ros.teaching.tasks import Task
 
@@ -167,12 +168,15 @@ class Session:
 
     @property
     def task_name(self) -> str:
-        return "arena" if self.paradigm == "arena" else self.task.name
+        return self.task.name if self.paradigm.has_cells else self.config["task"]
 
-    @property
-    def paradigm(self) -> str:
-        """stepwise, arena or hybrid."""
-        return paradigm_of(self.config["task"], self.config["imagery"]["enabled"])
+    @cached_property
+    def paradigm(self) -> Paradigm:
+        return paradigm_of(self.config)
+
+    @cached_property
+    def robot(self) -> Robot:
+        return recorded_robot(self.config)
 
     @property
     def preprocessing(self) -> Preprocessing:
@@ -210,6 +214,16 @@ class Session:
     def messages_of(self, message_type: str) -> Iterator[tuple[RawMessage, Any]]:
         """Every message of a type such as `sensor_msgs/msg/JointState`."""
         return self.reader.messages(lambda raw: raw.message_type == message_type)
+
+    def relative(self, topic: str) -> str:
+        """A recorded topic's name without the run's namespace."""
+        namespace = self.config["network"]["namespace"].strip("/")
+        return topic.removeprefix(f"/{namespace}/").lstrip("/")
+
+    def messages_on(self, topic: str) -> Iterator[Any]:
+        """Every message of a topic, by its relative name."""
+        for _, message in self.reader.messages(lambda raw: self.relative(raw.topic) == topic):
+            yield message
 
     def _note(self, name: str, message: Any) -> None:
         if name == "Outcome":

@@ -15,6 +15,7 @@ from teachbmi_ros.bringup.config import Config
 from teachbmi_ros.bringup.provenance import session_files
 from teachbmi_ros.common.errors import RunFault
 from teachbmi_ros.common.progress import Progress
+from teachbmi_ros.plugins.robot import robot_of
 from teachbmi_ros.ros import topics
 from teachbmi_ros.ros.messages import attachment_message
 from teachbmi_ros.ros.node import OK, WARN, GraphNode, Interrupted
@@ -37,8 +38,11 @@ class Conductor(GraphNode):
     def __init__(self) -> None:
         super().__init__("experiment")
         essential = self.declare("nodes", None, "The essential nodes.") or []
-        self.board = HealthBoard(essential)
-        self.roll_call = RollCall(self, self._far_from_us(essential), self.config.arm.timeout_s)
+        robot = robot_of(self.config)
+        self.board = HealthBoard(essential, robot.driver)
+        timeout_s = robot.node_timeout_s(self.config)
+        far = self._far_from_us(essential) if timeout_s else []
+        self.roll_call = RollCall(self, far, timeout_s or math.inf)
         notices = self.declare("notices", None, "What the bag should say about the run.") or []
         self.status = Status(phase=Status.WAITING)
         self.progress = Progress()
@@ -149,9 +153,9 @@ class Conductor(GraphNode):
         return self.config.experiment.patience_s or (math.inf if attended else 60.0)
 
     def _far_from_us(self, names: list[str]) -> list[str]:
-        """Those on other hosts, if the arm is real. A simulation on a busy machine may dawdle."""
+        """Those on other hosts, if the robot is real. A simulation on a busy machine may dawdle."""
         here = self.config.network.nodes
-        if self.config.robot != "wam" or self.config.hardware == "sim" or not here:
+        if self.config.hardware == "sim" or not here:
             return []
         return [name for name in names if name not in here]
 

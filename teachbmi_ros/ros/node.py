@@ -19,7 +19,7 @@ from rclpy.signals import SignalHandlerOptions
 from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 
-from teachbmi_ros.bringup.config import Config
+from teachbmi_ros.bringup.config import Config, config_class
 from teachbmi_ros.bringup.network import configure_dds
 from teachbmi_ros.common.clock import GraphClock
 from teachbmi_ros.common.errors import InputError, RunFault
@@ -134,13 +134,23 @@ class GraphNode(Node):
 
     def _declare_config(self) -> Config:
         keys = ("speed", *self.config_keys)
+        values = self._declare_keys(Config, keys)
+        # Only now is it known which installed robot or decoder adds settings.
+        model = config_class(values, keys)
+        if "robot" in keys:
+            keys += tuple(model.model_fields.keys() - Config.model_fields.keys())
+        values |= self._declare_keys(model, keys)
+        return parse_settings(model, values, f"The parameters of {self.get_name()}")
+
+    def _declare_keys(self, model: type[Config], keys: tuple[str, ...]) -> dict[str, Any]:
+        """Declare those of these keys and sections that are new. Returns the values given."""
         values = {}
-        for key, (default, description) in describe(Config).items():
-            if key in keys or key.partition(".")[0] in keys:
+        for key, (default, description) in describe(model).items():
+            if (key in keys or key.partition(".")[0] in keys) and not self.has_parameter(key):
                 typed = (list(default) or None) if isinstance(default, tuple) else default
                 if (value := self.declare(key, typed, description)) != typed:
                     values[key] = value
-        return parse_settings(Config, values, f"The parameters of {self.get_name()}")
+        return values
 
     def _publish_health(self) -> None:
         level, message, values = self._health

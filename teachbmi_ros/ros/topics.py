@@ -1,5 +1,6 @@
 """The core topics, each with its one type and quality of service. Names are relative."""
 
+import importlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -30,6 +31,17 @@ class Topic:
 
     def subscribe(self, node: Node, callback: Callable[[Any], object]) -> Subscription:
         return node.create_subscription(self.message_type, self.name, callback, self.qos)
+
+
+def message_class(type_name: str) -> Any:
+    """The class of a type such as `sensor_msgs/msg/JointState`."""
+    package, _, name = type_name.rpartition("/")
+    return getattr(importlib.import_module(package.replace("/", ".")), name)
+
+
+def declared_topic(name: str, type_name: str, depth: int = 100) -> Topic:
+    """One that a view or a bag names. Not being latched, it hears any reliable publisher."""
+    return Topic(name, message_class(type_name), depth, latched=False)
 
 
 EEG_INFO = Topic("eeg/info", msg.EegInfo, depth=1)

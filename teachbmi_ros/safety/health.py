@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from teachbmi_ros.common.errors import RunFault
 
 _SILENCE_S = 10.0
-# These are placed anew after a restart. Any other node would have forgotten the run so far.
-_DEVICES = ("wam_driver", "epuck_driver", "cursor")
 
 
 @dataclass(frozen=True)
@@ -21,7 +19,9 @@ class _Report:
 class HealthBoard:
     """The latest report of each essential node. Times are readings of a steady clock."""
 
-    def __init__(self, names: Iterable[str]) -> None:
+    def __init__(self, names: Iterable[str], driver: str = "") -> None:
+        # The robot is placed anew after a restart. Any other node would have forgotten the run.
+        self._driver = driver
         self._reports: dict[str, _Report | None] = dict.fromkeys(names)
         self._have_started: set[str] = set()
         self._has_begun = False
@@ -66,7 +66,7 @@ class HealthBoard:
         self.restarts += 1
         if self._has_begun and (name, new) in self._replaced:
             self._fault = f"The node {name} runs twice. Name it in one host's network.nodes only."
-        elif self._has_begun and name not in _DEVICES:
+        elif self._has_begun and name != self._driver:
             self._fault = self._fault or (
                 f"The node {name} was restarted, and knows nothing of the run so far. "
                 "Start the run again on every host."

@@ -39,8 +39,3 @@ class ExperimentSettings(Settings):
         description="How long to hold for a lost stream or a stopped robot before failing; "
         "by default a minute in simulation, and no limit with a person or hardware.",
     )
-
-
-def paradigm_of(task: str, imagery: bool) -> str:
-    """The kind of experiment: it decides which nodes run and how a bag is replayed."""
-    return "hybrid" if imagery else "arena" if task == "arena" else "stepwise"

@@ -2,10 +2,11 @@
 
 import os
 from collections.abc import Mapping
-from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 
-from teachbmi_ros.common.errors import InputError, suggest
+from teachbmi_ros import built_in
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.common.registry import Registry
 from teachbmi_ros.common.storage import read_bytes
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.teaching import repertoire
@@ -13,16 +14,8 @@ from teachbmi_ros.teaching.policy import WARM_START_FILE, Policy, saved_policy_f
 from teachbmi_ros.teaching.settings import PolicySettings
 from teachbmi_ros.teaching.tasks import Task
 
-ENTRY_POINT_GROUP = "teachbmi_ros.policies"
+POLICIES = Registry("policy", "teachbmi_ros.policies", built_in.POLICIES)
 DEFAULT_POLICY = "bayes"
-_BUILT_IN = {
-    "bayes": "bayes:Bayes",
-    "self-calibrating": "self_calibrating:SelfCalibrating",
-    "q-learning": "q_learning:QLearning",
-    "policy-matching": "policy_matching:PolicyMatching",
-    "bhattacharyya": "bhattacharyya:Bhattacharyya",
-    "random": "random_walk:RandomWalk",
-}
 
 
 def policy_name(name: str) -> str:
@@ -31,21 +24,7 @@ def policy_name(name: str) -> str:
 
 
 def policy_class(name: str) -> type[Policy]:
-    name = policy_name(name)
-    if name in _BUILT_IN:
-        target = f"teachbmi_ros.paradigms.steps.policies.{_BUILT_IN[name]}"
-        return EntryPoint(name, target, ENTRY_POINT_GROUP).load()
-    installed = {entry.name: entry for entry in entry_points(group=ENTRY_POINT_GROUP)}
-    if name not in installed:
-        raise InputError(f"There is no policy {name}. {suggest(name, [*_BUILT_IN, *installed])}")
-    origin = f"The policy {name} ({installed[name].value})"
-    try:
-        found = installed[name].load()
-    except Exception as error:  # Another package's code can fail in any way.
-        raise InputError(f"{origin} cannot be loaded: {error!r}. Mend its package.") from None
-    if not (isinstance(found, type) and issubclass(found, Policy)):
-        raise InputError(f"{origin} is not a policy. Derive it from teachbmi_ros.Policy.")
-    return found
+    return POLICIES.load(policy_name(name), Policy)
 
 
 def policy_files(settings: PolicySettings) -> dict[str, bytes]:

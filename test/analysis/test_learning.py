@@ -5,6 +5,7 @@ import pytest
 
 from teachbmi_ros.analysis import learning
 from teachbmi_ros.decoding.assessment import Assessment
+from teachbmi_ros.paradigms.steps.report import goals_at_random
 from teachbmi_ros.recording.session import TrialRecord
 from teachbmi_ros.teaching.tasks import Diamond, Line
 
@@ -48,4 +49,4 @@ def test_only_visited_cells_count_and_knowing_nothing_scores_chance(values, opti
 
 
 def test_random_actions_reach_as_many_goals_as_in_the_paper():
-    assert learning.goals_at_random(Diamond(), 100)[:, -1].mean() == pytest.approx(2.32, abs=0.4)
+    assert goals_at_random(Diamond(), 100)[:, -1].mean() == pytest.approx(2.32, abs=0.4)

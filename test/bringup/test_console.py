@@ -1,10 +1,9 @@
 import pytest
 
-from teachbmi_ros.bringup import robots
 from teachbmi_ros.bringup.config import parse_config
-from teachbmi_ros.bringup.console import settle_console, with_console
+from teachbmi_ros.bringup.console import settle_console
+from teachbmi_ros.bringup.graph import all_nodes
 from teachbmi_ros.common.errors import InputError
-from teachbmi_ros.paradigms.steps import bringup as stepwise
 
 
 def settled(**keys):
@@ -12,9 +11,7 @@ def settled(**keys):
 
 
 def nodes_of(**keys):
-    config = settled(**keys)
-    nodes = robots.robot_of(config).nodes(config) + stepwise.nodes(config)
-    return {node.name: node for node in with_console(config, nodes)}
+    return {node.name: node for node in all_nodes(settled(**keys), notices=[])}
 
 
 def test_the_pages_run_only_when_asked_for_and_only_the_display_is_essential():

@@ -10,7 +10,7 @@ from teachbmi_ros.safety.health import HealthBoard
 
 def board_after(name, *, before, during):
     """The node reports from these processes, before the first phase and during it."""
-    board = HealthBoard([name])
+    board = HealthBoard([name], driver="epuck_driver")
     for process in before:
         board.note(name, True, "ready", 0, process)
     board.begin()

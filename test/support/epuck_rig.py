@@ -13,11 +13,10 @@ from teachbmi_msgs.action import Step
 from teachbmi_msgs.msg import Status
 
 from teachbmi_ros.recording.messages import pose_of
-from teachbmi_ros.robots.epuck.ros import topics as epuck_topics
 from teachbmi_ros.robots.epuck.sim.overhead_camera import OverheadCamera, Viewpoint
 from teachbmi_ros.robots.epuck.vision.lens import write_lens
 from teachbmi_ros.robots.epuck.vision.settings import CameraSettings
-from teachbmi_ros.ros import topics
+from teachbmi_ros.ros import device_topics, topics
 from teachbmi_ros.ros.messages import to_stamp
 
 ARENA_M, SIZE_PX = (0.8, 0.8), (400, 300)
@@ -42,9 +41,9 @@ class EpuckRig:
         self.velocity, self.beats, self.seen = None, True, lambda pose: [pose]
         """What is sent on cmd_vel, whether the experiment lives, and the markers in view."""
         node = self.graph.node
-        self._commands = epuck_topics.CMD_VEL.publisher(node)
+        self._commands = device_topics.CMD_VEL.publisher(node)
         self._statuses = topics.STATUS.publisher(node)
-        self._frames = node.create_publisher(Image, IMAGE_TOPIC, epuck_topics.LATEST_ONLY)
+        self._frames = node.create_publisher(Image, IMAGE_TOPIC, device_topics.LATEST_ONLY)
         self._steps = ActionClient(node, Step, topics.STEP_ACTION)
         self.health, self.onsets = {}, self.graph.listen(topics.ONSET)
         topics.DIAGNOSTICS.subscribe(
@@ -74,7 +73,7 @@ class EpuckRig:
         self.wait_for(lambda: not self.radio.turning)
         with self.robot.now():
             self.robot.world.carry_to(pose)
-        poses = self.graph.listen(epuck_topics.POSE)
+        poses = self.graph.listen(device_topics.POSE)
         poses.clear()
         self.wait_for(
             lambda: (

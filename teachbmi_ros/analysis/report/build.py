@@ -16,7 +16,7 @@ from teachbmi_ros.analysis.report import (
 )
 from teachbmi_ros.analysis.report.cells import Study
 from teachbmi_ros.analysis.report.design import Source
-from teachbmi_ros.analysis.report.document import Chapter, Section, number, render, section
+from teachbmi_ros.analysis.report.document import Chapter, Section, Table, number, render, section
 from teachbmi_ros.analysis.report.entry import Entry
 from teachbmi_ros.analysis.report.reading import FileSettings, read_entry
 from teachbmi_ros.common.errors import InputError
@@ -50,13 +50,14 @@ def write_report(
 
 def _chapter(entry: Entry, locate_sources: bool) -> Chapter:
     session, source = entry.session, entry.source
-    sections = [section("Outcome", learning_sections.outcome, session)] if session else []
+    own = session.paradigm.report_sections(session) if session else []
+    sections = [section("Outcome", learning_sections.outcome, session, not own)] if session else []
     sections.append(section("Error-related potential", erp_sections.potentials, entry))
     if has_trials := bool(entry.cut and len(entry.cut.trials)):
         sections += _trial_sections(entry)
-    if session and session.paradigm == "stepwise" and control_runs(session.trials):
-        sections.append(section("Learning", learning_sections.goals, session))
-        sections.append(section("Belief and path", learning_sections.belief_and_path, session))
+    sections += own
+    if session and (rows := session.robot.report(session.messages_on)):
+        sections.append(Section("Robot", [Table(("Item", "Value"), list(rows.items()))]))
     if has_trials:
         sections.append(section("Features", decoding_sections.fisher_features, entry))
     if locate_sources:
@@ -78,7 +79,7 @@ def _trial_sections(entry: Entry) -> list[Section]:
         section("Single trials", erp_sections.single_trials, entry),
         section("Accuracy", decoding_sections.accuracy, entry),
     ]
-    if entry.session and entry.session.paradigm != "arena":
+    if entry.session and entry.session.paradigm.has_cells:
         sections.append(section("Direction check", decoding_sections.direction_check, entry))
     return sections
 
@@ -90,7 +91,7 @@ def _facts(entry: Entry) -> dict[str, str]:
     reasons, total = record_sections.rejections(entry)
     if total:
         facts["Valid epochs"] = f"{total - reasons.total()} of {total}"
-    if not (entry.session and entry.session.paradigm == "arena"):  # Its detector cuts no epochs.
+    if entry.is_event_locked:
         with suppress(InputError):
             how = "live" if entry.verdicts.online else "offline"
             facts[f"Balanced accuracy, {how}"] = number(entry.verdicts.balanced_accuracy, ".1%")

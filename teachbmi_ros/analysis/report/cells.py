@@ -71,7 +71,7 @@ class Cell:
 
     @property
     def runs(self) -> list[tuple[Session, learning.Run]]:
-        sessions = [e.session for e in self.entries if e.session and e.session.paradigm != "arena"]
+        sessions = [e.session for e in self.entries if e.session and e.session.paradigm.has_cells]
         return [(session, run) for session in sessions for run in control_runs(session.trials)]
 
     @property

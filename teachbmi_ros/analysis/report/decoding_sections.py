@@ -38,7 +38,7 @@ def accuracy(entry: Entry) -> Iterator[Block]:
     ratios, is_error = verdicts.ratios, verdicts.is_error
     hits = (ratios > 0) == is_error
     how = f"These are the verdicts given live on the {len(hits)} valid control actions."
-    if entry.session and entry.session.paradigm == "arena":
+    if not entry.is_event_locked:
         how = (
             f"The {len(hits)} scripted trials were cut at their onsets and cross-validated. That "
             "is easier than the live detection under Outcome, which knows no onset."

@@ -13,6 +13,7 @@ from teachbmi_ros.analysis.spectra import Spectrum
 from teachbmi_ros.common.arrays import Bools, Floats
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.decoding.evaluation import splits
+from teachbmi_ros.decoding.installed import InstalledDecoder
 from teachbmi_ros.decoding.training import train_decoder
 from teachbmi_ros.eeg.epochs import Trials
 from teachbmi_ros.eeg.preprocessing import Preprocessing
@@ -47,7 +48,7 @@ class Entry:
     source: Source
     badges: list[Badge]
     preprocessing: Preprocessing
-    decoder: str
+    decoder: str | InstalledDecoder
     session: Session | None = None
     notes: list[str] = field(default_factory=list)
     labels: dict[str, bool] = field(default_factory=dict)
@@ -64,6 +65,11 @@ class Entry:
     wide_cut: Cut | None = None
     """Longer and finer ones, to look at."""
     why_no_trials: str = "There is no trial with a known label."
+
+    @property
+    def is_event_locked(self) -> bool:
+        """False for a bag whose decoder had no trigger, and so cut no epochs."""
+        return self.session is None or self.session.paradigm.is_event_locked
 
     def epochs(self, *, wide: bool = False) -> Cut:
         """Raises an InputError, which a section shows as a notice, if there are none."""
@@ -84,7 +90,7 @@ class Entry:
     @cached_property
     def verdicts(self) -> Verdicts:
         """Those of the control phase if there are any, or else cross-validated as by `evaluate`."""
-        if self.session and self.session.paradigm != "arena":
+        if self.session and self.is_event_locked:
             known = [t for t in self.session.trials if t.goal >= 0 and t.assessment.valid]
             if live := [t for t in known if t.decoded and not t.calibration]:
                 return Verdicts(
@@ -104,5 +110,5 @@ class Entry:
 
 
 def direction_of(session: Session, trial: TrialRecord) -> str:
-    action = "" if session.paradigm == "arena" else session.task.actions[trial.action]
+    action = session.task.actions[trial.action] if session.paradigm.has_cells else ""
     return action if action in MOVES else ""

@@ -37,8 +37,8 @@ def potentials(entry: Entry) -> Iterator[Block]:
     waves = {label: trials.data_uv[trials.is_error == label, row] for label in (False, True)}
     if channel != "FCz":
         yield Text(f"There is no channel FCz, so {channel} is shown.", "notice")
-    if entry.session and entry.session.paradigm == "arena":
-        yield Text("Errors are cut at the start of a scripted turn, and correct drives at random.")
+    if entry.session and entry.session.paradigm.epochs_note:
+        yield Text(entry.session.paradigm.epochs_note)
     figure = new_figure()
     n_classes = sum(len(each) > 0 for each in waves.values())
     panels = figure.subplots(1, n_classes, squeeze=False, sharey=True)[0]

@@ -16,14 +16,15 @@ from teachbmi_ros.analysis.report.document import Badge
 from teachbmi_ros.analysis.report.entry import Cut, Entry, direction_of
 from teachbmi_ros.analysis.spectra import background_spectrum, response_spectrum
 from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.decoding.installed import InstalledDecoder
 from teachbmi_ros.decoding.loading import load_most_trials
+from teachbmi_ros.decoding.settings import decoder_choice
 from teachbmi_ros.eeg.epochs import Trials
 from teachbmi_ros.eeg.files.cutting import ContinuousCutter, make_cutter
 from teachbmi_ros.eeg.files.events import label_events
 from teachbmi_ros.eeg.files.reader import read_recordings
 from teachbmi_ros.eeg.files.recording import Recording
 from teachbmi_ros.eeg.preprocessing import InvalidEpoch, Preprocessing
-from teachbmi_ros.paradigms.steps.recorded_policy import revision_notes
 from teachbmi_ros.recording.as_eeg import raw_recording
 from teachbmi_ros.recording.session import Session, TrialRecord, read_session
 
@@ -37,7 +38,7 @@ class FileSettings:
 
     error: str = ""
     correct: str = ""
-    decoder: str = "auto"
+    decoder: str | InstalledDecoder = "auto"
     preprocessing: Preprocessing = field(default_factory=Preprocessing)
 
 
@@ -56,15 +57,15 @@ def _read_bag(source: Source) -> Entry:
     recording, onsets = raw_recording(session)
     raw_uv = np.vstack([recording.data_uv, *recording.other_channels.values()])
     recording = replace(recording, data_uv=session.stream.eeg(raw_uv))
-    decoder = session.config["decoder"]["name"]
+    decoder = decoder_choice(session.config["decoder"])
     entry = Entry(source, _bag_badges(session), session.preprocessing, decoder, session)
-    entry.notes += [*recording.notes, *revision_notes(session)]
+    entry.notes += [*recording.notes, *session.paradigm.notes(session)]
     marks = [
         Mark(onsets[trial.trial], trial.is_error, direction_of(session, trial))
         for trial in session.trials
         if trial.goal >= 0 and trial.trial in onsets and _is_time_locked(session, trial)
     ]
-    if session.paradigm == "arena":
+    if not entry.is_event_locked:
         entry.why_no_trials = "There is no scripted trial, and only those have an onset to cut at."
     elif session.trials and all(trial.goal < 0 for trial in session.trials):
         entry.why_no_trials = "Only the person knew the goal, so no trial has a label."
@@ -164,8 +165,8 @@ def _cut(
 
 
 def _is_time_locked(session: Session, trial: TrialRecord) -> bool:
-    """In the arena a move may turn wrong at any moment; a scripted turn has a known one."""
-    return session.paradigm != "arena" or (not trial.decoded and trial.assessment.valid)
+    """A steered move may turn wrong at any moment; a scripted turn has a known one."""
+    return session.paradigm.is_event_locked or (not trial.decoded and trial.assessment.valid)
 
 
 def _bag_badges(session: Session) -> list[Badge]:
@@ -175,7 +176,7 @@ def _bag_badges(session: Session) -> list[Badge]:
         "synthetic": Badge("Simulated EEG", "simulated"),
         "keyboard": Badge("Simulated EEG, from key presses", "simulated"),
     }.get(config["subject"]["source"], Badge("Simulated subject, recorded trials", "simulated"))
-    if config["robot"] == "cursor":
+    if not session.robot.is_physical:
         return [subject]
     kind = "simulated" if config["hardware"] == "sim" else "real"
     return [subject, Badge(f"{kind.capitalize()} robot", kind)]

@@ -67,7 +67,7 @@ def _latency(session: Session) -> Iterator[Block]:
         for name, values in delays_s.items()
         if values
     ]
-    if rows and session.paradigm != "arena":
+    if rows and session.paradigm.is_event_locked:
         header = ("Latency", "Trials", "Median (ms)", "95th percentile (ms)", "Longest (ms)")
         caption = (
             f"The run went at speed {speed:g}: onsets are in its time, decisions in real time."
@@ -96,7 +96,9 @@ def provenance(entry: Entry) -> Iterator[Block]:
                 yield Text(content.decode(errors="replace"), "listing", title)
     else:
         preprocessing = entry.preprocessing.model_dump(mode="json")
-        settings = {"preprocessing": preprocessing, "decoder": {"name": entry.decoder}}
+        is_built_in = isinstance(entry.decoder, str)
+        decoder = {"name": entry.decoder} if is_built_in else vars(entry.decoder)
+        settings = {"preprocessing": preprocessing, "decoder": decoder}
         yield Text(
             yaml.safe_dump(settings, allow_unicode=True), "listing", "Settings of the analysis"
         )

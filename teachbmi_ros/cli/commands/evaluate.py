@@ -71,7 +71,7 @@ def _fresh(
 
     with naming(arguments.files):
         evaluation = evaluate_decoder(
-            config.decoder.name,
+            config.decoder.choice,
             _as_asked(trials, arguments),
             train_trials=arguments.train_trials,
             seed=arguments.seed,

@@ -21,13 +21,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from teachbmi_ros.analysis.conclusion import replay
     from teachbmi_ros.recording.session import read_session
 
     if arguments.speed and not arguments.console:
         raise InputError("--speed is the pace of the console. Add --console, or remove --speed.")
     session = read_session(arguments.bag)
-    summary = replay(session, decoder=arguments.decoder or "", model=arguments.model or "")
+    decoder, model = arguments.decoder or "", arguments.model or ""
+    summary = session.paradigm.replay(session, decoder=decoder, model=model)
     print_result(arguments, summary.result, summary.text)
     return _watch(arguments) if arguments.console else 0
 

@@ -50,7 +50,7 @@ def run(arguments: argparse.Namespace) -> None:
     write_report(
         sources,
         arguments.out.expanduser(),
-        settings=FileSettings(*names, config.decoder.name, config.preprocessing),
+        settings=FileSettings(*names, config.decoder.choice, config.preprocessing),
         locate_sources=arguments.sources,
         progress=partial(
             tqdm, unit="recording", leave=False, disable=None if len(sources) < 2 else False

@@ -30,7 +30,7 @@ def run(arguments: argparse.Namespace) -> None:
 
     with naming(arguments.files):
         decoder = train_decoder(
-            config.decoder.name, trials, preprocessing=preprocessing, earlier=earlier
+            config.decoder.choice, trials, preprocessing=preprocessing, earlier=earlier
         )
     decoder.save(arguments.out)
     estimate = decoder.estimate

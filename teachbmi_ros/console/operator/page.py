@@ -9,9 +9,9 @@ from nicegui import Client, ui
 
 from teachbmi_ros.console.operator import signal_views, status_views, task_views, trial_views
 from teachbmi_ros.console.operator.controls import Call, Controls
-from teachbmi_ros.console.operator.detections import SHOWN_S, detector_view
 from teachbmi_ros.console.operator.state import TRACE_S, RunState
 from teachbmi_ros.console.rig import Rig
+from teachbmi_ros.plugins.views import CameraPreview, Panel
 
 _FRAME_S = 1 / 15
 _TRACES_S, _TRIALS_S, _HEALTH_S = 0.12, 0.25, 1.0
@@ -29,8 +29,15 @@ def _panel(name: str, title: str, note: str = "") -> tuple[ui.element, ui.label,
 
 
 def _legend(**entries: str) -> None:
-    keys = (f'<span><i class="{kind}"></i>{text}</span>' for kind, text in entries.items())
+    keys = (f'<span><i class="{kind}"></i>{escape(text)}</span>' for kind, text in entries.items())
     _markup("legend", "".join(keys))
+
+
+def _drawn(panel: Panel) -> str:
+    try:
+        return panel.html()
+    except Exception as error:  # Another package's panel must not freeze the operator's page.
+        return f'<p class="note">This panel failed: {escape(repr(error))}</p>'
 
 
 class ConsolePage:
@@ -39,6 +46,7 @@ class ConsolePage:
     def __init__(self, state: RunState, call: Call | None, *, has_robot: bool) -> None:
         self._state = state
         self._rig: Rig | None = None
+        self._panels: list[tuple[Panel, ui.html]] = []
         self._drawn_s: dict[str, float] = {}
         self._revision, self._connections = -1, 0
         with ui.element("div").classes("top"):
@@ -107,7 +115,7 @@ class ConsolePage:
         if rig.arm:
             with _panel("robot", "Arm", "drag to turn, scroll to zoom")[0]:
                 _markup("fill", '<div id="arm"></div>')
-        if rig.config.robot == "epuck":
+        if rig.view(CameraPreview):
             # A bag keeps no preview.
             with _panel("camera", "Camera", "" if self._state.live else "not recorded")[0]:
                 _markup("fill", '<img id="camera" alt="">')
@@ -116,10 +124,11 @@ class ConsolePage:
                 self._floor = _markup("fill floor")
                 if not rig.board:
                     _legend(device="device", belief="belief", goal="wanted goal")
-        if not rig.task:
-            with _panel("detector", "Detector", f"p(error) from 0 to 1 · {SHOWN_S:g} s")[0]:
-                self._detector = _markup("fill traces")
-                _legend(error="ErrP detected")
+        for view in rig.panels:
+            with _panel("declared", view.title, view.note)[0]:
+                self._panels.append((view, _markup("fill drawing")))
+                if view.legend:
+                    _legend(**view.legend)
         if rig.board:
             panel, self._task_title, self._task_note = _panel("task", "Task")
             with panel:
@@ -146,8 +155,9 @@ class ConsolePage:
         if (floor := state.rig.floor) and self._is_due("floor", _TRACES_S):
             belief = () if state.rig.board else state.learned[0]
             self._floor.content = task_views.floor_view(floor, state.path, belief, state.goal)
-            if state.detections:
-                self._detector.content = detector_view(state.detections)
+        if self._is_due("panels", _TRACES_S):
+            for panel, markup in self._panels:
+                markup.content = _drawn(panel)
         if state.stream and self._is_due("traces", _TRACES_S):
             names = state.stream.channels + state.stream.eog_channels
             rows = signal_views.shown_rows(names, state.rig.config.preprocessing.channels)
@@ -188,8 +198,7 @@ class ConsolePage:
             self._task_title.text = (
                 "Belief over goals" if len(belief) else "Learned actions" if len(values) else "Task"
             )
-            if state.command:
-                self._task_note.text = trial_views.describe_command(rig.task, state.command)
+            self._task_note.text = state.caption
             self._board.content = task_views.board_view(
                 *(rig.task, rig.board),
                 belief=belief,

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from teachbmi_ros.common.planar import Pose
-from teachbmi_ros.console.operator.detections import Detections
 from teachbmi_ros.console.operator.evidence import Evidence
+from teachbmi_ros.console.operator.scripted_epochs import ScriptedEpochs
 from teachbmi_ros.console.rig import Rig
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
 from teachbmi_ros.recording import messages
@@ -39,14 +39,14 @@ class RunState:
         self.status: Any = None
         self.model: Any = None
         self.decision: Any = None
-        self.command: Any = None
+        self.caption = ""
         self.notice = ""
         self.goal = -1
         self.resting = False
         self.cell: int | None = None
         """Where the device is on the board."""
         self.evidence = Evidence()
-        self.detections: Detections | None = None
+        self.scripted: ScriptedEpochs | None = None
         self.revision = 0
         """Rises with every change that comes once a trial or less often."""
         self.stream: StreamInfo | None = None
@@ -117,8 +117,8 @@ class RunState:
     def on_outcome(self, outcome: Any) -> None:
         self.evidence.add_outcome(outcome)
         # A move towards a goal can go wrong at any moment, so it has no epoch.
-        if self.detections and not outcome.decoded:
-            self.detections.add_event(outcome.trial.trial, messages.seconds(outcome.header.stamp))
+        if self.scripted and not outcome.decoded:
+            self.scripted.add_event(outcome.trial.trial, messages.seconds(outcome.header.stamp))
         self.revision += 1
 
     def on_decision(self, decision: Any) -> None:
@@ -127,8 +127,8 @@ class RunState:
             self.notice = f"Trial {decision.trial}: {' '.join(decision.notices)}"
         self.revision += 1
 
-    def on_command(self, command: Any) -> None:
-        self.command = command
+    def on_caption(self, caption: str) -> None:
+        self.caption = caption
         self.revision += 1
 
     def on_model(self, model: Any) -> None:
@@ -136,19 +136,15 @@ class RunState:
             self.model = model
             self.revision += 1
 
-    def on_stream(self, stream: StreamInfo, detections: Detections | None) -> None:
-        self.stream, self.detections = stream, detections
-
-    def on_windows(self, windows: Any) -> None:
-        if self.detections:
-            self.detections.add_windows(windows)
+    def on_stream(self, stream: StreamInfo, scripted: ScriptedEpochs | None) -> None:
+        self.stream, self.scripted = stream, scripted
 
     def on_chunk(self, message: Any) -> None:
         chunk = messages.chunk(message)
         self.chunks.append(chunk)
         while not 0 <= chunk.start_s - self.chunks[0].start_s < TRACE_S + 1:
             self.chunks.popleft()
-        for trial, epoch in self.detections.add_chunk(chunk) if self.detections else ():
+        for trial, epoch in self.scripted.add_chunk(chunk) if self.scripted else ():
             self.evidence.add_epoch(trial, epoch)
             self.revision += 1
 

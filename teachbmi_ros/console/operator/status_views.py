@@ -6,9 +6,7 @@ from teachbmi_ros.console.operator.state import Health, RunState
 from teachbmi_ros.console.rig import Rig
 from teachbmi_ros.eeg.dead_electrodes import DEAD_VERDICTS, describe_dead
 from teachbmi_ros.recording.messages import Phase
-from teachbmi_ros.teaching.registry import policy_name
 
-_ROBOTS = {"wam": "arm", "epuck": "e-puck", "cursor": "cursor"}
 _ENDINGS = {Phase.FINISHED: "Finished", Phase.STOPPED: "Ended early", Phase.FAILED: "Failed"}
 # The nodes word their advice for a terminal. Here there are buttons.
 _BUTTONS = {
@@ -23,25 +21,23 @@ _BUTTONS = {
 def badges(rig: Rig | None, *, live: bool) -> str:
     marks = [] if live else [("replay", "Replay")]
     if rig:
-        config, robot = rig.config, _ROBOTS[rig.config.robot]
-        if config.robot == "cursor":
-            marks.append(("simulated", "Cursor, no robot"))
-        else:
-            marks.append(
-                ("real", f"Real {robot}")
-                if rig.robot_is_real
-                else ("simulated", f"Simulated {robot}")
-            )
+        config, robot = rig.config, rig.robot
+        if rig.robot_is_real:
+            marks.append(("real", f"Real {robot.label}"))
+        elif robot.is_physical:
+            marks.append(("simulated", f"Simulated {robot.label}"))
+        elif rig.paradigm.motion:
+            marks.append(("simulated", f"{robot.label.capitalize()}, no robot"))
         is_person = config.subject.source == "person"
         marks.append(("real", "Real EEG") if is_person else ("simulated", "Simulated EEG"))
-    return "".join(f'<span class="badge {kind}">{text}</span>' for kind, text in marks)
+    return "".join(f'<span class="badge {kind}">{escape(text)}</span>' for kind, text in marks)
 
 
 def subtitle(rig: Rig) -> str:
     config = rig.config
     speed = [f"{config.speed:g}\N{MULTIPLICATION SIGN} speed"] * (config.speed != 1)
     task = rig.task.name if rig.task else config.task
-    method = "motor imagery" if config.imagery.enabled else policy_name(config.policy.name)
+    method = rig.paradigm.describe_method(config.model_dump())
     return " · ".join([task, method, *speed])
 
 

@@ -7,7 +7,8 @@ from html import escape
 import numpy as np
 
 from teachbmi_ros.common.planar import Pose
-from teachbmi_ros.console.board import Board, Floor
+from teachbmi_ros.console.board import Board
+from teachbmi_ros.plugins.views import Floor
 from teachbmi_ros.teaching.tasks import MOVES, NOT_ALLOWED, Task
 
 _MOST_LABELLED_CELLS = 150

@@ -8,7 +8,6 @@ import numpy as np
 from teachbmi_ros.console.operator.evidence import SHOWN_VERDICTS, Evidence, Verdict
 from teachbmi_ros.console.operator.state import RunState
 from teachbmi_ros.recording.messages import Phase
-from teachbmi_ros.teaching.tasks import Task
 
 # As in console.css. Orange and blue stay apart for colour-blind readers.
 _ERROR, _CORRECT, _INK, _FAINT, _RULE = "#f5a04a", "#56b4e9", "#e6ebf2", "#8d9ab0", "#263042"
@@ -32,16 +31,6 @@ def describe_verdict(verdict: Verdict) -> str:
         judged = "not decoded yet"
     truth = {None: "", True: "; it was an error", False: "; it was correct"}[verdict.is_error]
     return f"Trial {verdict.trial}: {judged}{truth}"
-
-
-def describe_command(task: Task, command: Any) -> str:
-    """What was read from a period of motor imagery."""
-    if command.reason:
-        return f"imagery rejected ({command.reason})"
-    if command.action < 0:
-        return "practising imagery"
-    read = f"imagined {task.actions[command.action]} ({command.probabilities[command.action]:.0%})"
-    return read + ", undone by an ErrP" * command.undo
 
 
 def _verdict_bar(verdict: Verdict) -> str:

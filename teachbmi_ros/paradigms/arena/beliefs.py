@@ -14,6 +14,7 @@ from teachbmi_ros.paradigms.arena.detection.sliding import Window
 from teachbmi_ros.paradigms.arena.judging import FIELD_OF_VIEW_RAD, Judge, bearings_rad
 from teachbmi_ros.paradigms.arena.layout import Arena
 from teachbmi_ros.paradigms.arena.trail import Trail
+from teachbmi_ros.teaching.registry import POLICIES, policy_name
 from teachbmi_ros.teaching.settings import PolicySettings
 
 _EARLY_HOPS, _LATE_HOPS = 6, 13
@@ -153,17 +154,11 @@ class Bayes(Belief):
         return self.probabilities / (self._arena.distances_m(pose.x_m, pose.y_m) + 0.5)
 
 
-_BELIEFS: dict[str, type[Belief]] = {
-    "auto": Bayes,
-    "bayes": Bayes,
-    "policy-matching": PolicyMatching,
-}
-
-
 def make_belief(settings: PolicySettings, arena: Arena) -> Belief:
-    if settings.name not in _BELIEFS:
+    belief_class = POLICIES.find(policy_name(settings.name), Belief)
+    if belief_class is None:
         raise InputError(
             f"The policy {settings.name} needs a task with steps. In the arena, choose bayes or "
             "policy-matching; or keep the policy, and set the task to grid."
         )
-    return _BELIEFS[settings.name](arena, settings.confidence)
+    return belief_class(arena, settings.confidence)

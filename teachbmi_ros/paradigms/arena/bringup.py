@@ -39,26 +39,21 @@ def check_methods(config: Config) -> Arena:
 
 
 def check(config: Config) -> Arena:
-    if config.robot == "wam":
-        raise InputError("The arm cannot do the task arena. Set the robot to epuck or cursor.")
-    if config.robot == "epuck" and config.arena.speed_m_s > config.epuck.max_speed_m_s:
-        raise InputError(
-            f"arena.speed_m_s is {config.arena.speed_m_s:g}, and the e-puck may go "
-            f"{config.epuck.max_speed_m_s:g} m/s (epuck.max_speed_m_s). Lower it."
-        )
     if config.experiment.free_goal and config.subject.source != "person":
         raise InputError("Only a person can choose a goal freely. Remove experiment.free_goal.")
     return check_methods(config)
 
 
 def nodes(config: Config) -> list[NodeSpec]:
-    defaults = arena_defaults(config)
     decoded = ("decoder/windows", "decoder/labels", "decoder/model")
-    conducted = ("experiment/outcome", "experiment/button")
-    watcher = [NodeSpec("subject", parameters=defaults, module="arena_subject")]
+    subject = NodeSpec("subject", parameters=arena_defaults(config), module="arena_subject")
     return [
         NodeSpec("errp_decoder", decoded, module="continuous_decoder"),
-        NodeSpec("policy", ("policy/decision", "onset"), module="arena_policy"),
-        *([] if config.subject.source == "person" else watcher),
-        NodeSpec("experiment", conducted, defaults, module="arena_experiment"),
+        NodeSpec("policy", ("policy/decision",), module="arena_policy"),
+        *([] if config.subject.source == "person" else [subject]),
     ]
+
+
+def experiment(config: Config) -> NodeSpec:
+    records = ("experiment/outcome", "experiment/button")
+    return NodeSpec("experiment", records, arena_defaults(config), module="arena_experiment")

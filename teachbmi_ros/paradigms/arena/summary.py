@@ -3,9 +3,10 @@
 from dataclasses import asdict
 from pathlib import Path
 
-from teachbmi_ros.analysis.summary import Summary, describe_setup, headline, session_keys
+from teachbmi_ros.analysis.summary import describe_setup, headline, session_keys
 from teachbmi_ros.paradigms.arena.replay import ArenaRecord, Decoded
 from teachbmi_ros.paradigms.arena.scoring import describe, score
+from teachbmi_ros.plugins.paradigm import Summary
 from teachbmi_ros.recording.session import Session
 
 

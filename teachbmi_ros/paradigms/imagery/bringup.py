@@ -1,11 +1,10 @@
 """The graph in which the person commands each move by imagery, and ErrPs correct it."""
 
-from dataclasses import replace
-
 from teachbmi_ros.bringup.config import Config
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.paradigms.steps import bringup as stepwise
 from teachbmi_ros.plugins.node_spec import NodeSpec
+from teachbmi_ros.plugins.paradigm import paradigm_of
 from teachbmi_ros.teaching.settings import PolicySettings
 from teachbmi_ros.teaching.tasks import Task
 
@@ -17,9 +16,10 @@ def check(config: Config) -> Task:
             f"The subject {source} has no motor imagery. Choose synthetic or person; "
             "for a recording of imagery, use `teachbmi adapt`."
         )
-    if config.task == "arena":
+    if not paradigm_of(config.changed({"imagery.enabled": False})).has_cells:
         raise InputError(
-            "Imagery commands steps, and the arena has none. Choose a task such as grid."
+            f"Imagery commands steps between cells, and the {config.task} has none. "
+            "Choose a task such as grid."
         )
     if config.policy.model_dump() != PolicySettings().model_dump():
         raise InputError(
@@ -40,15 +40,14 @@ def check(config: Config) -> Task:
 
 
 def nodes(config: Config) -> list[NodeSpec]:
-    """The stepwise graph, with the command decoder in the policy's place."""
-    changed = []
-    for node in stepwise.nodes(config):
-        if node.name == "policy":
-            node = NodeSpec("command_decoder", (*node.records, "imagery/command"))
-        elif node.name == "subject":
-            node = replace(node, module="imagining_subject")
-        elif node.name == "experiment":
-            records = (*node.records, "experiment/imagery", "imagery/period")
-            node = replace(node, module="hybrid_experiment", records=records)
-        changed.append(node)
-    return changed
+    return [
+        NodeSpec("errp_decoder", stepwise.DECODER_TOPICS),
+        NodeSpec("command_decoder", ("policy/decision", "imagery/command")),
+        *stepwise.simulated_subject(config, "imagining_subject"),
+    ]
+
+
+def experiment(config: Config) -> NodeSpec:
+    records = (*stepwise.EXPERIMENT_TOPICS, "experiment/imagery", "imagery/period")
+    parameters = {"calibrates": stepwise.calibrates(config)}
+    return NodeSpec("experiment", records, parameters, module="hybrid_experiment")

@@ -17,9 +17,8 @@ def imagery_messages(session: Session) -> dict[str, list[Any]]:
 
 def cued_periods(session: Session) -> list[tuple[float, str]]:
     """The start and the command of each period that had a cue."""
-    cues = imagery_messages(session)["imagery"] if session.paradigm == "hybrid" else []
     return [
         (seconds(cue.header.stamp), session.task.actions[cue.action])
-        for cue in cues
+        for cue in imagery_messages(session)["imagery"]
         if cue.action >= 0
     ]

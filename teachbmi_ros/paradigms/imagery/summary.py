@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from teachbmi_ros.analysis.summary import Summary, describe_setup
+from teachbmi_ros.analysis.summary import describe_setup
 from teachbmi_ros.common.progress import tracked
 from teachbmi_ros.paradigms.imagery.session import imagery_messages
 from teachbmi_ros.paradigms.imagery.settings import ImagerySettings
 from teachbmi_ros.paradigms.steps import summary as stepwise
 from teachbmi_ros.paradigms.steps.replay import Replay
+from teachbmi_ros.plugins.paradigm import Summary
 from teachbmi_ros.recording.session import Session, TrialRecord
 
 

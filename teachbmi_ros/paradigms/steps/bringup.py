@@ -9,9 +9,17 @@ from teachbmi_ros.teaching.registry import policy_class, policy_files
 from teachbmi_ros.teaching.task_files import load_task
 from teachbmi_ros.teaching.tasks import Task
 
+DECODER_TOPICS = ("assessment", "decoder/labels", "decoder/model")
+EXPERIMENT_TOPICS = ("experiment/trial", "experiment/outcome")
+
 
 def needs_calibration(config: Config) -> bool:
     return policy_class(config.policy.name).needs_decoder and not config.decoder.model
+
+
+def calibrates(config: Config) -> bool:
+    """Whether the run begins with a calibration."""
+    return needs_calibration(config) and config.subject.source != "keyboard"
 
 
 def check(config: Config) -> Task:
@@ -32,15 +40,26 @@ def check(config: Config) -> Task:
 
 
 def nodes(config: Config) -> list[NodeSpec]:
-    calibrates = {"calibrates": needs_calibration(config)}
-    conduct = calibrates | {"goals": _offered_goals(config)}
-    watcher = [NodeSpec("subject", parameters=calibrates)]
+    by_keyboard = config.subject.source == "keyboard"
+    # A visitor sits through no calibration, so the decoder trains on synthetic trials.
+    rehearses = by_keyboard and needs_calibration(config)
     return [
-        NodeSpec("errp_decoder", records=("assessment", "decoder/labels", "decoder/model")),
+        NodeSpec("errp_decoder", DECODER_TOPICS, module="keyboard_decoder" if rehearses else ""),
         NodeSpec("policy", records=("policy/decision",)),
-        *([] if config.subject.source == "person" else watcher),
-        NodeSpec("experiment", ("experiment/trial", "experiment/outcome"), conduct),
+        *simulated_subject(config, "keyboard_subject" if by_keyboard else "subject"),
     ]
+
+
+def experiment(config: Config) -> NodeSpec:
+    parameters = {"calibrates": calibrates(config), "goals": _offered_goals(config)}
+    return NodeSpec("experiment", EXPERIMENT_TOPICS, parameters)
+
+
+def simulated_subject(config: Config, module: str) -> list[NodeSpec]:
+    """Its node, unless the subject is a person."""
+    if config.subject.source == "person":
+        return []
+    return [NodeSpec("subject", parameters={"calibrates": calibrates(config)}, module=module)]
 
 
 def _offered_goals(config: Config) -> list[int]:

@@ -8,6 +8,7 @@ import numpy as np
 from teachbmi_ros.common.arrays import Bools
 from teachbmi_ros.common.errors import RunFault
 from teachbmi_ros.decoding.assessment import Assessment
+from teachbmi_ros.decoding.installed import InstalledDecoder
 from teachbmi_ros.decoding.model import Decoder
 from teachbmi_ros.eeg.epochs import Order, Trials, check_order
 from teachbmi_ros.eeg.preprocessing import Preprocessing
@@ -62,7 +63,7 @@ class Simulation:
     """A judge's accuracy, real trials, or a synthetic subject."""
     actions: int = 100
     seed: int = 0
-    decoder: str | Decoder = "auto"
+    decoder: str | InstalledDecoder | Decoder = "auto"
     """The name of one to calibrate in each run, or a trained one."""
     calibration_trials: int = 400
     calibration_error_rate: float = 0.2

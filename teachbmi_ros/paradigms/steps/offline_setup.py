@@ -63,7 +63,7 @@ def with_eeg(
         simulation = replace(simulation, earlier=earlier)
     return replace(
         simulation,
-        decoder=decoder.name,
+        decoder=decoder.choice,
         calibration_trials=calibration_trials,
         calibration_error_rate=calibration.error_rate,
     )

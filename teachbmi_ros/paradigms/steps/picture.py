@@ -9,11 +9,12 @@ from teachbmi_ros.analysis.drawing import (
     draw_policy,
     save_picture,
 )
+from teachbmi_ros.analysis.summary import describe_setup
 from teachbmi_ros.recording.results import control_runs
 from teachbmi_ros.recording.session import Session
 
 
-def draw_stepwise(session: Session, title: str, path: Path) -> None:
+def draw(session: Session, path: Path) -> None:
     runs = control_runs(session.trials)
     figure = Figure(figsize=(11, 4.6), layout="constrained")
     curve, policy = figure.subplots(1, 2, width_ratios=(1.3, 1))
@@ -21,4 +22,4 @@ def draw_stepwise(session: Session, title: str, path: Path) -> None:
     # A policy that has just declared a goal has already forgotten it.
     last = next((t for t in reversed(runs[-1]) if not t.reached), runs[-1][-1])
     draw_policy(policy, session.task, session.decisions.get(last.trial), last.goal)
-    save_picture(figure, title, path)
+    save_picture(figure, describe_setup(session), path)

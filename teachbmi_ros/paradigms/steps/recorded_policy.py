@@ -29,9 +29,7 @@ class PolicyChange:
 
 
 def policy_change(session: Session) -> PolicyChange | None:
-    """None if the policy is unchanged, is not installed, or had no part in the run."""
-    if session.paradigm != "stepwise":
-        return None
+    """None if the policy is unchanged, or is not installed."""
     name = session.config["policy"]["name"]
     try:
         current = policy_class(name).revision

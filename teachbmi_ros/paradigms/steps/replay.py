@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, Protocol
 
@@ -12,12 +12,13 @@ from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.decoding.assessment import Assessment
 from teachbmi_ros.decoding.model import Decoder
 from teachbmi_ros.decoding.online import KEPT_EPOCHS, NO_EEG, Assessor
-from teachbmi_ros.decoding.settings import check_decoder_name
+from teachbmi_ros.decoding.settings import check_decoder_name, decoder_choice
 from teachbmi_ros.eeg.stream import Chunk
 from teachbmi_ros.paradigms.steps.learner import Learner
 from teachbmi_ros.paradigms.steps.recorded_policy import RecordedPolicy, policy_change
 from teachbmi_ros.recording.contents import POLICY_INPUTS
 from teachbmi_ros.recording.messages import seconds
+from teachbmi_ros.recording.replayed import Replayed
 from teachbmi_ros.recording.session import Session, TrialRecord
 from teachbmi_ros.teaching.policy import Decision
 from teachbmi_ros.teaching.settings import PolicySettings
@@ -26,15 +27,6 @@ _log = logging.getLogger(__name__)
 # A replay on another processor differs in the last digits.
 _SAME_RATIO = 1e-6
 _SAME_UV = 1e-6
-
-
-@dataclass(frozen=True)
-class Replayed:
-    record: TrialRecord
-    assessment: Assessment
-    """The decoder's, with the epoch."""
-    decision: Decision | None
-    """The policy's, in control."""
 
 
 class Chooser(Protocol):
@@ -65,7 +57,10 @@ class Replay:
         if decoder:
             check_decoder_name(decoder)
         saved = Decoder.load(model) if model else None
-        self._session, self._retrain = session, decoder
+        self._session = session
+        # The bag's own decoder keeps the options that it had.
+        recorded = session.config["decoder"]
+        self._retrain = decoder_choice(recorded) if decoder == recorded["name"] else decoder
         self._lessons, self._models = session.labels, session.models
         calibrations = [each for each in self._models if self._trained_afresh(each)]
         if decoder and not calibrations:

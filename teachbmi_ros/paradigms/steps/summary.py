@@ -1,15 +1,16 @@
-"""The few lines and the picture with which a stepwise run or its replay ends."""
+"""The few lines with which a stepwise run or its replay ends."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
-from teachbmi_ros.analysis.summary import Summary, describe_setup, headline, session_keys
+from teachbmi_ros.analysis.summary import headline, session_keys
 from teachbmi_ros.common.names import counted
 from teachbmi_ros.common.progress import tracked
 from teachbmi_ros.common.yamlfiles import parse_yaml
 from teachbmi_ros.paradigms.steps.replay import Replay
+from teachbmi_ros.plugins.paradigm import Summary
 from teachbmi_ros.recording.contents import DEALING_FILE
+from teachbmi_ros.recording.replayed import LiveReplay
 from teachbmi_ros.recording.results import score
 from teachbmi_ros.recording.session import Session, TrialRecord
 
@@ -87,7 +88,11 @@ def replay(session: Session, *, decoder: str = "", model: str = "") -> Summary:
     return summarise_policy_replay(session, trials, again)
 
 
-def draw(session: Session, path: Path) -> None:
-    from teachbmi_ros.paradigms.steps.picture import draw_stepwise  # Slow to import.
-
-    draw_stepwise(session, describe_setup(session), path)
+def live_replay(session: Session, *, decoder: str, model: str) -> LiveReplay:
+    again = Replay(session, decoder=decoder, model=model)
+    return LiveReplay(
+        trials=iter(again),
+        policy=lambda: again.recorded_policy or again.learner.policy,
+        describe=lambda trials: summarise_policy_replay(session, trials, again).text,
+        repeats_decisions=again.recorded_policy is not None,
+    )

@@ -43,11 +43,6 @@ def check_arm(config: Config, task: Task) -> None:
             raise InputError("arm.window needs a display, and DISPLAY is not set. Turn it off.")
 
 
-def arm_nodes(config: Config) -> list[NodeSpec]:
-    driver = NodeSpec("wam_driver", records=("onset", "arm/joint_states", "arm/trajectory"))
-    return [driver, NodeSpec("arm_simulator")] if config.hardware == "sim" else [driver]
-
-
 def find_arm(config: Config) -> str | None:
     """None if the real controller is there and usable, else the cause and the mend.
 

@@ -25,10 +25,15 @@ _log = logging.getLogger(__name__)
 _SMALLEST_MARKER_PX = 14
 
 
-def check_epuck(config: Config, task: object) -> None:
+def check_epuck(config: Config, task: Task | None) -> None:
     """Refuse, before any node starts, a task or settings that the e-puck cannot carry out."""
-    if isinstance(task, Task):
+    if task:
         lay_out(task, config.arena.size_m)
+    elif config.arena.speed_m_s > config.epuck.max_speed_m_s:
+        raise InputError(
+            f"arena.speed_m_s is {config.arena.speed_m_s:g}, and the e-puck may go "
+            f"{config.epuck.max_speed_m_s:g} m/s (epuck.max_speed_m_s). Lower it."
+        )
     if config.hardware == "real":
         check_real_time(config.speed, "e-puck")
     if config.hardware == "sim":
@@ -50,7 +55,7 @@ def epuck_nodes(config: Config) -> list[NodeSpec]:
         ]
     else:
         devices = [] if config.camera.topic else [NodeSpec("camera")]
-    records = ("onset", "cmd_vel", "odom", "proximity", "battery")
+    records = ("cmd_vel", "odom", "proximity", "battery")
     driver = NodeSpec("epuck_driver", records, port, respawn=True)
     if config.hardware != "sim":
         driver = replace(driver, if_killed=partial(_stop_in_the_drivers_place, config))

@@ -12,13 +12,14 @@ from teachbmi_ros.bringup.config import parse_config
 from teachbmi_ros.common.planar import Pose
 from teachbmi_ros.console.board import lay_out
 from teachbmi_ros.console.operator import signal_views, status_views, task_views, trial_views
-from teachbmi_ros.console.operator.detections import Detections, detector_view
 from teachbmi_ros.console.operator.evidence import Evidence
+from teachbmi_ros.console.operator.scripted_epochs import ScriptedEpochs
 from teachbmi_ros.console.operator.state import RunState
 from teachbmi_ros.console.rig import describe_rig
 from teachbmi_ros.eeg.epochs import Epoch, EpochLayout
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
+from teachbmi_ros.paradigms.arena.views import DetectorPanel
 from teachbmi_ros.recording.messages import Phase
 from teachbmi_ros.ros.messages import chunk_message
 from teachbmi_ros.sim.subjects.synthetic import CHANNELS
@@ -82,7 +83,7 @@ def test_with_a_free_goal_no_truth_is_claimed():
 def test_in_the_arena_epochs_are_cut_at_scripted_events_that_are_announced_late():
     state, times_s = RunState(live=True), np.arange(12 * 256) / 256
     stream = StreamInfo("test", 256.0, CHANNELS)
-    state.on_stream(stream, Detections(stream, Preprocessing()))
+    state.on_stream(stream, ScriptedEpochs(stream, Preprocessing()))
     data_uv = np.random.default_rng(0).normal(0, 1, (len(CHANNELS), len(times_s)))
     data_uv[CHANNELS.index("FCz")] += 30 * np.exp(-0.5 * ((times_s - 6.4) / 0.04) ** 2)
     state.on_chunk(chunk_message(Chunk(data_uv[:, :-8], 0, 0, 0.0, 1 / 256)))
@@ -94,8 +95,9 @@ def test_in_the_arena_epochs_are_cut_at_scripted_events_that_are_announced_late(
     assert peak_s == pytest.approx(0.42, abs=0.05)
 
     scores = {"cause_s": [0.0, 10.0, 20.0], "p_error": [0.9, np.nan, 0.2]}
-    state.on_windows(msg.Windows(**scores, detected=[True, False, False]))
-    _, line, marks = parsed(detector_view(state.detections))[0]
+    panel = DetectorPanel()
+    panel.receive(msg.Windows(**scores, detected=[True, False, False]))
+    _, line, marks = parsed(panel.html()).find(".//svg")
     assert (line.get("d"), marks.get("d")) == ("M0 10M1000 80", "M0 0v100")
 
 

@@ -10,7 +10,7 @@ from support.released import lost_json_keys
 from teachbmi_ros.paradigms.arena.ros.topics import BUTTON
 from teachbmi_ros.recording.messages import pose_of
 from teachbmi_ros.recording.session import read_session
-from teachbmi_ros.robots.epuck.ros.topics import CMD_VEL, POSE
+from teachbmi_ros.ros.device_topics import CMD_VEL, POSE
 
 pytestmark = pytest.mark.graph
 

@@ -14,7 +14,7 @@ def config(**keys):
 @pytest.mark.parametrize("robot", ["cursor", "wam", "epuck"])
 def test_each_robot_gets_a_command_decoder_in_place_of_a_policy(robot):
     names = [node.name for node in hybrid.nodes(config(robot=robot))]
-    assert names == ["errp_decoder", "command_decoder", "subject", "experiment"]
+    assert names == ["errp_decoder", "command_decoder", "subject"]
 
 
 @pytest.mark.parametrize(

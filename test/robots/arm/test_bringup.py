@@ -4,7 +4,8 @@ from support.arm.other_arm import write_other_arm
 from teachbmi_ros.bringup.config import load_config, parse_config
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.common.resources import share_path
-from teachbmi_ros.robots.arm.bringup import arm_nodes, check_arm
+from teachbmi_ros.plugins.robot import robot_of
+from teachbmi_ros.robots.arm.bringup import check_arm
 from teachbmi_ros.robots.arm.model import load_arm
 from teachbmi_ros.robots.arm.planner import ArmPlanner
 from teachbmi_ros.teaching.task_files import BUILT_IN_TASKS, load_task
@@ -16,7 +17,7 @@ def test_the_hardware_config_fits_every_built_in_task_and_the_way_from_home(name
     check_arm(config, task)
     arm = load_arm(config.arm)
     assert ArmPlanner(arm, config.arm, task).approach(arm.home, 0).duration_s > 10
-    assert [node.name for node in arm_nodes(config)] == ["wam_driver"]
+    assert [node.name for node in robot_of(config).nodes(config)] == ["wam_driver"]
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from teachbmi_ros.recording.messages import pose_of, seconds
 from teachbmi_ros.robots.epuck.cells import lay_out
 from teachbmi_ros.robots.epuck.ros import topics as epuck_topics
 from teachbmi_ros.robots.epuck.vision.images import decode
-from teachbmi_ros.ros import topics
+from teachbmi_ros.ros import device_topics, topics
 from teachbmi_ros.teaching.task_files import load_task
 
 pytestmark = pytest.mark.graph
@@ -43,7 +43,7 @@ def test_the_simulated_robot_is_truly_at_each_cell_even_after_its_driver_is_kill
         end_s = seconds(outcome.header.stamp)
         passed = [pose for time_s, pose in truth.samples if time_s < end_s]
         assert passed[-1].distance_m(cells[outcome.trial.state]) < 0.025
-    assert recorded(bag, epuck_topics.POSE)
+    assert recorded(bag, device_topics.POSE)
     assert decode(recorded(bag, epuck_topics.FRAMES)[0].data).shape == (480, 640)
 
 

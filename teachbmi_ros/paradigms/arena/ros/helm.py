@@ -8,7 +8,7 @@ from geometry_msgs.msg import Twist
 from teachbmi_ros.paradigms.arena.detection.frames import HOP_S
 from teachbmi_ros.paradigms.arena.pilot import STOP, Blocked, Command, Manoeuvre, Pilot
 from teachbmi_ros.paradigms.arena.ros.topics import follow_poses
-from teachbmi_ros.robots.epuck.ros.topics import CMD_VEL
+from teachbmi_ros.ros.device_topics import CMD_VEL
 from teachbmi_ros.ros.node import GraphNode
 
 _SHORTEST_TICK_S = 0.01

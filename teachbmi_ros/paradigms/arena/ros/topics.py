@@ -11,7 +11,7 @@ from teachbmi_msgs import msg
 from teachbmi_ros.paradigms.arena.detection.sliding import Window
 from teachbmi_ros.paradigms.arena.messages import timed_pose
 from teachbmi_ros.paradigms.arena.trail import Trail
-from teachbmi_ros.robots.epuck.ros.topics import POSE
+from teachbmi_ros.ros.device_topics import POSE
 from teachbmi_ros.ros.topics import Topic
 
 WINDOWS = Topic("decoder/windows", msg.Windows, depth=2000, latched=False)

@@ -1,11 +1,9 @@
 """What `teachbmi simulate` does for the task arena."""
 
-import argparse
 import logging
 from functools import partial
 
 from teachbmi_ros.bringup.config import Config
-from teachbmi_ros.cli.output import print_result
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.common.names import counted
 from teachbmi_ros.common.progress import tracked
@@ -14,6 +12,7 @@ from teachbmi_ros.paradigms.arena.detection.detector import Detector
 from teachbmi_ros.paradigms.arena.scoring import Action, describe, score
 from teachbmi_ros.paradigms.arena.script import recipe_for
 from teachbmi_ros.paradigms.arena.sim.offline import ArenaSimulation
+from teachbmi_ros.plugins.paradigm import SimulateFlags, Summary
 from teachbmi_ros.sim.batch import in_order
 from teachbmi_ros.teaching.protocol import derive_seed
 from teachbmi_ros.teaching.registry import policy_name
@@ -22,10 +21,12 @@ _log = logging.getLogger(__name__)
 _DEFAULT_RUNS = 4
 
 
-def simulate_arena(config: Config, arguments: argparse.Namespace) -> None:
+def simulate(config: Config, flags: SimulateFlags) -> Summary:
+    if len(flags.subjects) > 1:
+        raise InputError("The arena takes one subject, synthetic. Choose a task such as grid.")
     changes = arena_defaults(config)
-    if arguments.calibration_trials is not None:
-        changes["calibration.block_trials"] = arguments.calibration_trials
+    if flags.calibration_trials is not None:
+        changes["calibration.block_trials"] = flags.calibration_trials
         changes["calibration.max_blocks"] = 1
     config = config.changed(changes)
     check_methods(config)
@@ -34,8 +35,8 @@ def simulate_arena(config: Config, arguments: argparse.Namespace) -> None:
             "A person needs `teachbmi run`. To simulate, set the subject to synthetic."
         )
     count = config.runs if "runs" in config.given() else _DEFAULT_RUNS
-    sitting = partial(_sitting, config, arguments.accuracy)
-    sittings = in_order(sitting, count, jobs=arguments.jobs, cluster=arguments.cluster)
+    sitting = partial(_sitting, config, flags.accuracy)
+    sittings = in_order(sitting, count, jobs=flags.jobs, cluster=flags.cluster)
     runs = list(tracked(sittings, count, "run"))
     if refused := runs.count(None):
         finding = f"The detector was at chance in {refused} of {count} runs"
@@ -44,13 +45,13 @@ def simulate_arena(config: Config, arguments: argparse.Namespace) -> None:
         _log.warning("%s. Those had no control, and count as reaching nothing.", finding)
     result = score([run or [] for run in runs], config.arena.protocol)
     who = "the synthetic subject"
-    if arguments.accuracy:
-        who = f"a simulated detector of accuracy {arguments.accuracy:g}"
+    if flags.accuracy:
+        who = f"a simulated detector of accuracy {flags.accuracy:g}"
     headline = (
         f"{policy_name(config.policy.name)} on arena: {counted(count, 'run')} of "
         f"{config.actions} actions, with {who}"
     )
-    print_result(arguments, result, "\n".join([headline, *describe(result)]))
+    return Summary(result, "\n".join([headline, *describe(result)]))
 
 
 def _sitting(config: Config, accuracy: float | None, run: int) -> list[Action] | None:

@@ -8,9 +8,8 @@ from pathlib import Path
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.common.names import list_names
 from teachbmi_ros.eeg.files.events import event_key
+from teachbmi_ros.recording.contents import CUE_PREFIX
 
-CUE_PREFIX = "imagine/"
-"""Before the command, in the events of a bag of imagery."""
 _HOW = "as in --events T1=left,T2=right, or T1=left,T2=right@run4,run8 for some of the files"
 _MOST_UNNAMED = 8
 _PHYSIONET_FILE = re.compile(r"S\d{3}R(\d\d)", re.IGNORECASE)

@@ -44,8 +44,8 @@ class KeyboardDecoder(ErrpDecoder):
         config = self.config
         seed, preprocessing = derive_seed(config.seed, "rehearsal"), config.preprocessing
         trials = synthetic_trials(config.subject, _TRIALS, seed=seed, preprocessing=preprocessing)
-        decoder = train_decoder(config.decoder.name, trials, seed=seed, preprocessing=preprocessing)
-        decoder.save(path)
+        choice = config.decoder.choice
+        train_decoder(choice, trials, seed=seed, preprocessing=preprocessing).save(path)
 
 
 def main() -> None:

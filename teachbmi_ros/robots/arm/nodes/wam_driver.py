@@ -9,7 +9,8 @@ from teachbmi_ros.robots.arm.model import load_arm
 from teachbmi_ros.robots.arm.motion import Motion
 from teachbmi_ros.robots.arm.planner import ArmPlanner, PathRefused
 from teachbmi_ros.robots.arm.ros.link import ArmLink, trajectory_message
-from teachbmi_ros.robots.arm.ros.topics import JOINT_STATES, TRAJECTORY
+from teachbmi_ros.robots.arm.ros.topics import TRAJECTORY
+from teachbmi_ros.ros.device_topics import JOINT_STATES
 from teachbmi_ros.ros.driver import DriverNode
 from teachbmi_ros.ros.messages import sequence
 from teachbmi_ros.ros.node import run_node

@@ -8,15 +8,16 @@ from teachbmi_msgs.action import Step
 
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.common.planar import Pose, Track
+from teachbmi_ros.plugins.paradigm import paradigm_of
 from teachbmi_ros.recording.messages import pose_of, seconds
 from teachbmi_ros.robots.epuck.body import Velocity, Wheels
 from teachbmi_ros.robots.epuck.cells import lay_out
 from teachbmi_ros.robots.epuck.limits import hazard
 from teachbmi_ros.robots.epuck.link import AT_REST, EpuckLink, Reading
-from teachbmi_ros.robots.epuck.ros import topics
 from teachbmi_ros.robots.epuck.ros.reports import EpuckReports
 from teachbmi_ros.robots.epuck.sercom import Battery
 from teachbmi_ros.robots.epuck.steps import ARRIVAL_M, Drive, StepFailed, StepMotion
+from teachbmi_ros.ros import device_topics
 from teachbmi_ros.ros.driver import DriverNode
 from teachbmi_ros.ros.node import OK, WARN, run_node
 from teachbmi_ros.safety.interlock import SIMULATED_TIMEOUT_S, Watchdog
@@ -46,9 +47,9 @@ class EpuckDriver(DriverNode):
         self.hardware_id = "simulated" if self.simulated else port
         # The arena has no steps; placing the robot there brings it to the middle.
         self._task = (
-            Task("arena", [(0, 0, 0)], declares_goal=True)
-            if self.config.task == "arena"
-            else load_task(self.config.task)
+            load_task(self.config.task)
+            if paradigm_of(self.config).has_cells
+            else Task(self.config.task, [(0, 0, 0)], declares_goal=True)
         )
         self._cells = lay_out(self._task, self.config.arena.size_m)
         self._wheels, self._odometry = Wheels(settings), Track()
@@ -60,8 +61,12 @@ class EpuckDriver(DriverNode):
         self._reading: Reading | None = None
         self._velocity = Velocity()
         self._motion: StepMotion | None = None
-        self.create_subscription(PoseStamped, topics.POSE.name, self._on_pose, topics.LATEST_ONLY)
-        self.create_subscription(Twist, topics.CMD_VEL.name, self._on_command, topics.LATEST_ONLY)
+        self.create_subscription(
+            PoseStamped, device_topics.POSE.name, self._on_pose, device_topics.LATEST_ONLY
+        )
+        self.create_subscription(
+            Twist, device_topics.CMD_VEL.name, self._on_command, device_topics.LATEST_ONLY
+        )
         self.every(_SUPERVISION_PERIOD_S, self._tick)
         self.serve(self._task, settings.timeout_s)
         wake = self.create_guard_condition(self._tick)

@@ -3,8 +3,9 @@
 from pathlib import Path
 
 from teachbmi_ros.common.errors import InputError
-from teachbmi_ros.robots.epuck.ros.topics import TRUE_POSE, pose_message
+from teachbmi_ros.robots.epuck.ros.topics import TRUE_POSE
 from teachbmi_ros.robots.epuck.sim.device import SimulatedEpuck
+from teachbmi_ros.ros.device_topics import pose_message
 from teachbmi_ros.ros.node import OK, GraphNode, run_node
 
 

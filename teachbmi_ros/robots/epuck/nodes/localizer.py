@@ -17,6 +17,7 @@ from teachbmi_ros.robots.epuck.vision.floor import NotSeen
 from teachbmi_ros.robots.epuck.vision.fusion import COAST_S, Fusion
 from teachbmi_ros.robots.epuck.vision.lens import read_lens
 from teachbmi_ros.robots.epuck.vision.tracker import Tracker
+from teachbmi_ros.ros import device_topics
 from teachbmi_ros.ros.node import ERROR, OK, STARTING, GraphNode, run_node
 from teachbmi_ros.safety.interlock import SIMULATED_TIMEOUT_S, Watchdog
 from teachbmi_ros.vision import markers
@@ -43,13 +44,16 @@ class Localizer(GraphNode):
         self._last_preview = Watchdog(_PREVIEW_PERIOD_S)
         self._described_px = (0, 0)
         self._has_posed = False
-        self._poses, self._previews = topics.POSE.publisher(self), topics.PREVIEW.publisher(self)
+        self._poses, self._previews = (
+            device_topics.POSE.publisher(self),
+            device_topics.PREVIEW.publisher(self),
+        )
         self._infos = topics.CAMERA_INFO.publisher(self)
         self._copies = None
         topics.ODOM.subscribe(self, self._on_odometry)
         if settings.topic and not self._simulated:
             self._input = settings.topic
-            self.create_subscription(Image, self._input, self._on_image, topics.LATEST_ONLY)
+            self.create_subscription(Image, self._input, self._on_image, device_topics.LATEST_ONLY)
             self._copies = topics.FRAMES.publisher(self) if settings.record else None
         else:
             self._input = topics.FRAMES.name
@@ -60,7 +64,7 @@ class Localizer(GraphNode):
         time_s, pose = seconds(odometry.header.stamp), pose_of(odometry.pose.pose)
         self._fusion.add_odometry(time_s, pose)
         if not self._frames.expired and (fused := self._fusion.pose()):
-            self._poses.publish(topics.pose_message(time_s, fused))
+            self._poses.publish(device_topics.pose_message(time_s, fused))
             self._has_posed = True
 
     def _on_jpeg(self, frame: CompressedImage) -> None:

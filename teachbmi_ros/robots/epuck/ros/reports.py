@@ -12,6 +12,7 @@ from teachbmi_ros.robots.epuck.body import Velocity
 from teachbmi_ros.robots.epuck.link import Reading
 from teachbmi_ros.robots.epuck.ros import topics
 from teachbmi_ros.robots.epuck.sercom import Battery
+from teachbmi_ros.ros import device_topics
 from teachbmi_ros.ros.messages import to_stamp
 from teachbmi_ros.ros.node import GraphNode
 from teachbmi_ros.safety.interlock import Watchdog
@@ -36,7 +37,7 @@ class EpuckReports:
     ) -> None:
         odometry, twist = self._odometry, self._odometry.twist.twist
         odometry.header.stamp = to_stamp(reading.time_s)
-        topics.fill_pose(odometry.pose.pose, pose)
+        device_topics.fill_pose(odometry.pose.pose, pose)
         twist.linear.x, twist.angular.z = velocity
         self._odometries.publish(odometry)
         if self._last_proximity.expired:

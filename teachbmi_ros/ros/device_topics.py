@@ -1,0 +1,34 @@
+"""Topics of standard types that any robot may use, and that paradigms and the pages rely on."""
+
+import math
+
+from geometry_msgs import msg as geometry
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from sensor_msgs.msg import CompressedImage, JointState
+from std_msgs.msg import Header
+
+from teachbmi_ros.common.planar import Pose
+from teachbmi_ros.ros.messages import to_stamp
+from teachbmi_ros.ros.topics import Topic
+
+CMD_VEL = Topic("cmd_vel", geometry.Twist, depth=1, latched=False)
+POSE = Topic("pose", geometry.PoseStamped, depth=50, latched=False)
+PREVIEW = Topic("camera/image/compressed", CompressedImage, depth=1)
+JOINT_STATES = Topic("arm/joint_states", JointState, depth=10)
+
+ARENA_FRAME = "arena"
+
+LATEST_ONLY = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""For inputs of which only the newest counts. It hears reliable and best-effort publishers."""
+
+
+def fill_pose(message: geometry.Pose, pose: Pose) -> None:
+    message.position.x, message.position.y = float(pose.x_m), float(pose.y_m)
+    half_rad = pose.heading_rad / 2
+    message.orientation.z, message.orientation.w = math.sin(half_rad), math.cos(half_rad)
+
+
+def pose_message(time_s: float, pose: Pose) -> geometry.PoseStamped:
+    message = geometry.PoseStamped(header=Header(stamp=to_stamp(time_s), frame_id=ARENA_FRAME))
+    fill_pose(message.pose, pose)
+    return message
