@@ -17,7 +17,7 @@ RESYNCHRONISE = b"\0" * 5 + b"\r"
 
 _LONGEST_LINE = 256
 _REPLY = re.compile(
-    r"[dlsb]|q(,-?\d{1,10}){2}|n(,-?\d{1,4}){8}|b,[01]|b,\d{1,5} \(\d{1,3}%\)|v,[ -~]+"
+    r"[dlsb]|q(,-?\d{1,10}){2}|n(,-?\d{1,4}){8}|b,[01]|b,\d{1,5} \(-?\d{1,3}%\)|v,[ -~]+"
 )
 
 
@@ -83,5 +83,6 @@ class Battery(NamedTuple):
 
 def battery_of(reply: Reply) -> Battery | None:
     if len(reply.numbers) == 2:
-        return Battery(reply.numbers[1] <= 10, min(reply.numbers[1] / 100, 1.0))
+        # The firmware's percentage falls below zero under 3.4 V.
+        return Battery(reply.numbers[1] <= 10, min(max(reply.numbers[1] / 100, 0.0), 1.0))
     return Battery(not reply.numbers[0], None) if reply.numbers else None

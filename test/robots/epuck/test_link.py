@@ -32,7 +32,12 @@ def driving(timeout_s=10):
 
 @pytest.mark.parametrize(
     ("variant", "battery"),
-    [("e-puck1", (False, None)), ("btcom", None), ("e-puck2", (False, 0.83))],
+    [
+        ("e-puck1", (False, None)),
+        ("btcom", None),
+        ("e-puck2", (False, 0.83)),
+        ("drained e-puck1.3", (True, 0.0)),
+    ],
 )
 def test_every_step_is_counted_across_the_wrap_on_each_firmware(variant, battery):
     with closing(SimulatedEpuck(GraphClock(), variant=variant)) as robot:

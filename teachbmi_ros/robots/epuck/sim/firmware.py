@@ -28,6 +28,7 @@ VARIANTS = {
         "v,Version 2.0 January 2018 GCtronic\r\nHW version: 0", 1100, "b,2410 (83%)", True
     ),
 }
+VARIANTS["drained e-puck1.3"] = VARIANTS["e-puck1"]._replace(battery="b,2060 (-2%)")
 
 
 class Firmware:
