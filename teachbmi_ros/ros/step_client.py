@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from rclpy.action import ActionClient
 from rclpy.action.client import ClientGoalHandle
+from std_msgs.msg import UInt32
 from teachbmi_msgs.action import Step
 
 from teachbmi_ros.ros import topics
@@ -21,6 +22,7 @@ class StepClient:
     def __init__(self, node: Conductor) -> None:
         self._node = node
         self._client = ActionClient(node, Step, topics.STEP_ACTION)
+        self._completions = topics.COMPLETED.publisher(node)
         self._under_way: ClientGoalHandle | None = None
 
     def step(self, trial: int, state: int, action: int, start_s: float) -> str:
@@ -45,6 +47,8 @@ class StepClient:
         if not answered:
             return _RESTARTED
         result = ended.result().result
+        if result.success and action != Step.Goal.PLACE:
+            self._completions.publish(UInt32(data=trial))
         return "" if result.success else absent or result.reason or "the driver gave no result"
 
     def place(self, state: int) -> str:

@@ -10,6 +10,7 @@ from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.subscription import Subscription
+from std_msgs.msg import UInt32
 from teachbmi_msgs import msg
 
 
@@ -54,6 +55,7 @@ DECISION = Topic("policy/decision", msg.Decision)
 CUE = Topic("experiment/cue", msg.Cue, depth=10)
 TRIAL = Topic("experiment/trial", msg.Trial)
 OUTCOME = Topic("experiment/outcome", msg.Outcome, depth=1000)
+COMPLETED = Topic("robot/completed_trial", UInt32, depth=1)
 STATUS = Topic("experiment/status", msg.Status, depth=1)
 ATTACHMENT = Topic("attachment", msg.Attachment, depth=1000)
 CURSOR = Topic("cursor/state", msg.CursorState, depth=10)

@@ -42,7 +42,7 @@ def check(config: Config) -> Task:
 def nodes(config: Config) -> list[NodeSpec]:
     return [
         NodeSpec("errp_decoder", stepwise.DECODER_TOPICS),
-        NodeSpec("command_decoder", ("policy/decision", "imagery/command")),
+        NodeSpec("command_decoder", ("policy/decision", "imagery/command"), {"awaits_steps": True}),
         *stepwise.simulated_subject(config, "imagining_subject"),
     ]
 

@@ -45,7 +45,7 @@ def nodes(config: Config) -> list[NodeSpec]:
     rehearses = by_keyboard and needs_calibration(config)
     return [
         NodeSpec("errp_decoder", DECODER_TOPICS, module="keyboard_decoder" if rehearses else ""),
-        NodeSpec("policy", records=("policy/decision",)),
+        NodeSpec("policy", ("policy/decision",), {"awaits_steps": True}),
         *simulated_subject(config, "keyboard_subject" if by_keyboard else "subject"),
     ]
 

@@ -17,6 +17,7 @@ from teachbmi_ros.paradigms.imagery.messages import period_of
 from teachbmi_ros.paradigms.imagery.ros import topics as imagery_topics
 from teachbmi_ros.recording import messages
 from teachbmi_ros.ros import topics
+from teachbmi_ros.ros.completed_steps import CompletedSteps
 from teachbmi_ros.ros.messages import sequence
 from teachbmi_ros.ros.node import OK, STARTING, GraphNode, run_node
 from teachbmi_ros.teaching.task_files import load_task
@@ -40,7 +41,7 @@ class CommandDecoderNode(GraphNode):
         self._decisions = topics.DECISION.publisher(self)
         topics.EEG_INFO.subscribe(self, self._on_stream)
         topics.EEG.subscribe(self, self._on_chunk)
-        topics.ASSESSMENT.subscribe(self, self._on_assessment)
+        CompletedSteps(self, self._on_assessment)
         imagery_topics.PERIOD.subscribe(self, lambda period: self._periods.append(period))
         self.report(STARTING, "waiting for EEG")
 

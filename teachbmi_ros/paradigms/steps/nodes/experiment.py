@@ -179,7 +179,7 @@ class Experiment(Conductor):
             self._device_state = None
 
     def _perform(self, run: Run, action: int, *, calibration: bool) -> msg.Trial | None:
-        """Announce and carry out an action. None if the person never saw it begin."""
+        """Announce and carry out an action. None if it was cut short, or never seen to begin."""
         self._trial += 1
         start_s = self.clock.now_s() + _NOTICE_S * self.clock.speed
         trial = msg.Trial(header=self.header(start_s), trial=self._trial, calibration=calibration)
@@ -188,10 +188,10 @@ class Experiment(Conductor):
         trial.is_error = trial.goal >= 0 and run.is_error(action)
         self._trials.publish(trial)
         self._device_state, self._last_change_s = self._task.next_state(run.state, action), start_s
-        failed = self._failed(self._steps.step(trial.trial, run.state, action, start_s))
-        if self.spin_until(
-            lambda: self._answers[topics.ONSET].trial == trial.trial, _ONSET_S * (not failed)
-        ):
+        if self._failed(self._steps.step(trial.trial, run.state, action, start_s)):
+            self.progress.say(f"Trial {trial.trial} was not completed, so it does not count.")
+            return None
+        if self.spin_until(lambda: self._answers[topics.ONSET].trial == trial.trial, _ONSET_S):
             return trial
         self.progress.say(f"Trial {trial.trial} was never seen to begin, so it does not count.")
         return None
@@ -207,7 +207,7 @@ class Experiment(Conductor):
         if failure:
             self._device_state = None
             self.progress.say(f"The step failed: {failure}")
-            # Time for the driver's health report, and for an onset still on its way.
+            # Time for the driver's health report.
             self.spin_until(lambda: False, 1.0)
         return bool(failure)
 

@@ -8,6 +8,7 @@ from teachbmi_ros.paradigms.steps.learner import Learner
 from teachbmi_ros.recording import messages
 from teachbmi_ros.recording.contents import POLICY_INPUTS
 from teachbmi_ros.ros import topics
+from teachbmi_ros.ros.completed_steps import CompletedSteps
 from teachbmi_ros.ros.messages import attachment_message, decision_message
 from teachbmi_ros.ros.node import OK, GraphNode, run_node
 from teachbmi_ros.teaching.registry import keep_learned, policy_files
@@ -29,7 +30,7 @@ class PolicyNode(GraphNode):
         self._attachments = topics.ATTACHMENT.publisher(self)
         for name, content in files.items():
             self._attachments.publish(attachment_message(POLICY_INPUTS + name, content))
-        topics.ASSESSMENT.subscribe(self, self._on_assessment)
+        CompletedSteps(self, self._on_assessment)
         self.create_service(ChooseAction, topics.CHOOSE_SERVICE, self._choose)
         self.offer(topics.FINISH_SERVICE, self._finish_run)
         self.report(OK, self.config.policy.name)
