@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from teachbmi_ros.common.arrays import Floats
+from teachbmi_ros.eeg.channels import are_sockets
 
 FEWEST_TO_MAP = 6
 # MNE 1.13 renamed this montage, whose positions are in MNI coordinates.
@@ -35,6 +36,8 @@ def head_sphere() -> tuple[Floats, float]:
 
 def placed_rows(channels: Sequence[str]) -> list[int]:
     """Those of the channels whose names give a place."""
+    if are_sockets(channels):
+        return []
     return [row for row, name in enumerate(channels) if name in _template()[0]]
 
 

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
+from pathlib import Path
 
 from teachbmi_ros.bringup.config import Config
 from teachbmi_ros.bringup.filtering import errp_preprocessing
@@ -12,7 +13,9 @@ from teachbmi_ros.bringup.preflight import check_output, runs_here
 from teachbmi_ros.bringup.processes import node_command
 from teachbmi_ros.bringup.provenance import versions
 from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.common.names import list_names
 from teachbmi_ros.eeg.live.finding import Finding
+from teachbmi_ros.eeg.reading import Choice
 from teachbmi_ros.plugins.node_spec import NodeSpec
 from teachbmi_ros.plugins.paradigm import paradigm_of
 from teachbmi_ros.plugins.robot import robot_of
@@ -23,20 +26,27 @@ _PROBE_S = 120
 _REINSTALL = "Run make install again, or source the workspace."
 
 
-def examine(load_config: Callable[[], Config]) -> Iterator[Finding]:
-    """Findings as they come. What cannot be judged after a failure is left out."""
+def examine(load_config: Callable[[], Config], write_to: Path | None = None) -> Iterator[Finding]:
+    """Findings as they come. What cannot be judged after a failure is left out.
+
+    With `write_to`, a config for the amplifier's stream is written there first, and then checked.
+    """
     libraries = _libraries()
     yield libraries
     ros = _ros()
     yield ros
     try:
-        config = check_config(load_config())
+        given = _for_a_person(load_config(), write_to) if write_to else load_config()
+        config = check_config(given)
     except InputError as error:
         yield Finding(CONFIGURATION, False, str(error))
         return
     method = paradigm_of(config).describe_method(config.model_dump())
     summary = f"{method} on {config.task}, {config.robot}, {config.subject.source}"
     yield Finding(CONFIGURATION, True, summary)
+    if write_to and libraries.ok:
+        written, config = _write(given, write_to)
+        yield written
     yield _network(config)
     if runs_here(config, "recorder"):
         yield _output(config)
@@ -44,6 +54,32 @@ def examine(load_config: Callable[[], Config]) -> Iterator[Finding]:
         yield from _amplifier(config)
     if ros.ok and drives_here(config):
         yield _robot(config)
+
+
+def _for_a_person(config: Config, new_file: Path) -> Config:
+    if os.path.lexists(new_file):
+        raise InputError(f"{new_file} exists already. Give --write-config a new file.")
+    return config.changed({"subject.source": "person"})
+
+
+def _write(config: Config, path: Path) -> tuple[Finding, Config]:
+    """The outcome, and the configuration that is left to check."""
+    from teachbmi_ros.bringup.rig_config import write_rig_config  # Needs a working pylsl.
+
+    try:
+        added = write_rig_config(config, path)
+    except InputError as error:
+        return Finding("New config", False, f"not written. {error}"), check_config(config)
+    choices = tuple(
+        Choice(
+            key.removeprefix("eeg."),
+            list_names(value) if isinstance(value, list) else str(value),
+            why,
+        )
+        for key, value, why in added
+    )
+    config = check_config(config.changed({one.key: one.value for one in added}))
+    return Finding("New config", True, f"wrote {path}, which is checked below", choices), config
 
 
 def _failure_of(command: list[str]) -> str:

@@ -64,6 +64,11 @@ def plan_channels(channels: Sequence[Channel], reading: Reading, source: str) ->
     """
     names = name_channels(channels, reading, source)
     kinds = [channel_kind(name, one.type) for name, one in zip(names, channels, strict=True)]
+    types = [channel.type.casefold() for channel in channels]
+    if EEG in types:  # Then a channel typed ExG is an extra lead, as on a BrainAmp.
+        kinds = [
+            OTHER if pair == (EEG, "exg") else pair[0] for pair in zip(kinds, types, strict=True)
+        ]
     labels = [channel.label for channel in channels]
     settings = {"channels": EEG, "eog": EOG, "trigger": TRIGGER, "exclude": OTHER}
     for setting, kind in settings.items():

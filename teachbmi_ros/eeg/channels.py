@@ -12,6 +12,8 @@ FRONTO_CENTRAL = ("Fz", "FC1", "FCz", "FC2", "C1", "Cz", "C2", "CPz")
 _OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 _DECORATED = re.compile(r"(?:EEG[ _:-]*)?(.+?)(?:[ _:-]+(?:REF|LE|AVG|A1|A2|M1|M2))?\.*", re.I)
 _TEN_TEN = re.compile(r"(FP|AF|FT|FC|TP|CP|PO|F|T|C|P|O|I|N)(Z|\d{1,2})")
+_SURELY_A_SOCKET = re.compile(r"[BD]\d{1,2}|[AC](1[1-9]|[23]\d)")
+_FEWEST_SOCKETS = 8
 # In 10% steps in front of Cz.
 _ROWS = {"N": 5, "FP": 4, "AF": 3, "F": 2, "FC": 1, "FT": 1, "C": 0, "T": 0}
 _ROWS |= {"CP": -1, "TP": -1, "P": -2, "PO": -3, "O": -4, "I": -5}
@@ -29,6 +31,11 @@ def standard_name(label: str) -> str:
 def is_ten_ten(name: str) -> bool:
     """Whether a standard name gives a place on the scalp."""
     return _TEN_TEN.fullmatch(name.upper()) is not None
+
+
+def are_sockets(names: Sequence[str]) -> bool:
+    """Whether a cap is labelled by banks of sockets, as BioSemi's A1 to H32. Its C3 is no place."""
+    return sum(1 for name in names if _SURELY_A_SOCKET.fullmatch(name)) >= _FEWEST_SOCKETS
 
 
 def scalp_direction(name: str) -> tuple[float, float, float] | None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from teachbmi_ros.common.arrays import Bools, Floats
 from teachbmi_ros.common.names import printable
-from teachbmi_ros.eeg.channels import scalp_direction
+from teachbmi_ros.eeg.channels import are_sockets, scalp_direction
 from teachbmi_ros.eeg.quality import FLAT_UV, RAILED_FRACTION, fraction_at_rail
 
 DEAD_VERDICTS = ("missing", "flat", "railed")
@@ -117,6 +117,8 @@ def _contact_faults(window_uv: Floats) -> list[str]:
 def _covariance_by_place(channels: Sequence[str]) -> Floats:
     """A channel whose name gives no place is equally like all the others."""
     places = np.array([scalp_direction(name) or (np.nan,) * 3 for name in channels])
+    if are_sockets(channels):
+        places[:] = np.nan
     distances = np.linalg.norm(places[:, np.newaxis] - places, axis=2)
     nearness = np.nan_to_num(np.exp(-((distances / _PRIOR_REACH) ** 2)))
     np.fill_diagonal(nearness, 1 + _PRIOR_OWN)

@@ -126,6 +126,13 @@ def describe_faults(channels: Sequence[ChannelQuality]) -> str:
     )
 
 
+def likely_unit(channels: Sequence[ChannelQuality], unit: str) -> str:
+    """The unit that makes these channels, which were read as `unit`, most like EEG."""
+    alive_uv = [one.amplitude_uv for one in channels if one.amplitude_uv > 0]
+    raw = float(np.median(alive_uv or [_TYPICAL_UV])) / microvolts_per(unit)
+    return min(MICROVOLTS_PER, key=lambda key: abs(np.log(raw * MICROVOLTS_PER[key] / _TYPICAL_UV)))
+
+
 def amplitude_fault(channels: Sequence[ChannelQuality], unit: str, source: str) -> str:
     """Why these cannot be EEG, if so. They were read as `unit`, or as microvolts for a blank."""
     alive_uv = [one.amplitude_uv for one in channels if one.amplitude_uv > 0]
@@ -134,10 +141,7 @@ def amplitude_fault(channels: Sequence[ChannelQuality], unit: str, source: str) 
     amplitude_uv = float(np.median(alive_uv))
     if _PLAUSIBLE_UV[0] <= amplitude_uv <= _PLAUSIBLE_UV[1]:
         return ""
-    raw = amplitude_uv / microvolts_per(unit)
-    likely = min(
-        MICROVOLTS_PER, key=lambda key: abs(np.log(raw * MICROVOLTS_PER[key] / _TYPICAL_UV))
-    )
+    likely = likely_unit(channels, unit)
     reading = f"Read in {unit}" if unit else "It declares no known unit; read in uV"
     return (
         f"{source} does not look like EEG. {reading}, its amplitude is {amplitude_uv:.2g} uV, "

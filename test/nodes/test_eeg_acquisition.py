@@ -1,4 +1,4 @@
-"""The acquisition node against the g.tec emulators, alone and in whole runs."""
+"""The acquisition node against emulators of the vendors' apps, alone and in whole runs."""
 
 import time
 from pathlib import Path
@@ -7,6 +7,7 @@ import pylsl
 import pytest
 from diagnostic_msgs.msg import DiagnosticStatus
 from std_msgs.msg import Header
+from support import vendor_apps
 from support.graph import observer, start_node, start_run
 from support.gtec import CURRENT, NEEDACCESS, OLD, Gtec
 from teachbmi_msgs.msg import Onset
@@ -59,21 +60,41 @@ def test_the_node_publishes_samples_and_quality_and_sends_onsets_to_lsl(tmp_path
     assert (flat.level, flat.message) == (DiagnosticStatus.WARN, "flat")
 
 
-def start_teaching(folder, amplifier, preset, actions):
+def start_teaching(folder, preset, actions, **keys):
     task = folder / "quick.yaml"
     task.write_text("size: [3, 3]\ndeclares_goal: true\ninterval_s: [1, 1]\n")
     flags = ["--robot", "cursor", "--policy", "self-calibrating", "--task", task]
     flags += ["--actions", actions, "--config", PRESETS / f"{preset}.yaml"]
-    return start_run(folder, *flags, eeg__stream=amplifier.stream, eeg__eog_learning_s=1)
+    return start_run(folder, *flags, eeg__eog_learning_s=1, **keys)
 
 
 @pytest.mark.parametrize(
     ("app", "n_channels", "preset"), [(OLD, 32, "gusbamp32"), (NEEDACCESS, 38, "gusbamp32_eog")]
 )
 def test_a_whole_run_completes_against_the_amplifier(tmp_path, app, n_channels, preset):
-    with Gtec(app, n_channels) as amplifier, start_teaching(tmp_path, amplifier, preset, 2) as run:
+    with (
+        Gtec(app, n_channels) as amplifier,
+        start_teaching(tmp_path, preset, 2, eeg__stream=amplifier.stream) as run,
+    ):
         assert run.wait() == 0, run.stderr
     assert len(run.json["p_error"]) == 2
+    assert None not in run.json["p_error"]
+
+
+@pytest.mark.parametrize(
+    ("app", "preset"),
+    [
+        (vendor_apps.brainamp(), "brainamp32"),
+        (vendor_apps.biosemi(), "biosemi64"),
+        (vendor_apps.eego(), "eego32"),
+        (vendor_apps.unicorn(split=True), "unicorn"),
+        (vendor_apps.openbci(daisy=True), "openbci_daisy"),
+    ],
+)
+def test_a_whole_run_completes_with_another_vendors_preset_as_it_is(tmp_path, app, preset):
+    with app, start_teaching(tmp_path, preset, 1) as run:
+        assert run.wait() == 0, run.stderr
+    assert len(run.json["p_error"]) == 1
     assert None not in run.json["p_error"]
 
 
@@ -81,7 +102,7 @@ def test_the_robot_holds_while_the_outlet_is_dead_and_the_run_resumes(tmp_path):
     with (
         Gtec(CURRENT) as amplifier,
         observer() as watcher,
-        start_teaching(tmp_path, amplifier, "gusbamp16", 4) as run,
+        start_teaching(tmp_path, "gusbamp16", 4, eeg__stream=amplifier.stream) as run,
     ):
         onsets, heartbeats = watcher.listen(topics.ONSET), watcher.listen(topics.STATUS)
         assessments = watcher.listen(topics.ASSESSMENT)

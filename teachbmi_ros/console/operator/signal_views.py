@@ -9,6 +9,7 @@ import numpy as np
 
 from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.console.operator.state import TRACE_S, Health
+from teachbmi_ros.eeg.channels import are_sockets
 from teachbmi_ros.eeg.stream import Chunk
 
 TRACE_BAND_HZ = (1.0, 30.0)
@@ -95,6 +96,8 @@ def scalp_place(name: str) -> tuple[float, float] | None:
 def head_map(electrodes: Mapping[str, Health]) -> str:
     """Electrodes whose names give no place are listed under the head."""
     places = {name: place for name in electrodes if (place := scalp_place(name))}
+    if are_sockets(list(electrodes)):
+        places = {}
     # A montage that keeps to the middle is spread out, so that its names can be read.
     spread = max(1, _RING / max([48, *(math.hypot(*place) for place in places.values())]))
     radius = round(spread * (8.2 if len(electrodes) <= _CROWDED else 5.6), 1)

@@ -9,8 +9,9 @@ from teachbmi_ros.common.clock import GraphClock
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.channels import find_channels
 from teachbmi_ros.eeg.live.amplifier import Amplifier
+from teachbmi_ros.eeg.live.choices import check_counts, layout_note, stream_note
 from teachbmi_ros.eeg.live.connection import Connection
-from teachbmi_ros.eeg.live.discovery import StreamMissing, choose_streams
+from teachbmi_ros.eeg.live.discovery import StreamMissing
 from teachbmi_ros.eeg.live.eog import EogRegression
 from teachbmi_ros.eeg.live.inlet import StreamLost
 from teachbmi_ros.eeg.live.lsl import system_minus_lsl_s, visible_streams
@@ -112,9 +113,10 @@ class Acquisition:
     def _connect(self) -> Connection:
         # Once a person's EEG has been read, no other stream may take its place.
         wanted = self._settings.stream or (self._layout.name if self._layout else "")
-        streams = choose_streams(visible_streams(), wanted)
-        amplifier = Amplifier(streams, speed=self._clock.speed)
-        montage = map_channels(amplifier.channels, self._settings, amplifier.source)
+        settings = self._settings.model_copy(update={"stream": wanted})
+        amplifier = Amplifier.among(visible_streams(), settings, speed=self._clock.speed)
+        montage = map_channels(amplifier.channels, settings, amplifier.source)
+        check_counts(amplifier, montage)
         if layout := self._layout:
             changes = montage.changes_from(layout.channels, layout.eog_channels)
             if amplifier.sfreq != layout.sfreq:
@@ -158,7 +160,13 @@ class Acquisition:
     def _begin(self) -> StreamInfo:
         assert self._connection is not None
         amplifier, montage = self._connection.amplifier, self._connection.montage
-        if doubt := naming_doubt(amplifier.channels, self._settings, amplifier.source):
+        doubts = (
+            stream_note(amplifier, self._settings),
+            layout_note(amplifier, self._settings),
+            naming_doubt(amplifier.channels, self._settings, amplifier.source),
+            check_counts(amplifier, montage),
+        )
+        for doubt in filter(None, doubts):
             _LOG.warning("%s", doubt)
         self._recent = RecentSamples(round(WINDOW_S * amplifier.sfreq))
         self._layout = StreamInfo(amplifier.name, amplifier.sfreq, montage.eeg, montage.eog)

@@ -6,29 +6,67 @@ from collections.abc import Sequence
 import pylsl
 
 from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.eeg.channel_plan import Channel
+from teachbmi_ros.eeg.live.apps import App, app_of
+from teachbmi_ros.eeg.live.discovery import choose_streams
 from teachbmi_ros.eeg.live.inlet import Inlet
 from teachbmi_ros.eeg.live.merging import Merger
+from teachbmi_ros.eeg.live.restamping import Restamper
 from teachbmi_ros.eeg.live.sample_clock import Stretch
 from teachbmi_ros.eeg.live.stream_clock import StreamClock
+from teachbmi_ros.eeg.settings import EegSettings
 
 _CORRECTION_PERIOD_S = 2.0
 
 
 class Amplifier:
-    """All the channels of its streams, in their own units. Raises StreamLost."""
+    """All the channels of its streams, in their own units. Raises StreamLost.
 
-    def __init__(self, streams: Sequence[pylsl.StreamInfo], *, speed: float = 1.0) -> None:
+    `rate_hz` overrules the rate that they declare.
+    """
+
+    def __init__(
+        self,
+        streams: Sequence[pylsl.StreamInfo],
+        *,
+        speed: float = 1.0,
+        rate_hz: float | None = None,
+    ) -> None:
+        self.streams = tuple(streams)
         self.name = " + ".join(stream.name() for stream in streams)
-        self.sfreq: float = streams[0].nominal_srate()
-        if any(stream.nominal_srate() != self.sfreq for stream in streams):
+        self.sfreq: float = rate_hz or streams[0].nominal_srate()
+        if not rate_hz and any(stream.nominal_srate() != self.sfreq for stream in streams):
             rates = ", ".join(f'"{one.name()}" {one.nominal_srate():g} Hz' for one in streams)
             raise InputError(f"The amplifiers differ in rate ({rates}). Set them to the same one.")
         self._inlets = [Inlet(stream) for stream in streams]
-        self.channels = tuple(channel for inlet in self._inlets for channel in inlet.channels)
+        self.layout_app: App | None = None
+        """The app whose known layout stands in for a missing description of the channels."""
+        self.channels: tuple[Channel, ...] = ()
+        self.is_integer: tuple[bool, ...] = ()
+        """Of each channel."""
+        for stream, inlet in zip(streams, self._inlets, strict=True):
+            channels, app = inlet.channels, app_of(stream)
+            if app and app.channel_types and set(channels) == {Channel("")}:
+                self.layout_app = app
+                channels = tuple(Channel("", kind) for kind in app.channel_types)
+            self.channels += channels
+            self.is_integer += (inlet.is_integer,) * len(channels)
+        self._restampers = [
+            Restamper(inlet.sfreq, self.sfreq) if 0 < inlet.sfreq < self.sfreq else None
+            for inlet in self._inlets
+        ]
         self.clocks = [StreamClock(inlet.name, self.sfreq, speed=speed) for inlet in self._inlets]
         self._merger = Merger(len(streams))
         self._correct_clocks()
         self._heard_at = [time.monotonic()] * len(streams)
+
+    @classmethod
+    def among(
+        cls, visible: Sequence[pylsl.StreamInfo], settings: EegSettings, *, speed: float = 1.0
+    ) -> "Amplifier":
+        """The one that `settings` describe. Raises InputError if there is none, or several."""
+        streams = choose_streams(visible, settings.stream, any_rate=bool(settings.rate_hz))
+        return cls(streams, speed=speed, rate_hz=settings.rate_hz)
 
     @property
     def source(self) -> str:
@@ -53,6 +91,8 @@ class Amplifier:
 
     def _read(self, index: int, timeout_s: float) -> list[Stretch]:
         values, stamps = self._inlets[index].pull(timeout_s)
+        if len(stamps) and (restamper := self._restampers[index]):
+            values, stamps = restamper.add(values, stamps)
         if not len(stamps):
             return []
         self._heard_at[index] = time.monotonic()

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from teachbmi_ros.eeg.reading import Choice
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -9,3 +11,5 @@ class Finding:
     ok: bool
     message: str
     """What was found; for a failure, the cause and the mend."""
+    choices: tuple[Choice, ...] = ()
+    """What was decided on the way, and why."""

@@ -31,6 +31,7 @@ class Inlet:
     def __init__(self, stream: pylsl.StreamInfo) -> None:
         self.name: str = stream.name()
         self.sfreq: float = stream.nominal_srate()
+        self.is_integer = stream.channel_format() not in (pylsl.cf_float32, pylsl.cf_double64)
         self._is_local = stream.hostname() == socket.gethostname()
         # LSL's own recovery would hide the break, and accept an outlet with another rate.
         self._inlet = pylsl.StreamInlet(stream, _BUFFER_S, recover=False, as_numpy=True)
@@ -44,10 +45,9 @@ class Inlet:
     def channels(self) -> tuple[Channel, ...]:
         """A description may list too few channels, too many, or none."""
         channels = []
-        is_integer = self._description.channel_format() not in (pylsl.cf_float32, pylsl.cf_double64)
         entry = self._description.desc().child("channels").child("channel")
         for _ in range(self._description.channel_count()):
-            channels.append(Channel.from_lsl(entry.child_value, is_integer=is_integer))
+            channels.append(Channel.from_lsl(entry.child_value, is_integer=self.is_integer))
             entry = entry.next_sibling("channel")
         return tuple(channels)
 

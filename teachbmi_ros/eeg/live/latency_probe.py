@@ -12,7 +12,6 @@ from teachbmi_ros.common.errors import InputError, RunFault
 from teachbmi_ros.eeg.channel_plan import name_channels
 from teachbmi_ros.eeg.channels import find_channels
 from teachbmi_ros.eeg.live.amplifier import Amplifier
-from teachbmi_ros.eeg.live.discovery import choose_streams
 from teachbmi_ros.eeg.live.inlet import Inlet, StreamLost
 from teachbmi_ros.eeg.live.latency import SEARCH_S, edge_delay_s, trigger_delay_s
 from teachbmi_ros.eeg.live.lsl import visible_streams
@@ -36,7 +35,7 @@ class LatencyProbe:
         visible = visible_streams()
         triggers = [one for one in visible if one.name() == sensor and not one.nominal_srate()]
         try:
-            self._amplifier = Amplifier(choose_streams(visible, settings.stream))
+            self._amplifier = Amplifier.among(visible, settings)
             self._triggers = Inlet(triggers[0]) if triggers else None
         except StreamLost as error:
             raise InputError(str(error)) from None

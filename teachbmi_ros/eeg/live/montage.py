@@ -9,9 +9,10 @@ import numpy as np
 
 from teachbmi_ros.common.arrays import Floats, Ints
 from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.common.names import list_names
 from teachbmi_ros.eeg.channel_kinds import EEG, EOG
 from teachbmi_ros.eeg.channel_plan import Channel, name_channels, plan_channels
-from teachbmi_ros.eeg.channels import is_ten_ten, standard_name
+from teachbmi_ros.eeg.channels import are_sockets, is_ten_ten, standard_name
 from teachbmi_ros.eeg.settings import EegSettings
 from teachbmi_ros.eeg.units import microvolts_per
 
@@ -74,21 +75,30 @@ def map_channels(channels: Sequence[Channel], settings: EegSettings, source: str
     )
 
 
+def has_places(names: Sequence[str]) -> bool:
+    """Whether any of a cap's standard names gives a place on the scalp."""
+    return any(map(is_ten_ten, names)) and not are_sockets(names)
+
+
 def naming_doubt(channels: Sequence[Channel], settings: EegSettings, source: str) -> str:
     """Why the channels' names may not be their places on the scalp, or nothing."""
     names = name_channels(channels, settings, source)
-    if not any(map(is_ten_ten, names)):
+    labels = [standard_name(channel.label) for channel in channels]
+    if not settings.montage and not has_places(names):
+        if are_sockets(names):
+            found = "labels its channels by socket, so its C3 is not the place C3"
+        else:
+            found = "has no 10-10 channel names"
         return (
-            f"{source} has no 10-10 channel names (found: {', '.join(names)}). Name its channels "
+            f"{source} {found} (found: {list_names(names)}). Name its channels "
             "with eeg.montage in your config; config/gusbamp16.yaml is an example."
         )
-    labels = (standard_name(channel.label) for channel in channels)
     renamed = [
         f"{label} as {name}"
         for label, name in zip(labels, names, strict=True)
         if is_ten_ten(label) and label != name
     ]
-    if renamed:
+    if renamed and not are_sockets(labels):
         return (
             f"{source} has labels that eeg.montage overrules, reading {', '.join(renamed)}. "
             "Correct the labels in its app, or remove eeg.montage if they are right."

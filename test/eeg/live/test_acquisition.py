@@ -146,13 +146,13 @@ def test_two_streams_with_one_name_are_refused_and_listed():
     assert other.serial in str(refusal.value)
 
 
-def test_two_streams_with_one_source_id_are_refused_and_listed():
+def test_a_source_id_that_two_streams_have_is_refused_and_both_are_listed():
     with (
         Gtec(CURRENT) as one,
         Gtec(NEEDACCESS, serial=one.serial),
         pytest.raises(InputError, match=f'More than one .*"{one.serial}" .*; "g.USBamp" '),
     ):
-        poll_for(acquire(one, stream="g.USBamp"), 1)
+        poll_for(acquire(one, stream=one.serial), 1)
 
 
 def test_the_old_apps_two_amplifiers_must_be_joined_on_purpose():

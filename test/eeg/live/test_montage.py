@@ -3,6 +3,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from teachbmi_ros.analysis.scalp import placed_rows
 from teachbmi_ros.bringup.config import load_config
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.channels import is_ten_ten
@@ -57,6 +58,15 @@ def test_labels_in_another_order_win_over_a_montage_of_the_same_names():
 def test_a_montage_that_overrules_real_labels_says_so():
     doubt = naming_doubt(labelled("Fz", "Oz"), EegSettings(montage=("Fz", "Cz")), "amp")
     assert "reading Oz as Cz" in doubt
+
+
+def test_sockets_are_placed_nowhere_and_can_be_renamed_without_a_doubt():
+    sockets = [f"{bank}{number}" for bank in "ABCD" for number in range(1, 33)]
+    assert placed_rows(sockets) == []
+    assert placed_rows(["A1", "C3", "B1"]) == [0, 1]
+    assert "by socket" in naming_doubt(labelled(*sockets), EegSettings(), "amp")
+    settings = EegSettings(channels=("C21", "A1"), montage=("Fz", "Cz"))
+    assert naming_doubt(labelled(*sockets), settings, "amp") == ""
 
 
 def test_a_bad_channel_can_be_left_out_by_name_or_number():
