@@ -1,5 +1,6 @@
 from .common.errors import InputError as InputError
 from .common.errors import RunFault as RunFault
+from .common.settings import Settings as Settings
 from .decoding.assessment import Assessment as Assessment
 from .decoding.base import EpochClassifier as EpochClassifier
 from .decoding.evaluation import evaluate_decoder as evaluate_decoder
@@ -16,6 +17,11 @@ from .paradigms.steps.offline import Simulation as Simulation
 from .paradigms.steps.policies.bayes import Bayes as Bayes
 from .paradigms.steps.policies.q_learning import QLearning as QLearning
 from .paradigms.steps.policies.self_calibrating import SelfCalibrating as SelfCalibrating
+from .plugins.node_spec import NodeSpec as NodeSpec
+from .plugins.robot import Robot as Robot
+from .plugins.views import Panel as Panel
+from .ros.driver import DriverNode as DriverNode
+from .ros.node import run_node as run_node
 from .teaching.policy import Policy as Policy
 from .teaching.settings import PolicySettings as PolicySettings
 from .teaching.task_files import load_task as load_task

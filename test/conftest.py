@@ -33,6 +33,17 @@ def errp_file(data):
     return data / "errp" / "grizou-s4-epo.fif"
 
 
+@pytest.fixture(scope="module")
+def browser():
+    from support.browser import chromium, find_chromium
+
+    if not find_chromium():
+        reason = "needs chromium on the PATH"
+        pytest.fail(reason) if os.environ.get("TEACHBMI_REQUIRE_DATA") else pytest.skip(reason)
+    with chromium() as browser:
+        yield browser
+
+
 @pytest.fixture
 def teachbmi(capsys):
     """Runs a command in this process. With --json, the result's `json` is its parsed output."""

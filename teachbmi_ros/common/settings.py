@@ -21,6 +21,17 @@ class Settings(BaseModel):
 
     So a field is a number, a string, a flag, a flat tuple of one of them, or a section.
     ROS cannot pass None or an empty list: either may be a default, and nothing else.
+
+    It is a pydantic model. A subclass gives each field a default, and is then a section of the
+    configuration once a `Robot` names it in its `settings`.
+
+    Examples
+    --------
+    >>> from pydantic import Field
+    >>> class GantrySettings(Settings):
+    ...     speed_m_s: float = Field(0.5, gt=0, description="Speed of the pointer.")
+    >>> GantrySettings(speed_m_s="0,25").speed_m_s
+    0.25
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)

@@ -1,5 +1,7 @@
 """What the driver of any real robot shares: the interlock, its services, and steps under it."""
 
+from typing import ClassVar
+
 from teachbmi_msgs.action import Step
 from teachbmi_msgs.msg import Status
 
@@ -18,10 +20,38 @@ _FAREWELL_S = 0.1
 
 
 class DriverNode(GraphNode):
-    """A subclass calls `serve` once, `supervise` on each of its ticks, and `hold` on a fault.
+    """The ROS node that moves a robot, under the rules for arming, stopping and the heartbeat.
 
-    It lists "hardware" in its `config_keys`, and ends each step with `steps.finish`.
+    A subclass defines `moving`, `begin`, `halt` and `device_problem`. It calls `serve` once,
+    `supervise` on each of its ticks, and `hold` on a fault. In each step it calls
+    `steps.report_onset(time_s)` when it measures motion, and `steps.finish()` on arrival.
+    It is single-threaded, so no callback may block. examples/my_lab holds a whole one.
+
+    Parameters
+    ----------
+    name : str
+        The node's name, which is the `driver` of its `Robot`.
+    synchronise : bool
+        False if it must act before it waits for the experiment's clock. It then calls
+        `synchronise()` itself.
+
+    Attributes
+    ----------
+    config_keys : tuple of str
+        The keys and sections that it reads into `config`. `hardware` must be among them, and
+        `robot` brings the sections of an installed robot.
+    clock
+        Its `now_s()` is the graph's time in seconds, which a simulation speeds up.
+    simulated : bool
+        Whether `hardware` is `sim`. A real robot must be armed before it moves.
+
+    Raises
+    ------
+    InputError
+        If a parameter is invalid, or a real robot is to run at a `speed` other than 1.
     """
+
+    config_keys: ClassVar[tuple[str, ...]] = ("robot", "hardware", "task")
 
     def __init__(self, name: str, *, synchronise: bool = True) -> None:
         super().__init__(name, synchronise=synchronise)

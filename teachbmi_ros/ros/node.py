@@ -168,7 +168,18 @@ class GraphNode(Node):
 
 
 def run_node(make_node: Callable[[], GraphNode]) -> None:
-    """A node's `main`: exits with 0, 1 after a fault, or 2 after bad input."""
+    """Be a node's `main`: start ROS, run the node until a signal ends it, and let it close.
+
+    Parameters
+    ----------
+    make_node : callable
+        Returns the node, as a subclass of `DriverNode` does. ROS is running when it is called.
+
+    Raises
+    ------
+    SystemExit
+        With 1 after a `RunFault` and 2 after an `InputError`, whose message is printed.
+    """
     configure_dds()
     os.environ.setdefault("RCUTILS_CONSOLE_OUTPUT_FORMAT", "{severity} {name}: {message}")
     logging.basicConfig(format="%(levelname)s: %(message)s")

@@ -11,7 +11,7 @@ from teachbmi_ros.common.errors import InputError
 
 if not hasattr(getattr(cv2, "aruco", None), "ArucoDetector"):
     raise InputError(
-        f"The e-puck's camera needs OpenCV 4.7 or later, and this is {cv2.__version__}. "
+        f"Finding markers needs OpenCV 4.7 or later, and this is {cv2.__version__}. "
         "Install a newer opencv-python-headless with pip."
     )
 

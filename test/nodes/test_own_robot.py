@@ -1,4 +1,4 @@
-"""The recipe "Adding a robot" of docs/library.md, with a driver that knows only what is public."""
+"""The recipe of docs/extending.md for a driver that knows only what is public."""
 
 import re
 import shlex
@@ -21,7 +21,7 @@ ACTIONS = 4
 
 
 def test_an_outside_driver_takes_the_cursors_place_and_a_jammed_step_is_void(tmp_path, teachbmi):
-    page = (ROOT / "docs" / "library.md").read_text().replace("\\\n", "")
+    page = (ROOT / "docs" / "extending.md").read_text().replace("\\\n", "")
     flags = shlex.split(re.search(r"^teachbmi run (.*--nodes.*)$", page, re.MULTILINE)[1])
     # An outside driver knows no scaled clock, so only a short interval can hurry the run.
     task_file = tmp_path / "quick.yaml"

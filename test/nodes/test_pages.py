@@ -1,7 +1,6 @@
 """The console and the display in a real browser, against the real graph."""
 
 import json
-import os
 import signal
 import sys
 import time
@@ -12,7 +11,7 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 from support.arm.rig import ArmRig
-from support.browser import DEADLINE_S, chromium, find_chromium, open_page, printed_address
+from support.browser import DEADLINE_S, open_page, printed_address
 from support.graph import Process, start_run
 
 from teachbmi_ros.recording.messages import seconds
@@ -24,15 +23,6 @@ expect.set_options(timeout=DEADLINE_S * 1000)
 MARKUP = "<img src=x id=typed>"
 VERDICTS = ".verdict[title]"
 TWO_FRAMES = "new Promise(requestAnimationFrame).then(() => new Promise(requestAnimationFrame))"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not find_chromium():
-        reason = "needs chromium on the PATH"
-        pytest.fail(reason) if os.environ.get("TEACHBMI_REQUIRE_DATA") else pytest.skip(reason)
-    with chromium() as browser:
-        yield browser
 
 
 def button(page, name):

@@ -1,4 +1,4 @@
-"""A driver from outside the package, as docs/library.md describes: `python own_driver.py TASK`.
+"""A driver from outside the package, as in docs/extending.md: `python own_driver.py TASK`.
 
 It uses rclpy, the messages and the public names alone. Its device is a point that glides from
 cell to cell, and prints where it comes to rest; a real one goes in `glide`.
