@@ -14,13 +14,14 @@ from teachbmi_ros.plugins.paradigm import paradigm_of
 if TYPE_CHECKING:
     from teachbmi_ros.bringup.config import Config
     from teachbmi_ros.common.settings import Settings
+    from teachbmi_ros.plugins.fetching import FetchTimes, Scene
     from teachbmi_ros.plugins.node_spec import NodeSpec
     from teachbmi_ros.plugins.views import View
     from teachbmi_ros.teaching.tasks import Task
 
 ROBOTS = Registry("robot", "teachbmi_ros.robots", built_in.ROBOTS)
 
-Motion = Literal["steps", "velocity"]
+Motion = Literal["steps", "velocity", "fetching"]
 
 
 class Robot(ABC):
@@ -49,7 +50,8 @@ class Robot(ABC):
         Those of its sections on which all hosts of a run must agree.
     motions : tuple of str
         `steps` if the driver serves the action `robot/step`; `velocity` if it follows
-        `cmd_vel` and its nodes publish `pose`, as the task `arena` needs.
+        `cmd_vel` and its nodes publish `pose`, as the task `arena` needs; `fetching` if its
+        steps propose and fetch the objects on the topic `scene`, as the task `objects` needs.
     default_task : str
         The task when none is given; empty for the usual one.
     is_physical : bool
@@ -111,6 +113,26 @@ class Robot(ABC):
         InputError
             With the cause, and what to change.
         """
+
+    def check_scene(self, config: Config, scene: Scene) -> FetchTimes:
+        """Plan every step in a scene, and move nothing. Only a robot that fetches needs it.
+
+        Parameters
+        ----------
+        config : settings
+        scene : Scene
+
+        Returns
+        -------
+        FetchTimes
+            How long each step takes.
+
+        Raises
+        ------
+        InputError
+            Naming the object that is out of reach, or that cannot be fetched without a collision.
+        """
+        raise InputError(f"The robot {self.name} cannot fetch objects. Choose an arm.")
 
     def find(self, config: Config) -> str | None:
         """Look for the real robot, and move nothing. By default there is none.
