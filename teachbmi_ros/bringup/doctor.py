@@ -1,6 +1,7 @@
 """Checks everything that a run needs, and moves nothing."""
 
 import os
+import re
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
@@ -9,8 +10,9 @@ from pathlib import Path
 from teachbmi_ros.bringup.config import Config
 from teachbmi_ros.bringup.filtering import errp_preprocessing
 from teachbmi_ros.bringup.graph import check_config, drives_here
+from teachbmi_ros.bringup.network import closed_network_warnings, describe_exposure
 from teachbmi_ros.bringup.preflight import check_output, runs_here
-from teachbmi_ros.bringup.processes import node_command
+from teachbmi_ros.bringup.processes import node_command, node_environment
 from teachbmi_ros.bringup.provenance import versions
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.common.names import list_names
@@ -33,7 +35,7 @@ def examine(load_config: Callable[[], Config], write_to: Path | None = None) -> 
     """
     libraries = _libraries()
     yield libraries
-    ros = _ros()
+    ros, exposed = _ros()
     yield ros
     try:
         given = _for_a_person(load_config(), write_to) if write_to else load_config()
@@ -47,7 +49,7 @@ def examine(load_config: Callable[[], Config], write_to: Path | None = None) -> 
     if write_to and libraries.ok:
         written, config = _write(given, write_to)
         yield written
-    yield _network(config)
+    yield _open_network() if config.network.open else _closed_network(exposed)
     if runs_here(config, "recorder"):
         yield _output(config)
     if libraries.ok and runs_here(config, "eeg_acquisition"):
@@ -82,33 +84,54 @@ def _write(config: Config, path: Path) -> tuple[Finding, Config]:
     return Finding("New config", True, f"wrote {path}, which is checked below", choices), config
 
 
-def _failure_of(command: list[str]) -> str:
-    """The last line of a failed command. A broken library may crash, so it runs apart."""
+def _run_apart(command: list[str]) -> tuple[str, str]:
+    """A command's output, and its last line if it failed. A broken library may crash."""
+    environment = os.environ | node_environment(Config())
     try:
-        done = subprocess.run(command, capture_output=True, text=True, timeout=_PROBE_S)
+        done = subprocess.run(
+            command, env=environment, capture_output=True, text=True, timeout=_PROBE_S
+        )
     except subprocess.TimeoutExpired:
-        return f"no answer within {_PROBE_S} s"
+        return "", f"no answer within {_PROBE_S} s"
     lines = done.stderr.strip().splitlines() or [f"exit status {done.returncode}"]
-    return lines[-1].removeprefix("teachbmi: ").rstrip(".") if done.returncode else ""
+    return done.stdout, lines[-1].removeprefix("teachbmi: ").rstrip(".") if done.returncode else ""
 
 
 def _libraries() -> Finding:
-    if failure := _failure_of([sys.executable, "-c", f"import {', '.join(_LIBRARIES)}"]):
+    _, failure = _run_apart([sys.executable, "-c", f"import {', '.join(_LIBRARIES)}"])
+    if failure:
         return Finding("Libraries", False, f"{failure}. {_REINSTALL}")
     return Finding("Libraries", True, ", ".join(" ".join(pair) for pair in versions().items()))
 
 
-def _ros() -> Finding:
+def _ros() -> tuple[Finding, list[str] | None]:
+    """Also where other machines can reach a node while the network is closed, if one starts."""
     # A namespace of its own keeps its health report out of any run.
     config = Config().changed({"network.namespace": "doctor"})
-    if failure := _failure_of(node_command(config, NodeSpec("echo_probe"))):
-        return Finding("ROS 2", False, f"{failure}. {_REINSTALL}")
-    return Finding("ROS 2", True, "a node starts, and our messages pass through DDS")
+    output, failure = _run_apart(node_command(config, NodeSpec("echo_probe")))
+    if failure:
+        return Finding("ROS 2", False, f"{failure}. {_REINSTALL}"), None
+    finding = Finding("ROS 2", True, "a node starts, and our messages pass through DDS")
+    return finding, re.findall(r"exposed (\S+)", output)
 
 
-def _network(config: Config) -> Finding:
-    if not config.network.open:
-        return Finding("Network", True, "DDS and LSL look no further than this machine")
+def _closed_network(exposed: list[str] | None) -> Finding:
+    if exposed is None:
+        return Finding("Network", False, "not checked, since no node starts")
+    if exposed:
+        return Finding("Network", False, describe_exposure(exposed))
+    found = "DDS bound its sockets to this machine alone, and LSL looks no further"
+    return Finding("Network", True, ". ".join([found, *closed_network_warnings()]))
+
+
+def _open_network() -> Finding:
+    if server := os.environ.get("ROS_DISCOVERY_SERVER"):
+        return Finding(
+            "Network",
+            True,
+            "open: DDS and LSL trust everyone on it. The nodes will find each other only if the "
+            f"discovery server {server} runs, which was not checked",
+        )
     if os.environ.get("ROS_AUTOMATIC_DISCOVERY_RANGE", "").upper() in ("LOCALHOST", "OFF"):
         return Finding(
             "Network",

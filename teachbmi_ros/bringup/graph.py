@@ -20,6 +20,7 @@ from teachbmi_ros.bringup.console import (
     settle_console,
 )
 from teachbmi_ros.bringup.filtering import lead_in_s
+from teachbmi_ros.bringup.network import closed_network_warnings
 from teachbmi_ros.bringup.preflight import check_output, check_subject, runs_here
 from teachbmi_ros.bringup.processes import node_command, node_environment
 from teachbmi_ros.bringup.provenance import task_file
@@ -74,6 +75,8 @@ def plan_graph(config: Config) -> Graph:
     config = config.changed({"out": str(Path(config.out or _new_out()).expanduser())})
     if runs_here(config, "recorder"):
         check_output(config)
+    for warning in [] if config.network.open else closed_network_warnings():
+        _log.warning("%s", warning)
     config, claim = _claim_namespace(config)
     config, notices = _settle_hardware(config)
     if config.subject.source != "person":

@@ -1,4 +1,7 @@
-"""Sends itself one of our messages through DDS, to show that the install works."""
+"""Sends itself one of our messages through DDS, to show that the install works.
+
+It also prints where other machines could reach it.
+"""
 
 from teachbmi_msgs.msg import Onset
 
@@ -13,6 +16,9 @@ _ANSWER_S = 10.0
 class EchoProbe(GraphNode):
     def __init__(self) -> None:
         super().__init__("echo_probe")
+
+    def check_sockets(self, exposed: set[str]) -> None:
+        print(*(f"exposed {address}" for address in exposed), sep="\n", flush=True)
 
     def run(self) -> None:
         heard: list[Onset] = []

@@ -20,7 +20,7 @@ from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 
 from teachbmi_ros.bringup.config import Config, config_class
-from teachbmi_ros.bringup.network import configure_dds
+from teachbmi_ros.bringup.network import check_closed, configure_dds, exposed_sockets
 from teachbmi_ros.common.clock import GraphClock
 from teachbmi_ros.common.errors import InputError, RunFault
 from teachbmi_ros.common.settings import describe, parse_settings
@@ -51,7 +51,9 @@ class GraphNode(Node):
 
     def __init__(self, name: str, *, synchronise: bool = True) -> None:
         """A node that must act before it waits for the clock calls `synchronise` itself."""
+        earlier = exposed_sockets()
         super().__init__(name)
+        self.check_sockets(exposed_sockets() - earlier)
         self.config = self._declare_config()
         origin_s = self.declare("clock_origin_s", 0.0, "System time at which the clocks agree.")
         self.clock = GraphClock(self.config.speed, origin_s)
@@ -62,6 +64,10 @@ class GraphNode(Node):
         self.digest = self.declare("digest", "", "Of the settings that all hosts must share.")
         if synchronise:
             self.synchronise()
+
+    def check_sockets(self, exposed: set[str]) -> None:
+        """Judge those that DDS has just bound beyond this machine."""
+        check_closed(exposed)
 
     def synchronise(self) -> None:
         """Take up the experiment's clock, and begin to report health."""
