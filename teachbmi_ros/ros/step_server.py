@@ -22,12 +22,13 @@ class StepServer:
     """Calls `begin` with each valid step at its start time; the driver then calls `finish`.
 
     `halt` must end any motion at once. It is called when a step is cancelled.
+    Without a task, `begin` must judge the step's state and action itself.
     """
 
     def __init__(
         self,
         node: GraphNode,
-        task: Task,
+        task: Task | None,
         begin: Callable[[Step.Goal], None],
         halt: Callable[[], None],
     ) -> None:
@@ -81,6 +82,8 @@ class StepServer:
     def _refusal(self, step: Step.Goal) -> str:
         if self.step is not None:
             return "another step is under way"
+        if self._task is None:
+            return ""
         n_states, n_actions = self._task.transitions.shape
         if step.state >= n_states or not Step.Goal.PLACE <= step.action < n_actions:
             return f"task {self._task.name} has no state {step.state} with action {step.action}"
