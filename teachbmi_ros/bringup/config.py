@@ -14,6 +14,7 @@ from teachbmi_ros.common.settings import Settings, flatten, parse_settings
 from teachbmi_ros.common.yamlfiles import read_yaml
 from teachbmi_ros.console.settings import ConsoleSettings
 from teachbmi_ros.decoding.settings import DECODER_NAMES, DecoderSettings, decoder_section
+from teachbmi_ros.eeg.files.settings import FileReading
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.eeg.settings import EegSettings
 from teachbmi_ros.plugins.paradigm import all_paradigms
@@ -47,6 +48,7 @@ class _SharedSettings(Settings):
     )
     out: str = Field("", description="Folder for the bag; a new one under runs/ when empty.")
     eeg: EegSettings = EegSettings()
+    files: FileReading = FileReading()
     preprocessing: Preprocessing = Preprocessing()
     decoder: DecoderSettings = DecoderSettings()
     calibration: CalibrationSettings = CalibrationSettings()

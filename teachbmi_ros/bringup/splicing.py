@@ -25,7 +25,7 @@ def fitted_to_recording(config: Config) -> Config:
     if config.decoder.model or config.network.nodes:
         return config
     usual = config.preprocessing
-    trials = subject_trials(config.subject, usual)
+    trials = subject_trials(config.subject, usual, config.files)
     layout = trials.layout
     fitted: dict[str, Any] = {}
     window_s = [layout.start_s, float(layout.times_s[-1])]

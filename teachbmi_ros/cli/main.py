@@ -5,9 +5,11 @@ import importlib
 import logging
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 
 from teachbmi_ros import __version__
+from teachbmi_ros.cli.output import spell_out_unencodable
 from teachbmi_ros.common.discovery import command_modules
 from teachbmi_ros.common.errors import InputError, RunFault
 
@@ -33,12 +35,16 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    spell_out_unencodable()
     arguments = build_parser().parse_args(argv)
     logging.basicConfig(format="%(levelname)s: %(message)s")
     # The matrices here are small: BLAS threads only fight over cores, and change the last digits.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     try:
-        status = int(arguments.run_command(arguments) or 0)
+        with warnings.catch_warnings():
+            if not sys.warnoptions:  # NumPy's warnings name its internals; ours are logged.
+                warnings.simplefilter("ignore", RuntimeWarning)
+            status = int(arguments.run_command(arguments) or 0)
         sys.stdout.flush()
         return status
     except BrokenPipeError:

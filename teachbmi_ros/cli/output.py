@@ -1,15 +1,36 @@
 """What commands share: the `--json` flag, numbers and lists of names, and what they print."""
 
 import argparse
+import codecs
+import io
 import json
 import logging
 import math
+import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from teachbmi_ros.common.errors import InputError
+
+_SPELLED_OUT = "teachbmi_ros.spelled_out"
+_IN_ASCII = str.maketrans({"\u00b5": "u", "\u03bc": "u", "\u00b1": "+/-", "\u00b0": " deg"})
+
+
+def spell_out_unencodable() -> None:
+    """Lets output survive a locale that lacks a character, as ASCII lacks the micro sign."""
+    codecs.register_error(_SPELLED_OUT, _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors=_SPELLED_OUT)
+
+
+def _spell_out(error: Any) -> tuple[bytes, int]:
+    """The bytes of a file name that the locale could not decode go out as they came in."""
+    text = error.object[error.start : error.end].translate(_IN_ASCII)
+    is_raw = all("\udc80" <= character <= "\udcff" for character in text)
+    return text.encode("ascii", "surrogateescape" if is_raw else "backslashreplace"), error.end
 
 
 def add_json_flag(parser: argparse.ArgumentParser) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from teachbmi_ros.cli.output import add_json_flag, split_names, warn_of
+from teachbmi_ros.cli.reading_flags import add_reading_flags, reading_keys
 
 if TYPE_CHECKING:
     from teachbmi_ros.bringup.config import Config
@@ -36,6 +37,7 @@ def add_trial_flags(parser: argparse.ArgumentParser) -> None:
     add("--band", nargs=2, metavar=("LOW", "HIGH"), help="band-pass in Hz (default: 1 10)")
     add("--reference", metavar="R", help="average, none, or auto: average from 8 channels up")
     add("--reject-uv", metavar="UV", help="drop larger trials (default: 100, or what keeps 80%%)")
+    add_reading_flags(parser)
 
 
 def config_from(arguments: argparse.Namespace) -> "Config":
@@ -52,6 +54,7 @@ def config_from(arguments: argparse.Namespace) -> "Config":
         "preprocessing.band_hz": arguments.band,
         "preprocessing.reference": arguments.reference,
         "preprocessing.reject_uv": arguments.reject_uv,
+        **reading_keys(arguments),
     }
     if arguments.band:
         rate_hz = load_config(arguments.config, {}).preprocessing.rate_hz
@@ -70,11 +73,15 @@ def load(files: list[Path], config: "Config") -> tuple["Trials", "Preprocessing"
 
     find_recordings([*files, *config.decoder.reuse])  # Refuses a recording that is in both.
     events = {"error": config.subject.error_event, "correct": config.subject.correct_event}
-    trials, preprocessing = load_most_trials(files, config.preprocessing, **events)
+    trials, preprocessing = load_most_trials(
+        files, config.preprocessing, reading=config.files, **events
+    )
     warn_of(trials.notes)
     if not config.decoder.reuse:
         return trials, preprocessing, None
-    earlier = load_earlier(config.decoder.reuse, config.preprocessing, trials.layout, **events)
+    earlier = load_earlier(
+        config.decoder.reuse, config.preprocessing, trials.layout, reading=config.files, **events
+    )
     warn_of(earlier.notes, "Reused recordings: ")
     pair = trials.data_uv, earlier.data_uv
     if shares_trials(*pair) or shares_trials(*pair[::-1]):

@@ -10,6 +10,10 @@ class InputError(ValueError):
     exit_status = 2
 
 
+class NoEeg(InputError):
+    """A sound file with no EEG in it, which can be described but not used."""
+
+
 class RunFault(RuntimeError):
     """Something failed during a run."""
 

@@ -11,6 +11,7 @@ from teachbmi_ros.decoding.model import for_channels
 from teachbmi_ros.decoding.training import check_trials
 from teachbmi_ros.eeg.epochs import EpochLayout, Trials
 from teachbmi_ros.eeg.files.reader import read_recordings
+from teachbmi_ros.eeg.files.settings import FileReading
 from teachbmi_ros.eeg.files.trials import cut_trials
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 
@@ -19,14 +20,19 @@ _WIDENINGS = (1, 1.5, 2, 3, 5, 10)
 
 
 def load_most_trials(
-    paths: Sequence[Path | str], preprocessing: Preprocessing, *, error: str = "", correct: str = ""
+    paths: Sequence[Path | str],
+    preprocessing: Preprocessing,
+    *,
+    error: str = "",
+    correct: str = "",
+    reading: FileReading | None = None,
 ) -> tuple[Trials, Preprocessing]:
     """The trials, and the settings that made them.
 
     Unless `reject_uv` was set, it rises until four trials in five stay: the usual limit suits a
     few central electrodes, and drops most trials of a whole cap. Labels play no part in this.
     """
-    recordings = read_recordings(paths)
+    recordings = read_recordings(paths, reading)
 
     def cut(settings: Preprocessing) -> Trials:
         return cut_trials(recordings, error=error, correct=correct, preprocessing=settings)
@@ -51,13 +57,14 @@ def load_earlier(
     *,
     error: str = "",
     correct: str = "",
+    reading: FileReading | None = None,
 ) -> Trials:
     """Trials to reuse beside new ones of this layout; refused at once if they will not do.
 
     They are cut from the same channels, as others would give another average reference.
     """
     alike = for_channels(preprocessing, layout)
-    earlier, _ = load_most_trials(paths, alike, error=error, correct=correct)
+    earlier, _ = load_most_trials(paths, alike, error=error, correct=correct, reading=reading)
     check_trials(earlier, f"Reusing {paths[0]}")
     shifted(earlier.subset(slice(1)), 0.0, layout)  # Refuses a window that overlaps too little.
     return earlier

@@ -21,6 +21,10 @@ class Channel:
     label: str
     type: str = ""
     unit: str = ""
+    name: str = ""
+    """The label without what else it holds, such as a column's unit; empty if they are alike."""
+    kind: str = ""
+    """Set where the source's layout settles it, whatever the label suggests."""
 
     @classmethod
     def from_lsl(cls, field: Callable[[str], str], *, is_integer: bool) -> "Channel":
@@ -38,7 +42,7 @@ class Channel:
     @property
     def is_electrode(self) -> bool:
         """Whether it takes a name from a montage."""
-        return self.type.casefold() in (*ELECTRODE_TYPES, EOG)
+        return not self.kind and self.type.casefold() in (*ELECTRODE_TYPES, EOG)
 
 
 @dataclass(frozen=True)
@@ -63,7 +67,9 @@ def plan_channels(channels: Sequence[Channel], reading: Reading, source: str) ->
     Raises InputError if `reading` names a channel that `source` lacks.
     """
     names = name_channels(channels, reading, source)
-    kinds = [channel_kind(name, one.type) for name, one in zip(names, channels, strict=True)]
+    kinds = [
+        one.kind or channel_kind(name, one.type) for name, one in zip(names, channels, strict=True)
+    ]
     types = [channel.type.casefold() for channel in channels]
     if EEG in types:  # Then a channel typed ExG is an extra lead, as on a BrainAmp.
         kinds = [
@@ -91,7 +97,7 @@ def plan_channels(channels: Sequence[Channel], reading: Reading, source: str) ->
 
 def name_channels(channels: Sequence[Channel], reading: Reading, source: str) -> list[str]:
     """The name of every channel: from the montage, if the labels lack its names."""
-    names = [standard_name(one.label) or str(number) for number, one in enumerate(channels, 1)]
+    names = [standard_name(one.name or one.label) or str(n) for n, one in enumerate(channels, 1)]
     if {standard_name(name) for name in reading.montage} <= set(names):
         return names
     electrodes = [column for column, channel in enumerate(channels) if channel.is_electrode]
@@ -115,7 +121,8 @@ def find_columns(
 ) -> list[int]:
     """The positions of the channels that a field of `reading` lists, by name or first label."""
     columns = []
-    for wanted in getattr(reading, setting):
+    listed = getattr(reading, setting)
+    for wanted in [listed] if isinstance(listed, str) else listed:
         if not (found := _matching(wanted, names, labels)):
             raise InputError(
                 f"{source} has no channel {printable(wanted)} (found: {list_names(names)}). "
@@ -135,7 +142,8 @@ def _matching(wanted: str, names: Sequence[str], labels: Sequence[str] = ()) -> 
     if numbers := _NUMBERS.fullmatch(key):
         first, last = int(numbers[1]), int(numbers[2] or numbers[1])
         return list(range(first - 1, last)) if first >= 1 and last <= len(names) else []
-    holding = [i for i, name in enumerate(names) if key in re.split(r"\W+", name.casefold())]
+    words = [re.split(r"\W+", label.casefold()) for label in labels or names]
+    holding = [column for column, found in enumerate(words) if key in found]
     return holding if len(holding) == 1 else []
 
 

@@ -10,7 +10,7 @@ FRONTO_CENTRAL = ("Fz", "FC1", "FCz", "FC2", "C1", "Cz", "C2", "CPz")
 """The decoder's channels in Iturrate 2015."""
 
 _OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
-_DECORATED = re.compile(r"(?:EEG[ _:-]*)?(.+?)(?:[ _:-]+(?:REF|LE|AVG|A1|A2|M1|M2))?\.*", re.I)
+_DECORATED = re.compile(r"(?:EEG[ ._:-]*)?(.+?)(?:[ _:-]+(?:REF|LE|AVG|A1|A2|M1|M2))?\.*", re.I)
 _TEN_TEN = re.compile(r"(FP|AF|FT|FC|TP|CP|PO|F|T|C|P|O|I|N)(Z|\d{1,2})")
 _SURELY_A_SOCKET = re.compile(r"[BD]\d{1,2}|[AC](1[1-9]|[23]\d)")
 _FEWEST_SOCKETS = 8

@@ -30,6 +30,7 @@ class ErrpDecoder(GraphNode):
         "preprocessing",
         "decoder",
         "calibration",
+        "files",
         "eeg.onset_offset_s",
         "subject.error_event",
         "subject.correct_event",
@@ -86,6 +87,7 @@ class ErrpDecoder(GraphNode):
                 self._assessor.cutter.filter.layout,
                 error=config.subject.error_event,
                 correct=config.subject.correct_event,
+                reading=config.files,
             )
             for note in self._earlier.notes:
                 self.get_logger().warning(f"Reused recordings: {note}")

@@ -35,6 +35,7 @@ class Subject(GraphNode):
     config_keys: ClassVar[tuple[str, ...]] = (
         "seed",
         "subject",
+        "files",
         "preprocessing",
         "calibration",
         "decoder.model",
@@ -82,7 +83,7 @@ class Subject(GraphNode):
             from teachbmi_ros.decoding.model import Decoder, with_local  # Slow to import.
 
             preprocessing = with_local(Decoder.load(model).preprocessing, preprocessing)
-        trials = subject_trials(settings, preprocessing)
+        trials = subject_trials(settings, preprocessing, self.config.files)
         brain = SplicedSubject(trials, seed=seed, order=settings.order, preprocessing=preprocessing)
         if self._calibrates:
             wrong = round(calibration.error_rate * calibration.block_trials)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from teachbmi_ros.common.arrays import Floats
-from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.common.errors import InputError, NoEeg
 from teachbmi_ros.common.settings import SettingsT, parse_settings
 from teachbmi_ros.common.yamlfiles import parse_yaml
 from teachbmi_ros.decoding.assessment import Assessment
@@ -247,7 +247,7 @@ class Session:
         if not has_eeg:
             found = ", ".join(self.reader.topics) or "none"
             cause = "breaks off before any EEG" if self.reader.damaged_files else "holds no EEG"
-            raise InputError(
+            raise NoEeg(
                 f"The bag {self.path} {cause} (its topics: {found}). "
                 "Name a bag that teachbmi recorded."
             )

@@ -11,7 +11,7 @@ from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.common.storage import read_bytes, write_atomically
 from teachbmi_ros.common.textfiles import decode_leniently
-from teachbmi_ros.eeg.files.csv_table import parse_table
+from teachbmi_ros.eeg.files.tables.cells import parse_table
 
 COLUMNS = ["time_s", "x", "y"]
 _FARTHEST_OFF_SCREEN = 0.5

@@ -24,6 +24,7 @@ from teachbmi_ros.eeg.files.cutting import ContinuousCutter, make_cutter
 from teachbmi_ros.eeg.files.events import label_events
 from teachbmi_ros.eeg.files.reader import read_recordings
 from teachbmi_ros.eeg.files.recording import Recording
+from teachbmi_ros.eeg.files.settings import FileReading
 from teachbmi_ros.eeg.preprocessing import InvalidEpoch, Preprocessing
 from teachbmi_ros.recording.as_eeg import raw_recording
 from teachbmi_ros.recording.session import Session, TrialRecord, read_session
@@ -40,6 +41,7 @@ class FileSettings:
     correct: str = ""
     decoder: str | InstalledDecoder = "auto"
     preprocessing: Preprocessing = field(default_factory=Preprocessing)
+    reading: FileReading = field(default_factory=FileReading)
 
 
 class Mark(NamedTuple):
@@ -77,19 +79,21 @@ def _read_files(source: Source, settings: FileSettings) -> Entry:
     entry = Entry(source, [_file_badge(source.paths[0])], settings.preprocessing, settings.decoder)
     events = {"error": settings.error, "correct": settings.correct}
     try:
-        trials, preprocessing = load_most_trials(source.paths, settings.preprocessing, **events)
+        trials, preprocessing = load_most_trials(
+            source.paths, settings.preprocessing, reading=settings.reading, **events
+        )
     except InputError as refusal:
         if settings.error or settings.correct:
             raise
         entry.why_no_trials, trials = str(refusal), None
-    recordings, labels = read_recordings(source.paths), {}
+    recordings, labels = read_recordings(source.paths, settings.reading), {}
     if trials is None:
         entry.notes += [note for recording in recordings for note in recording.notes]
     else:
         entry.notes += trials.notes
         entry.preprocessing = preprocessing.model_copy(update={"channels": trials.layout.channels})
         names = sorted({event.name for recording in recordings for event in recording.events})
-        labels = entry.labels = label_events(names, source=source.name, **events)
+        labels = entry.labels = label_events(names, settings.error, settings.correct, source.name)
     _reduce(entry, [(recording, _marks(recording, labels)) for recording in recordings])
     return entry
 

@@ -106,6 +106,7 @@ def _saved(
         error=config.subject.error_event,
         correct=config.subject.correct_event,
         preprocessing=decoder.preprocessing,
+        **config.files.given(),
     )
     source, doubts = str(arguments.files[0]), []
     if not isinstance(trials, ReadyMadeTrials):

@@ -7,6 +7,7 @@ import argparse
 from pathlib import Path
 
 from teachbmi_ros.cli.output import add_json_flag, print_result
+from teachbmi_ros.cli.reading_flags import add_reading_flags, reading_from
 from teachbmi_ros.common.errors import InputError
 
 
@@ -24,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--out", type=Path, metavar="FILE.csv", help="write the gaze here; nothing is overwritten")
     add_json_flag(parser)
+    add_reading_flags(parser, with_config=True)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -34,7 +36,8 @@ def run(arguments: argparse.Namespace) -> None:
 
     if arguments.out and arguments.out.exists():
         raise InputError(f"{arguments.out} exists, and nothing is overwritten. Choose a new name.")
-    cursor, recording = read_cursor(arguments.cursor), read_recording(arguments.recording)
+    cursor = read_cursor(arguments.cursor)
+    recording = read_recording(arguments.recording, reading_from(arguments))
     screen = track_screen(arguments.video, arguments.video_start) if arguments.video else None
     gaze = estimate_gaze(recording, cursor, screen)
     errors = {"Held-out error": gaze.error, "Without the video": gaze.uncorrected_error}

@@ -1,12 +1,13 @@
 """Show a recording's channels, rate, length and events.
 
-It also says what was lost, dropped or assumed in reading the file.
+It also shows each choice that was made in reading it, and what was lost or dropped.
 """
 
 import argparse
 from pathlib import Path
 
 from teachbmi_ros.cli.output import add_json_flag, print_result
+from teachbmi_ros.cli.reading_flags import add_reading_flags, reading_from
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -14,10 +15,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "files", nargs="+", type=Path, metavar="FILE", help="a recording, a bag or a folder of them"
     )
     add_json_flag(parser)
+    add_reading_flags(parser, with_config=True)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from teachbmi_ros.eeg.files.reader import read_recordings
+    from teachbmi_ros.eeg.files.reader import describe_recordings
     from teachbmi_ros.eeg.files.summary import summarise
 
-    print_result(arguments, *summarise(read_recordings(arguments.files)))
+    recordings = describe_recordings(arguments.files, reading_from(arguments))
+    print_result(arguments, *summarise(recordings))

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 from teachbmi_ros.cli.output import warn_of
+from teachbmi_ros.cli.reading_flags import add_reading_flags, reading_from
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,6 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--open-network", action="store_true", help="let other machines find the streams"
     )
+    add_reading_flags(parser, with_config=True)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -28,7 +30,7 @@ def run(arguments: argparse.Namespace) -> None:
     from teachbmi_ros.sim.playback import Playback
 
     configure_lsl(open_network=arguments.open_network)
-    recording = read_recording(arguments.file)
+    recording = read_recording(arguments.file, reading_from(arguments))
     warn_of(recording.notes, f"{recording.source}: ")
     name = arguments.name or arguments.file.resolve().stem
     playback = Playback(recording, name, speed=arguments.speed)

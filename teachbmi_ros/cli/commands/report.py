@@ -7,6 +7,7 @@ import argparse
 from functools import partial
 from pathlib import Path
 
+from teachbmi_ros.cli.reading_flags import add_reading_flags, reading_keys
 from teachbmi_ros.common.errors import InputError
 
 
@@ -27,6 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--error", metavar="EVENT", help="the event of error (or target) trials")
     add("--correct", metavar="EVENT", help="the event of correct (or non-target) trials")
     add("--config", type=Path, metavar="FILE", help="preprocessing and decoder, as for run")
+    add_reading_flags(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -39,7 +41,7 @@ def run(arguments: argparse.Namespace) -> None:
         read_design(arguments.design) if arguments.design else find_sources(arguments.recordings)
     )
     events = {"subject.error_event": arguments.error, "subject.correct_event": arguments.correct}
-    config = load_config(arguments.config, events)
+    config = load_config(arguments.config, events | reading_keys(arguments))
 
     from tqdm import tqdm
 
@@ -50,7 +52,7 @@ def run(arguments: argparse.Namespace) -> None:
     write_report(
         sources,
         arguments.out.expanduser(),
-        settings=FileSettings(*names, config.decoder.choice, config.preprocessing),
+        settings=FileSettings(*names, config.decoder.choice, config.preprocessing, config.files),
         locate_sources=arguments.sources,
         progress=partial(
             tqdm, unit="recording", leave=False, disable=None if len(sources) < 2 else False

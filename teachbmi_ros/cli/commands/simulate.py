@@ -9,6 +9,7 @@ import logging
 from pathlib import Path
 
 from teachbmi_ros.cli.output import add_json_flag, integer_from, print_result
+from teachbmi_ros.cli.reading_flags import add_reading_flags, reading_keys
 from teachbmi_ros.plugins.paradigm import SimulateFlags, paradigm_of
 
 _log = logging.getLogger(__name__)
@@ -70,6 +71,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--cluster", default="", metavar="ADDRESS", help="a Dask scheduler to send the runs to"
     )
     add_json_flag(parser)
+    add_reading_flags(parser)
 
 
 def accuracy(text: str) -> float:
@@ -90,6 +92,7 @@ def run(arguments: argparse.Namespace) -> None:
         "subject.order": arguments.order,
         "subject.error_event": arguments.error,
         "subject.correct_event": arguments.correct,
+        **reading_keys(arguments),
     }
     config = load_config(arguments.config, overrides)
     has_no_trials = arguments.accuracy or config.subject.source == "synthetic"

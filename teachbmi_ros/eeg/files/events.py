@@ -4,11 +4,12 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-import numpy as np
-
 from teachbmi_ros.common.errors import InputError
-from teachbmi_ros.common.names import list_names
+from teachbmi_ros.common.names import list_names, printable
 from teachbmi_ros.eeg.files.recording import Event
+
+FROM = " @ "
+"""Joins an event's name to its source, where several sources use that name."""
 
 _CODE = re.compile(r"(?:(?:stimulus\s*/\s*)?s\s*|stimulus\s*/\s*)?\+?(-?)0*(\d+)(?:[.,]0*)?")
 _USUAL_PAIRS = (("error", "correct"), ("target", "nontarget"))
@@ -17,24 +18,11 @@ _HOW_TO_NAME = "with --error and --correct, or subject.error_event and subject.c
 
 def event_key(name: str) -> str:
     """The same for `2`, `2.0` and `Stimulus/S  2`, and for `nontarget` and `Non-Target`."""
+    # In an ASCII locale, Python keeps the other bytes of an argument as surrogates.
+    name = name.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
     plain = unicodedata.normalize("NFKC", name).strip().casefold()
     code = _CODE.fullmatch(plain)
     return code[1] + code[2] if code else re.sub(r"(?<=.)[\s_-]+", "", plain)
-
-
-def code_name(value: float) -> str:
-    return f"{value:.0f}" if value == round(value) else f"{value:.7g}"
-
-
-def trigger_events(levels: np.ndarray) -> list[Event]:
-    """An event wherever a trigger channel changes to a code other than its resting level."""
-    levels = np.nan_to_num(levels, posinf=0, neginf=0)
-    values, counts = np.unique(levels, return_counts=True)
-    # Some ports rest at 255 or the like. One that is ever 0 for long rests there.
-    rest = values[counts.argmax()] if counts.max() > 0.9 * len(levels) else 0
-    changed = levels != np.append(0, levels[:-1])
-    onsets = np.flatnonzero(changed & (levels != rest) & (levels != 0))
-    return [Event(int(sample), code_name(float(levels[sample]))) for sample in onsets]
 
 
 def without_repeats(events: Iterable[Event], within_samples: int) -> list[Event]:
@@ -50,15 +38,26 @@ def without_repeats(events: Iterable[Event], within_samples: int) -> list[Event]
     return kept
 
 
-def label_events(names: Sequence[str], error: str, correct: str, source: str) -> dict[str, bool]:
+def label_events(
+    names: Sequence[str], error: str, correct: str, source: str, hints: Iterable[str] = ()
+) -> dict[str, bool]:
     """Whether each event name that marks a trial marks an error.
 
     An empty `error` or `correct` is guessed only where one reading is possible.
+    A refusal ends with the `hints`.
     """
+    try:
+        return _labels(names, error, correct, source)
+    except InputError as refusal:
+        raise InputError(" ".join([str(refusal), *dict.fromkeys(hints)])) from None
+
+
+def _labels(names: Sequence[str], error: str, correct: str, source: str) -> dict[str, bool]:
     if not names:
         raise InputError(
             f"{source} has no events, so it has no trials. Use a recording with annotations, "
-            "a trigger channel, a marker stream or a marker column."
+            "a trigger channel, a marker stream or a marker column, or say where its events are "
+            "with --trigger, --markers or --events-file."
         )
     if not error and not correct:
         pairs = [pair for pair in _USUAL_PAIRS if all(_matching(one, names) for one in pair)]
@@ -81,9 +80,26 @@ def label_events(names: Sequence[str], error: str, correct: str, source: str) ->
 def _matching(wanted: str, names: Sequence[str]) -> set[str]:
     """The names equal to `wanted`, or else those that carry it as a tag, like `error/left`."""
     key = event_key(wanted)
-    return {name for name in names if event_key(name) == key} or {
-        name for name in names if key in map(event_key, name.split("/"))
+    bare = {name: name.partition(FROM)[0] for name in names}
+    return {name for name in names if key in (event_key(name), event_key(bare[name]))} or {
+        name for name in names if key in map(event_key, bare[name].split("/"))
     }
+
+
+def _check_one_meaning(wanted: str, matching: set[str], source: str) -> None:
+    origins = sorted({name.partition(FROM)[2] for name in matching} - {""})
+    if len(origins) > 1:
+        raise InputError(
+            f"{source} has the event {wanted} from {list_names(origins)}, at different times. "
+            f'Say which is meant, as in --markers "{printable(origins[0])}" (files.markers).'
+        )
+    key = event_key(wanted)
+    tagged = ([event_key(tag) for tag in name.split("/")] for name in matching)
+    if key.isdigit() and len({tags.index(key) for tags in tagged if key in tags}) > 1:
+        raise InputError(
+            f"{source} has the code {wanted} in different parts of its markers (found: "
+            f"{list_names(sorted(matching))}). Choose one with --marker-field or --event-pattern."
+        )
 
 
 def _named(wanted: str, names: Sequence[str], source: str) -> set[str]:
@@ -97,6 +113,7 @@ def _named(wanted: str, names: Sequence[str], source: str) -> set[str]:
                 f"{source} has no event {part.strip()} (found: {list_names(names)}). "
                 f"Name its events {_HOW_TO_NAME}."
             )
+        _check_one_meaning(part.strip(), matching, source)
         found |= matching
     return found
 
@@ -106,7 +123,7 @@ def _counterpart(
 ) -> set[str]:
     for one, other in pairs:
         if given == _matching(one, names) and (found := _matching(other, names)):
-            return found
+            return _named(other, sorted(found), source)
     rest = set(names) - given
     if len({event_key(name) for name in rest}) != 1:
         raise _cannot_guess(names, source)

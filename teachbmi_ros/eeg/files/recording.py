@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from teachbmi_ros.common.arrays import Bools, Floats, Ints
 from teachbmi_ros.eeg.epochs import Trials
+from teachbmi_ros.eeg.reading import Choice
 
 
 class Event(NamedTuple):
@@ -53,6 +54,14 @@ class Recording:
     """Set for a file of epochs. They lie end to end, each with its event on its first sample."""
     eog_channels: tuple[str, ...] = ()
     """Those of the other channels that record the eyes."""
+    choices: tuple[Choice, ...] = ()
+    """What was decided in reading it, and why."""
+    event_sources: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
+    """How often each stream, channel, column or file gave each event."""
+    hints: tuple[str, ...] = ()
+    """Where else the events that a user looks for may be, and how to get them."""
+    refusal: str = ""
+    """Why it can be described but not used: it has no EEG, or two readings are as plausible."""
 
     @property
     def n_samples(self) -> int:
@@ -60,7 +69,7 @@ class Recording:
 
     @property
     def duration_s(self) -> float:
-        return self.n_samples / self.sfreq
+        return self.n_samples / self.sfreq if self.n_samples else 0.0
 
     def event_counts(self) -> dict[str, int]:
         return dict(sorted(Counter(event.name for event in self.events).items()))

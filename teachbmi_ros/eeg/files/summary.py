@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from teachbmi_ros.common.names import printable
+from teachbmi_ros.common.names import list_names, printable
 from teachbmi_ros.eeg.files.recording import Recording
+from teachbmi_ros.eeg.files.settings import FileReading, flag_of
 
 _MOST_EVENTS_SHOWN = 50
 
@@ -16,7 +17,7 @@ def summarise(recordings: list[Recording]) -> tuple[dict[str, Any], str]:
         for name, count in facts["events"].items():
             events[name] = events.get(name, 0) + count
     totals = {key: sum(facts[key] for facts in files) for key in ("samples", "epochs", "breaks")}
-    notes = [f"{one.source}: {note}" for one in recordings for note in one.notes]
+    notes = [f"{facts['source']}: {note}" for facts in files for note in facts["notes"]]
     result = files[0] | totals | {"events": events}
     if len(files) > 1:
         result |= {"notes": notes, "files": files}
@@ -34,8 +35,16 @@ def _facts(recording: Recording) -> dict[str, Any]:
         "epochs": n_epochs,
         "breaks": 0 if n_epochs else len(recording.breaks),
         "events": recording.event_counts(),
-        "notes": recording.notes,
+        "event_sources": recording.event_sources,
+        "reading": [choice._asdict() for choice in recording.choices],
+        "notes": (*filter(None, [recording.refusal]), *recording.notes),
+        "hints": [hint for hint in recording.hints if hint not in recording.notes],
     }
+
+
+def _title(setting: str) -> str:
+    """The flag that changes a choice, if one does."""
+    return f"{flag_of(setting) if setting in FileReading.model_fields else setting:<17}"
 
 
 def _text(recording: Recording) -> str:
@@ -46,13 +55,21 @@ def _text(recording: Recording) -> str:
     counts = [f"{printable(name)}: {count}" for name, count in facts["events"].items()]
     if len(counts) > _MOST_EVENTS_SHOWN:
         counts[_MOST_EVENTS_SHOWN:] = [f"and {len(counts) - _MOST_EVENTS_SHOWN} more names"]
+    if len(recording.event_sources) > 1:
+        counts += [
+            f"From {printable(source)}: {list_names(list(found))}"
+            for source, found in recording.event_sources.items()
+        ]
+    names = ", ".join(map(printable, recording.channels))
     rows = {
-        "EEG": [f"{len(recording.channels)}: {', '.join(map(printable, recording.channels))}"],
+        "EEG": [f"{len(recording.channels)}: {names}" if names else "none"],
         "Not EEG": [", ".join(map(printable, recording.other_channels))],
-        "Rate": [f"{recording.sfreq:g} Hz"],
+        "Rate": [f"{recording.sfreq:g} Hz" if recording.sfreq else ""],
         "Samples": [length],
         "Events": counts or ["none"],
-        "Notes": list(recording.notes),
+        "Reading": [f"{_title(one.setting)} {one.value}: {one.why}" for one in recording.choices],
+        "Notes": facts["notes"],
+        "Hints": facts["hints"],
     }
     lines = [
         f"  {'' if index else title:<9}{cell}"

@@ -4,12 +4,14 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.common.names import list_names
+from teachbmi_ros.common.settings import parse_settings
 from teachbmi_ros.eeg.channels import find_channels, standard_name
 from teachbmi_ros.eeg.epochs import EpochLayout, Trials
 from teachbmi_ros.eeg.files.copies import COPIED, shares_trials
@@ -17,9 +19,11 @@ from teachbmi_ros.eeg.files.cutting import FilteredCutter, make_cutter
 from teachbmi_ros.eeg.files.events import label_events
 from teachbmi_ros.eeg.files.reader import read_recordings
 from teachbmi_ros.eeg.files.recording import ReadyMadeTrials, Recording
+from teachbmi_ros.eeg.files.settings import FileReading
 from teachbmi_ros.eeg.preprocessing import InvalidEpoch, Preprocessing
 
 _BAD_CHANNEL_SHARE = 1 / 3
+_MOST_HINTED = 2
 _TRIALS_PROBED = 60
 _NOT_A_CHANNELS_FAULT = ("gap in the EEG", "edge of the recording")
 
@@ -51,12 +55,42 @@ def load_trials(
     error: str = "",
     correct: str = "",
     preprocessing: Preprocessing | None = None,
+    **reading: Any,
 ) -> Trials:
     """The valid trials of files, bags or folders of them, pooled in order.
 
-    `error` and `correct` name the events that mark the two classes.
+    Parameters
+    ----------
+    paths
+        One recording or folder, or several.
+    error, correct
+        The events that mark the two classes; guessed only where one reading is possible.
+    preprocessing
+        How epochs are filtered, cut and rejected.
+    **reading
+        How the files are read, as the `files` keys of a config: `stream`, `channels`, `montage`,
+        `eog`, `exclude`, `unit`, `rate_hz`, `time_column`, `time_unit`, `trigger`, `trigger_mask`,
+        `markers`, `marker_field`, `event_pattern`, `events_file`, `marker_offset_s` and
+        `bad_spans`. What is left out is taken from what each file declares.
+
+    Returns
+    -------
+    Trials
+        `data_uv` has shape (n_trials, n_channels, n_times). `notes` say what was dropped.
+
+    Raises
+    ------
+    InputError
+        If a file cannot be read, can be read in two ways, or has no valid trial of a class.
+
+    Examples
+    --------
+    >>> load_trials("run.bdf", error="2", correct="1", trigger_mask=0xFF)  # doctest: +SKIP
     """
-    recordings = read_recordings([paths] if isinstance(paths, Path | str) else paths)
+    recordings = read_recordings(
+        [paths] if isinstance(paths, Path | str) else paths,
+        parse_settings(FileReading, reading, "load_trials"),
+    )
     return cut_trials(recordings, error=error, correct=correct, preprocessing=preprocessing)
 
 
@@ -73,7 +107,8 @@ def cut_trials(
     source = recordings[0].source + others
     notes = [f"{one.source}: {note}" for one in recordings for note in one.notes]
     names = sorted({event.name for one in recordings for event in one.events})
-    labels = label_events(names, str(error), str(correct), source)
+    hints = [hint for one in recordings[:_MOST_HINTED] for hint in one.hints]
+    labels = label_events(names, str(error), str(correct), source, hints)
     marked = [(one, _mark(one, labels, notes)) for one in recordings]
     marked = [(_with_named(one, settings.channels), onsets) for one, onsets in marked if onsets]
     channels = settings.channels or _shared_channels([one for one, _ in marked], notes)

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from teachbmi_ros.cli.output import add_json_flag, split_names, warn_of
+from teachbmi_ros.cli.reading_flags import add_reading_flags, reading_from
 
 if TYPE_CHECKING:
     from teachbmi_ros.paradigms.imagery.decoding.trials import ImageryTrials
@@ -29,6 +30,7 @@ def add_imagery_flags(parser: argparse.ArgumentParser) -> None:
     add("--window", nargs=2, metavar=("START", "END"), help="seconds from the cue (default: 0.5 3)")
     add("--band", nargs=2, metavar=("LOW", "HIGH"), help="band-pass in Hz (default: 8 30)")
     add("--reject-uv", metavar="UV", help="drop larger trials (default: 200)")
+    add_reading_flags(parser, with_config=True)
 
 
 def load(
@@ -46,6 +48,12 @@ def load(
     }
     settings = parse_settings(ImagerySettings, given | more_settings, "The arguments")
     tasks = split_names(arguments.tasks)
-    trials = load_imagery(arguments.files, settings, events=arguments.events, tasks=tasks)
+    trials = load_imagery(
+        arguments.files,
+        settings,
+        events=arguments.events,
+        tasks=tasks,
+        reading=reading_from(arguments),
+    )
     warn_of(trials.notes)
     return trials, settings

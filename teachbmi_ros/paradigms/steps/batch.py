@@ -116,6 +116,7 @@ def _prepare(config: Config, flags: SimulateFlags) -> Simulation:
             config.decoder,
             config.calibration,
             flags.calibration_trials,
+            config.files,
         )
     if flags.decoder or flags.calibration_trials:
         _log.warning("A judge of a given accuracy needs no decoder and no calibration.")

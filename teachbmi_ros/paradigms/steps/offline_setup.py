@@ -8,6 +8,7 @@ from teachbmi_ros.decoding.model import Decoder, with_local
 from teachbmi_ros.decoding.settings import DecoderSettings
 from teachbmi_ros.eeg.epochs import Order, Trials
 from teachbmi_ros.eeg.files.reader import find_recordings
+from teachbmi_ros.eeg.files.settings import FileReading
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.paradigms.steps.offline import Simulation
 from teachbmi_ros.sim.settings import SubjectSettings
@@ -25,6 +26,7 @@ def with_eeg(
     decoder: DecoderSettings,
     calibration: CalibrationSettings,
     calibration_trials: int | None = None,
+    reading: FileReading | None = None,
 ) -> Simulation:
     """The simulation with this subject's EEG, and with the decoder that its policy needs."""
     if subject.source in ("person", "keyboard"):
@@ -39,10 +41,10 @@ def with_eeg(
         calibrates = False
     if calibration_trials and not calibrates:
         _log.warning("Nothing is calibrated in this simulation; --calibration-trials is unused.")
-    trials = None
+    trials, reading = None, reading or FileReading()
     if subject.source != "synthetic":
         find_recordings([subject.source, *decoder.reuse])  # Refuses one that is in both.
-        trials = _subject_trials(subject, simulation.preprocessing)
+        trials = _subject_trials(subject, simulation.preprocessing, reading)
         if isinstance(simulation.decoder, Decoder) and simulation.decoder.was_trained_on(trials):
             _log.warning("The model was trained on the subject's trials, which flatters it.")
     simulation = replace(
@@ -59,7 +61,7 @@ def with_eeg(
             "Calibrate on more trials, or use --policy self-calibrating, which needs none."
         )
     if decoder.reuse:
-        earlier = _earlier_trials(decoder.reuse, subject, simulation.preprocessing, trials)
+        earlier = _earlier_trials(decoder.reuse, subject, simulation.preprocessing, reading, trials)
         simulation = replace(simulation, earlier=earlier)
     return replace(
         simulation,
@@ -81,8 +83,10 @@ def _default_trials(calibration: CalibrationSettings, trials: Trials | None, ord
     return min(longest, max(half, round(_FEWEST_ERRORS / rate)))
 
 
-def _subject_trials(subject: SubjectSettings, preprocessing: Preprocessing) -> Trials:
-    trials = subject_trials(subject, preprocessing)
+def _subject_trials(
+    subject: SubjectSettings, preprocessing: Preprocessing, reading: FileReading
+) -> Trials:
+    trials = subject_trials(subject, preprocessing, reading)
     for note in trials.notes:
         _log.warning("%s", note)
     return trials
@@ -92,6 +96,7 @@ def _earlier_trials(
     paths: tuple[str, ...],
     subject: SubjectSettings,
     preprocessing: Preprocessing,
+    reading: FileReading,
     trials: Trials | None,
 ) -> Trials:
     """To go with the subject's `trials`, or with the synthetic subject's if there are none."""
@@ -100,7 +105,12 @@ def _earlier_trials(
 
     layout = epoch_filter(preprocessing).layout if trials is None else trials.layout
     earlier = load_earlier(
-        paths, preprocessing, layout, error=subject.error_event, correct=subject.correct_event
+        paths,
+        preprocessing,
+        layout,
+        error=subject.error_event,
+        correct=subject.correct_event,
+        reading=reading,
     )
     for note in earlier.notes:
         _log.warning("Reused recordings: %s", note)

@@ -6,6 +6,7 @@ import numpy as np
 
 from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.eeg.epochs import EpochLayout, Order, Trials
+from teachbmi_ros.eeg.files.settings import FileReading
 from teachbmi_ros.eeg.preprocessing import EpochFilter, Preprocessing, impulse_response
 from teachbmi_ros.sim.settings import SubjectSettings
 from teachbmi_ros.sim.subjects.timeline import Timeline
@@ -53,7 +54,9 @@ class SplicedSubject:
         return _SENSOR_UV * self._rng.standard_normal((len(self.channels), 256))
 
 
-def subject_trials(subject: SubjectSettings, preprocessing: Preprocessing) -> Trials:
+def subject_trials(
+    subject: SubjectSettings, preprocessing: Preprocessing, reading: FileReading
+) -> Trials:
     from teachbmi_ros.eeg.files.trials import load_trials  # Slow to import.
 
     return load_trials(
@@ -61,6 +64,7 @@ def subject_trials(subject: SubjectSettings, preprocessing: Preprocessing) -> Tr
         error=subject.error_event,
         correct=subject.correct_event,
         preprocessing=preprocessing,
+        **reading.given(),
     )
 
 

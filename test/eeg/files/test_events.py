@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from teachbmi_ros.common.errors import InputError
-from teachbmi_ros.eeg.files.events import label_events, trigger_events
+from teachbmi_ros.eeg.files.events import label_events
+from teachbmi_ros.eeg.files.triggers import trigger_events
 
 
 @pytest.mark.parametrize(

@@ -85,7 +85,7 @@ def test_info_describes_real_recordings(name, data, teachbmi):
     assert info["breaks"] == 0
 
 
-def test_every_shared_file_loads_or_is_refused_for_its_cause(data, teachbmi):
+def test_info_describes_every_shared_file_with_or_without_eeg(data, teachbmi):
     causes = {
         "empty_streams.xdf": "no EEG stream",
         **dict.fromkeys(["talker.mcap", "talker.db3", "metadata.yaml"], "no EEG"),
@@ -96,8 +96,9 @@ def test_every_shared_file_loads_or_is_refused_for_its_cause(data, teachbmi):
     assert len(paths) > 30
     for path in paths:
         result = teachbmi("info", path)
-        assert result.returncode == (2 if path.name in causes else 0), result.stderr
-        assert causes.get(path.name, "") in result.stderr
+        assert result.returncode == (2 if path.suffix == ".npz" else 0), result.stderr
+        assert causes.get(path.name, "") in result.stdout + result.stderr
+        assert ("EEG      none" in result.stdout) == ("no EEG" in causes.get(path.name, ""))
 
 
 def test_info_prints_channels_events_and_no_terminal_codes(tmp_path, teachbmi):

@@ -15,6 +15,7 @@ from teachbmi_ros.common.storage import read_arrays, read_bytes
 from teachbmi_ros.eeg.files.cutting import ContinuousCutter, UnfilteredCutter
 from teachbmi_ros.eeg.files.reader import find_recordings, read_recording
 from teachbmi_ros.eeg.files.recording import Recording
+from teachbmi_ros.eeg.files.settings import FileReading
 from teachbmi_ros.eeg.preprocessing import InvalidEpoch, Preprocessing
 from teachbmi_ros.paradigms.imagery.decoding.events import EventRule, tasks_of_events
 from teachbmi_ros.paradigms.imagery.decoding.features import (
@@ -55,6 +56,7 @@ def load_imagery(
     *,
     events: Sequence[str] = (),
     tasks: Sequence[str] = (),
+    reading: FileReading | None = None,
 ) -> ImageryTrials:
     """The valid trials of recordings, or of `.npz` files of covariances.
 
@@ -63,7 +65,7 @@ def load_imagery(
     files, settings = [Path(path).expanduser() for path in paths], settings or ImagerySettings()
     holds_arrays = [file.suffix.lower() == ".npz" for file in files]
     if not any(holds_arrays):
-        parts = _from_recordings(find_recordings(files), settings, events)
+        parts = _from_recordings(find_recordings(files), settings, events, reading)
     elif all(holds_arrays):
         cutting = settings.model_fields_set & {"channels", "band_hz", "window_s", "reject_uv"}
         if events or cutting or len({file.resolve() for file in files}) < len(files):
@@ -126,12 +128,12 @@ def _from_arrays(path: Path) -> ImageryTrials:
 
 
 def _from_recordings(
-    files: list[Path], settings: ImagerySettings, events: Sequence[str]
+    files: list[Path], settings: ImagerySettings, events: Sequence[str], reading: FileReading | None
 ) -> list[ImageryTrials]:
     rules = [EventRule.parse(text, files) for text in events]
     parts, channels = [], settings.channels
     for file in files:
-        recording = read_recording(file)
+        recording = read_recording(file, reading)
         notes = [f"{file}: {note}" for note in recording.notes]
         if not channels:
             channels = default_channels(recording.channels)

@@ -1,10 +1,8 @@
 """A table of samples in a text file, as recorders write it and spreadsheets save it."""
 
-import csv
 import io
 import re
-import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,10 +12,8 @@ from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.common.names import printable
 from teachbmi_ros.eeg.files.limits import check_signal_size
+from teachbmi_ros.eeg.files.tables.head import Head, first_lines, keyed_head
 
-_DELIMITERS = ",;\t| "
-_HEAD_CHARACTERS = 2**20
-_HEAD_LINES = 300
 _SPARE_COLUMNS = 8
 _BLANKS = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-")
 _TYPOGRAPHY = str.maketrans(
@@ -36,21 +32,23 @@ class Table:
 
     def texts(self, column: int) -> pd.Series:
         """Trimmed cells; empty for a blank one, however it was spelled."""
-        cells = self.cells[column]
-        texts = cells.astype(str).str.strip()
-        return texts.mask(cells.isna() | texts.str.lower().isin(_BLANKS), "")
+        codes, distinct = pd.factorize(self.cells[column])
+        texts = [str(cell).strip() for cell in distinct.tolist()]
+        spellings = np.array([*("" if t.lower() in _BLANKS else t for t in texts), ""], object)
+        return pd.Series(spellings[codes], self.cells.index, dtype=object)
 
     def numbers_or_nan(self, column: int) -> Floats:
         if self.cells[column].dtype.kind in "iuf":
             return self.cells[column].to_numpy(dtype=float)
-        cells = self.cells[column].astype(str)
+        codes, distinct = pd.factorize(self.cells[column])
+        cells = written = pd.Series([str(cell) for cell in distinct.tolist()], dtype=object)
         if self.decimal == ",":
             cells = cells.str.replace(".", "?", regex=False).str.replace(",", ".", regex=False)
         numbers = pd.to_numeric(cells, errors="coerce").to_numpy(dtype=float, copy=True)
-        unusual = np.isnan(numbers) & self.cells[column].notna().to_numpy()
-        texts = self.cells[column][unusual].astype(str).str.strip()
-        numbers[unusual] = self._read_unusual(texts, may_swap_marks=np.isnan(numbers).all())
-        return numbers
+        if (unusual := np.isnan(numbers)).any():
+            texts = written[unusual].str.strip()
+            numbers[unusual] = self._read_unusual(texts, may_swap_marks=unusual.all())
+        return np.append(numbers, np.nan)[codes]
 
     def _read_unusual(self, texts: pd.Series, *, may_swap_marks: bool | np.bool_) -> Floats:
         """Numbers with typographic signs or grouped thousands."""
@@ -71,10 +69,14 @@ class Table:
     def numbers(self, column: int) -> Floats:
         """NaN for a blank cell; any other that is no number is refused."""
         numbers = self.numbers_or_nan(column)
+        self.check_numbers(column, numbers)
+        return numbers
+
+    def check_numbers(self, column: int, numbers: Floats) -> None:
+        """Refuses the first cell that is neither blank nor among `numbers`."""
         if self.cells[column].dtype.kind not in "iuf" and np.isnan(numbers).any():
             mend = f"Write a number with a decimal {'point' if self.decimal == '.' else 'comma'}"
             self.refuse(column, np.isnan(numbers) & (self.texts(column) != "").to_numpy(), mend)
-        return numbers
 
     def refuse(self, column: int, bad_rows: np.ndarray, mend: str) -> None:
         if bad_rows.any():
@@ -89,65 +91,29 @@ class Table:
 
 def parse_table(text: str, source: str, is_key: Callable[[str], bool]) -> Table | None:
     """The table under the first row that has a cell for which `is_key` holds, if there is one."""
-    lines = text[:_HEAD_CHARACTERS].split("\n")[:_HEAD_LINES]
-    found = _find_header(lines, is_key)
-    if found is None:
+    head = keyed_head(first_lines(text), is_key)
+    if head is None:
         return None
-    number, delimiter, header = found
-    check_signal_size(source, len(header), text.count("\n"))
-    # A row of units would make every column text, which is many times slower to read.
-    while number + 2 < len(lines) and not re.search(r"\d", lines[number + 1]):
-        number += 1
-    body = lines[number + 1 :]
-    sample = [cell for line in body for cell in _split(line, delimiter)]
-    commas, points = (
-        sum(bool(re.search(rf"\d{mark}\d+(e[-+]?\d+)?$", cell, re.I)) for cell in sample)
-        for mark in (",", r"\.")
-    )
-    decimal = "," if commas > points else "."
-    content = text[sum(len(line) + 1 for line in lines[: number + 1]) :].encode()
+    check_signal_size(source, len(head.header), text.count("\n"))
+    return next(read_blocks([text], head, source))
+
+
+def read_blocks(blocks: Iterable[str], head: Head, source: str) -> Iterator[Table]:
+    """The rows below `head` in each block of whole lines, without the blank ones."""
+    line, n_skipped = head.n_lines + 1, head.n_lines
     # Spare columns take delimiters at the end of a row, and show up rows that are too long.
-    width = len(header) + _SPARE_COLUMNS
-    cells = _read_cells(content, delimiter, decimal, width, source, first_line=number + 2)
-    table = Table(source, header, cells, decimal)
-    for spare in range(len(header), width):
-        if cells[spare].notna().any() and (too_long := table.texts(spare) != "").any():
-            raise _too_many_cells(source, too_long.idxmax())
-    table.cells = cells.iloc[:, : len(header)].dropna(how="all")
-    return table
-
-
-def _find_header(
-    lines: list[str], is_key: Callable[[str], bool]
-) -> tuple[int, str, list[str]] | None:
-    """Its line, delimiter and cells. A title may mention time too, but has no numbers below."""
-    found = None
-    for number, line in enumerate(lines):
-        for delimiter in _DELIMITERS:
-            cells = _split(unicodedata.normalize("NFKC", line).lstrip("#% "), delimiter)
-            filled = [cell for cell in cells if cell]
-            if len(filled) > 1 and any(map(is_key, filled)):
-                found = number, delimiter, cells
-                break
-        else:
-            if found and _is_data(_split(line, found[1]), found[2]):
-                break
-    return found
-
-
-def _is_data(cells: list[str], header: list[str]) -> bool:
-    numeric = sum(bool(re.match(r"\W?\d", cell)) for cell in cells)
-    return numeric >= max(2, len(header) // 2)
-
-
-def _split(line: str, delimiter: str) -> list[str]:
-    if delimiter == " ":
-        return line.split()
-    try:
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-    except csv.Error:
-        return []
-    return [cell.strip() for cell in cells]
+    width = len(head.header) + _SPARE_COLUMNS
+    for block in blocks:
+        body = "".join(block.split("\n", n_skipped)[n_skipped:])
+        n_skipped = max(0, n_skipped - block.count("\n"))
+        cells = _read_cells(body.encode(), head.delimiter, head.decimal, width, source, line)
+        line += body.count("\n")
+        table = Table(source, head.header, cells, head.decimal)
+        for spare in range(len(head.header), width):
+            if cells[spare].notna().any() and (too_long := table.texts(spare) != "").any():
+                raise _too_many_cells(source, too_long.idxmax())
+        table.cells = cells.iloc[:, : len(head.header)].dropna(how="all")
+        yield table
 
 
 def _read_cells(

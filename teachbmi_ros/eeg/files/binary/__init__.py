@@ -1,0 +1,1 @@
+"""The formats that MNE reads, and what they need beside it."""
