@@ -1,11 +1,23 @@
-"""The two ways in which a command fails. Each message names the cause and the mend."""
+"""The two ways in which a command fails. Each message names the cause and the fix."""
 
 import difflib
 from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """A file, setting or stream that cannot be used as given."""
+    """A file, setting or stream that cannot be used as given.
+
+    Its message names the cause and the fix. A command prints it, and exits with status 2.
+
+    Examples
+    --------
+    >>> from teachbmi_ros import load_task
+    >>> try:
+    ...     load_task("gird")
+    ... except InputError as error:
+    ...     print(error)
+    There is no task gird. Did you mean grid? Or give the path of a task file.
+    """
 
     exit_status = 2
 
@@ -15,7 +27,15 @@ class NoEeg(InputError):
 
 
 class RunFault(RuntimeError):
-    """Something failed during a run."""
+    """Something failed during a run, such as a policy that chose a forbidden action.
+
+    A command prints its message, and exits with status 1.
+
+    Examples
+    --------
+    >>> RunFault("The gripper is jammed. Free it, and start again.").exit_status
+    1
+    """
 
     exit_status = 1
 

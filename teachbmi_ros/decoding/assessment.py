@@ -8,17 +8,34 @@ from teachbmi_ros.eeg.epochs import Epoch
 
 @dataclass(frozen=True)
 class Assessment:
-    """Calibrated evidence about one action, which may be absent."""
+    """What the person's EEG says about one action: calibrated evidence, which may be absent.
+
+    Parameters
+    ----------
+    log_likelihood_ratio : float
+        log p(EEG | error) - log p(EEG | correct), in natural logarithms. The ratios of independent
+        actions add up. Zero when invalid or not decoded.
+    reason : str
+        Why it is invalid, such as a blink or a gap. Empty when valid.
+    epoch : Epoch or None
+        The signal itself, for policies that learn their own decoder.
+
+    Examples
+    --------
+    >>> assessment = Assessment(log_likelihood_ratio=2.2)
+    >>> assessment.is_error, round(assessment.p_error, 2)
+    (True, 0.9)
+    >>> Assessment(reason="blink").valid
+    False
+    """
 
     log_likelihood_ratio: float = 0.0
-    """log p(EEG | error) - log p(EEG | correct). Zero when invalid or not decoded."""
     reason: str = ""
-    """Why it is invalid, such as a blink or a gap. Empty when valid."""
     epoch: Epoch | None = None
-    """The signal itself, for policies that learn their own decoder."""
 
     @property
     def valid(self) -> bool:
+        """Whether it is evidence at all. Learn nothing from one that is not."""
         return not self.reason
 
     @property
@@ -28,4 +45,5 @@ class Assessment:
 
     @property
     def is_error(self) -> bool:
+        """Whether the evidence favours an error."""
         return self.log_likelihood_ratio > 0

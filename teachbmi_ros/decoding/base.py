@@ -14,17 +14,69 @@ from teachbmi_ros.decoding.scorers import TINY, Scorer
 
 
 class EpochClassifier(ClassifierMixin, BaseEstimator, ABC):
-    """A binary classifier of epochs, which weighs both classes alike.
+    """The base of scikit-learn classifiers of epochs, which weigh both classes alike.
 
-    `X` has shape (n_trials, n_channels, n_times), or (n_trials, n_times) for one channel.
-    The second of `classes_` is the error. After `fit`, `scorer_` holds all that was learned.
+    To add a decoder, derive from it and write `fit_scorer`. `train_decoder` then calibrates it,
+    and saves it as plain arrays.
+
+    Attributes
+    ----------
+    classes_ : ndarray, shape (2,)
+        The labels, sorted. The second is the error.
+    scorer_ : LinearScorer or another scorer
+        All that `fit` learned.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from teachbmi_ros import LinearScorer
+    >>> class NearestMean(EpochClassifier):
+    ...     def fit_scorer(self, epochs, is_error):
+    ...         error, correct = epochs[is_error].mean(axis=0), epochs[~is_error].mean(axis=0)
+    ...         weights = error - correct
+    ...         return LinearScorer(weights, -(weights * (error + correct)).sum() / 2)
+    >>> epochs = np.array([[[0.0, 1.0]], [[0.0, 5.0]]])
+    >>> NearestMean().fit(epochs, ["correct", "error"]).predict([[[0.0, 4.0]]]).tolist()
+    ['error']
     """
 
     @abstractmethod
     def fit_scorer(self, epochs: Floats, is_error: Bools) -> Scorer:
-        """Learn from checked input, and leave the estimator as it was."""
+        """Learn from checked input, and leave the estimator as it was.
+
+        Parameters
+        ----------
+        epochs : ndarray, shape (n_trials, n_channels, n_times)
+            In microvolts, all finite.
+        is_error : ndarray of bool, shape (n_trials,)
+            Holds both classes.
+
+        Returns
+        -------
+        LinearScorer or another scorer
+            Its scores rise with error, and pass zero between the classes.
+        """
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> "EpochClassifier":
+        """Train on labelled epochs.
+
+        Parameters
+        ----------
+        X : array-like, shape (n_trials, n_channels, n_times) or (n_trials, n_times)
+            Epochs in microvolts.
+        y : array-like, shape (n_trials,)
+            Two labels, of which the later in sorted order is the error.
+
+        Returns
+        -------
+        EpochClassifier
+            Itself.
+
+        Raises
+        ------
+        ValueError
+            If there are not two classes, or a value is missing.
+        """
         epochs, labels = validate_data(self, X, y, allow_nd=True, dtype=np.float64)
         check_classification_targets(labels)
         self.classes_ = np.unique(labels)
@@ -37,11 +89,35 @@ class EpochClassifier(ClassifierMixin, BaseEstimator, ABC):
         return self
 
     def decision_function(self, X: ArrayLike) -> Floats:
+        """Score epochs.
+
+        Parameters
+        ----------
+        X : array-like, shape (n_trials, n_channels, n_times) or (n_trials, n_times)
+            Epochs in microvolts.
+
+        Returns
+        -------
+        ndarray, shape (n_trials,)
+            Positive for an error.
+        """
         check_is_fitted(self)
         epochs = validate_data(self, X, reset=False, allow_nd=True, dtype=np.float64)
         return self.scorer_(_as_epochs(epochs))
 
     def predict(self, X: ArrayLike) -> np.ndarray:
+        """Classify epochs.
+
+        Parameters
+        ----------
+        X : array-like, shape (n_trials, n_channels, n_times) or (n_trials, n_times)
+            Epochs in microvolts.
+
+        Returns
+        -------
+        ndarray, shape (n_trials,)
+            One of `classes_` for each.
+        """
         is_error = self.decision_function(X) > 0
         return np.asarray(self.classes_[is_error.astype(int)])
 

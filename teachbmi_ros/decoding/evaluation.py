@@ -60,10 +60,52 @@ def evaluate_decoder(
     progress: Callable[[Sequence[Split]], Iterable[Split]] = iter,
     order: Order = "shuffled",
 ) -> Evaluation:
-    """Train anew on each split, calibration and latency included, and test on the rest.
+    """Measure a decoder on trials that it never saw.
 
-    With the `order` recorded there is one split: it trains on the first `train_trials`, by
-    default half, and tests on the later ones.
+    It is trained anew on each split, calibration and latency included.
+
+    Parameters
+    ----------
+    name : str or EpochClassifier
+        A built-in decoder such as `auto`, an installed one, or an estimator of your own.
+    trials : Trials
+        Labelled epochs, in the order in which they were recorded.
+    train_trials : int or None
+        With None, five stratified folds in order. With a number, 20 random splits that each train
+        on so many trials.
+    seed : int
+        Of the random splits, and of an estimator that has a `random_state`.
+    preprocessing : Preprocessing or None
+        What made the epochs.
+    earlier : Trials or None
+        Trials of other recordings, which each training reuses.
+    progress : callable
+        Wraps the list of splits, as `tqdm` does.
+    order : {"shuffled", "recorded"}
+        With `recorded` there is one split: it trains on the first `train_trials`, by default half,
+        and tests on the later ones.
+
+    Returns
+    -------
+    Evaluation
+        Means over the splits: `auc`, `balanced_accuracy`, `error_accuracy`, `correct_accuracy`,
+        `brier` and `calibration_error`; and `p_value` and `above_chance`.
+
+    Raises
+    ------
+    InputError
+        If a class has fewer than 7 trials, or `train_trials` leaves too few to train or to test on.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from teachbmi_ros import EpochLayout, Trials
+    >>> is_error = np.arange(60) % 3 == 0
+    >>> data_uv = np.random.default_rng(0).normal(size=(60, 2, 16)) + is_error[:, None, None]
+    >>> trials = Trials(data_uv, is_error, EpochLayout(("FCz", "Cz"), 32.0, 0.2, 16))
+    >>> evaluation = evaluate_decoder("shrinkage-lda", trials, order="recorded")
+    >>> evaluation.auc > 0.9, evaluation.splits
+    (True, 1)
     """
     check_order(order)
     in_time = order == "recorded"
@@ -118,11 +160,11 @@ def _split_in_time(trials: Trials, train_trials: int | None) -> Split:
     fewest = max(each[FEWEST_PER_CLASS - 1] for each in places) + 1
     most = min(each[-_FEWEST_TO_TEST] for each in places)
     if not fewest <= n_train <= most:
-        mend = f"Train on {fewest} to {most}." if fewest <= most else "Use the order shuffled."
+        advice = f"Train on {fewest} to {most}." if fewest <= most else "Use the order shuffled."
         raise InputError(
             f"Cannot train on the first {n_train} of {len(trials)} valid trials and test on the "
             f"rest: that takes {FEWEST_PER_CLASS} of each class before, and {_FEWEST_TO_TEST} "
-            f"after. {mend}"
+            f"after. {advice}"
         )
     return np.arange(n_train), np.arange(n_train, len(trials))
 

@@ -63,34 +63,103 @@ class Member:
 
 @dataclass(frozen=True, eq=False)
 class Decoder:
-    """Turns an epoch into calibrated evidence."""
+    """A trained model, which turns an epoch into calibrated evidence. It never changes.
+
+    Get one from `train_decoder` or `Decoder.load`.
+
+    Parameters
+    ----------
+    name : str
+        Of its method, such as `auto`.
+    layout : EpochLayout
+        The epochs that it reads.
+    preprocessing : Preprocessing
+        How to cut such epochs from continuous EEG.
+    error_wave : Epoch
+        Mean error minus mean correct epoch of the training.
+    members : tuple
+        The terms of its log-likelihood ratio.
+    offset : float
+        Added to their sum.
+    miss_rate : float
+        Share of errors taken to go unnoticed, which bounds the evidence for correct.
+    false_alarm_rate : float
+        Share of correct actions taken to evoke an ErrP, which bounds the evidence for error.
+    estimate : Estimate or None
+        Performance on held-out trials: `balanced_accuracy`, its lower bound `accuracy_low`, `auc`,
+        `p_value`, `above_chance` and `trials`.
+    latency_shift_s : float or None
+        How much later the response came than in the reused recordings, if there were any.
+    filtered_elsewhere : bool
+        Whether it was trained on ready-made epochs, which `preprocessing` cannot give.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from teachbmi_ros import EpochLayout, Trials, train_decoder
+    >>> is_error = np.arange(60) % 3 == 0
+    >>> data_uv = np.random.default_rng(0).normal(size=(60, 2, 16)) + is_error[:, None, None]
+    >>> trials = Trials(data_uv, is_error, EpochLayout(("FCz", "Cz"), 32.0, 0.2, 16))
+    >>> train_decoder("shrinkage-lda", trials.subset(slice(45))).save("day1.npz")
+    >>> Decoder.load("day1.npz").assess(trials.epoch(45)).is_error
+    True
+    """
 
     name: str
     layout: EpochLayout
     preprocessing: Preprocessing
     error_wave: Epoch
-    """Mean error minus mean correct epoch of the training."""
     members: tuple[Member, ...]
     offset: float = 0.0
     miss_rate: float = 0.0
-    """Share of errors taken to go unnoticed, which bounds the evidence for correct."""
     false_alarm_rate: float = 0.0
-    """Share of correct actions taken to evoke an ErrP, which bounds the evidence for error."""
     estimate: Estimate | None = None
     latency_shift_s: float | None = None
-    """How much later the response came than in the reused recordings, if there were any."""
     filtered_elsewhere: bool = False
-    """Whether it was trained on ready-made epochs, which `preprocessing` cannot give."""
 
     def assess(self, epoch: Epoch) -> Assessment:
-        """The epoch may have more channels than `layout`, and in another order."""
+        """Judge one epoch.
+
+        Parameters
+        ----------
+        epoch : Epoch
+            It may have more channels than `layout`, and in another order.
+
+        Returns
+        -------
+        Assessment
+            Invalid if a value is missing.
+
+        Raises
+        ------
+        InputError
+            If a channel is missing, or the rate or the window is not the model's.
+        """
         ratio = self.log_likelihood_ratios(epoch.data_uv[np.newaxis], epoch.layout)[0]
         if not math.isfinite(ratio):
             return Assessment(reason="missing values")
         return Assessment(float(ratio), epoch=epoch)
 
     def log_likelihood_ratios(self, data_uv: Floats, layout: EpochLayout) -> Floats:
-        """Of many epochs at once, of shape (n_trials, n_channels, n_times)."""
+        """Judge many epochs at once.
+
+        Parameters
+        ----------
+        data_uv : ndarray, shape (n_trials, n_channels, n_times)
+            In microvolts.
+        layout : EpochLayout
+            Of `data_uv`.
+
+        Returns
+        -------
+        ndarray, shape (n_trials,)
+            NaN for an epoch with a missing value.
+
+        Raises
+        ------
+        InputError
+            If a channel is missing, or the rate or the window is not the model's.
+        """
         epochs = data_uv[:, self._rows_in(layout, "The EEG")]
         finite = np.isfinite(epochs).all(axis=(1, 2))
         total = np.full(len(epochs), np.nan)
@@ -101,7 +170,20 @@ class Decoder:
         return total
 
     def check_fits(self, layout: EpochLayout, source: str) -> None:
-        """Raise an InputError unless it can assess such epochs, cut from continuous EEG."""
+        """Make sure that it can assess such epochs, cut from continuous EEG.
+
+        Parameters
+        ----------
+        layout : EpochLayout
+            Of the epochs.
+        source : str
+            What the error calls that EEG.
+
+        Raises
+        ------
+        InputError
+            If their channels or timing do not fit, or the model is `filtered_elsewhere`.
+        """
         if self.filtered_elsewhere:
             raise InputError(
                 f"{source} is continuous EEG, and the model was trained on epochs that were "
@@ -111,7 +193,17 @@ class Decoder:
         self._rows_in(layout, source)
 
     def was_trained_on(self, trials: Trials) -> bool:
-        """Whether these are exactly its training trials; a part of them goes unnoticed."""
+        """Recognise its own training set, on which a test would flatter it.
+
+        Parameters
+        ----------
+        trials : Trials
+
+        Returns
+        -------
+        bool
+            Whether these are exactly its training trials; a part of them goes unnoticed.
+        """
         if trials.layout != self.layout or len(set(trials.is_error)) < 2:
             return False
         error, correct = trials.data_uv[trials.is_error], trials.data_uv[~trials.is_error]
@@ -120,10 +212,26 @@ class Decoder:
 
     @property
     def adaptive(self) -> bool:
+        """Whether `adapted` learns from new trials."""
         return any(isinstance(member.scorer, AdaptiveScorer) for member in self.members)
 
     def adapted(self, trials: Trials) -> "Decoder":
-        """The decoder after these labelled trials, in order; unchanged unless `adaptive`."""
+        """Follow new labelled trials, in order.
+
+        Parameters
+        ----------
+        trials : Trials
+
+        Returns
+        -------
+        Decoder
+            A new one if it is `adaptive`, and else itself.
+
+        Raises
+        ------
+        InputError
+            If a channel is missing, or the rate or the window is not the model's.
+        """
         if not self.adaptive:
             return self
         epochs = trials.data_uv[:, self._rows_in(trials.layout, "The EEG")]
@@ -131,6 +239,7 @@ class Decoder:
         return replace(self, members=members)
 
     def to_bytes(self) -> bytes:
+        """The content of its model file: versioned arrays, with no pickle."""
         arrays = {"error_wave": self.error_wave.data_uv}
         for index, member in enumerate(self.members):
             for part in (member.view, member.scorer):
@@ -151,6 +260,24 @@ class Decoder:
 
     @classmethod
     def from_bytes(cls, content: bytes, source: str) -> "Decoder":
+        """Read the content of a model file.
+
+        Parameters
+        ----------
+        content : bytes
+            As `to_bytes` gave it.
+        source : str
+            What an error calls it.
+
+        Returns
+        -------
+        Decoder
+
+        Raises
+        ------
+        InputError
+            If it is damaged, no model, or of a later format.
+        """
         header, arrays = storage.unpack(content, _KIND, _FORMAT_VERSION, source)
         try:
             decoder = _read(header, arrays)
@@ -164,10 +291,38 @@ class Decoder:
         return decoder
 
     def save(self, path: Path | str) -> None:
+        """Write its model file, whole or not at all.
+
+        Parameters
+        ----------
+        path : Path or str
+            Such as `day1.npz`.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written.
+        """
         storage.write_atomically(Path(path).expanduser(), self.to_bytes())
 
     @classmethod
     def load(cls, path: Path | str) -> "Decoder":
+        """Read a model file.
+
+        Parameters
+        ----------
+        path : Path or str
+            Written by `save`, `teachbmi train` or a run.
+
+        Returns
+        -------
+        Decoder
+
+        Raises
+        ------
+        InputError
+            If it is missing, damaged, no model, or of a later format.
+        """
         return cls.from_bytes(storage.read_bytes(Path(path).expanduser(), _KIND), str(path))
 
     def _with_lapses(self, ratios: Floats) -> Floats:

@@ -33,11 +33,26 @@ class Scorer(ABC):
 
 @dataclass(frozen=True, eq=False)
 class LinearScorer(Scorer):
-    """A weighted sum of the samples."""
+    """A weighted sum of an epoch's samples, for `EpochClassifier.fit_scorer` to return.
+
+    Called with epochs of shape (n_trials, n_channels, n_times), it gives a score for each.
+
+    Parameters
+    ----------
+    weights : ndarray, shape (n_channels, n_times)
+        Per microvolt.
+    bias : float
+        Added to the sum.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> LinearScorer(weights=np.array([[1.0, -1.0]]), bias=0.5)(np.array([[[3.0, 1.0]]]))
+    array([2.5])
+    """
 
     kind = "linear"
     weights: Floats
-    """Shape (n_channels, n_times)."""
     bias: Floats | float
 
     def __call__(self, epochs: Floats) -> Floats:

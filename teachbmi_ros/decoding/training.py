@@ -31,11 +31,41 @@ def train_decoder(
     preprocessing: Preprocessing | None = None,
     earlier: Trials | None = None,
 ) -> Decoder:
-    """Train the decoder of this name, or an estimator of your own, and calibrate it.
+    """Train a decoder, and calibrate its evidence on held-out trials.
 
-    `preprocessing` is what made the epochs. `earlier` is latency-corrected and pooled with
-    `trials`, and the estimate counts held-out ones of `trials` alone. The built-in decoders
-    draw nothing at random; `seed` is the `random_state` of an estimator that has one.
+    Parameters
+    ----------
+    name : str or EpochClassifier
+        A built-in decoder such as `auto`, an installed one, or an estimator of your own.
+    trials : Trials
+        Labelled epochs, in the order in which they were recorded.
+    seed : int
+        The `random_state` of an estimator that has one. The built-in decoders draw nothing at
+        random.
+    preprocessing : Preprocessing or None
+        What made the epochs. The model keeps it, to cut live EEG alike.
+    earlier : Trials or None
+        Trials of other recordings, which are corrected for latency and pooled with `trials`.
+
+    Returns
+    -------
+    Decoder
+        Its `estimate` counts held-out ones of `trials` alone.
+
+    Raises
+    ------
+    InputError
+        If the name is unknown, a class has fewer than 5 trials, or a value is missing.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from teachbmi_ros import EpochLayout, Trials
+    >>> is_error = np.arange(60) % 3 == 0
+    >>> data_uv = np.random.default_rng(0).normal(size=(60, 2, 16)) + is_error[:, None, None]
+    >>> trials = Trials(data_uv, is_error, EpochLayout(("FCz", "Cz"), 32.0, 0.2, 16))
+    >>> train_decoder("shrinkage-lda", trials).estimate.above_chance
+    True
     """
     check_trials(trials, "Training")
     if earlier is not None:

@@ -23,7 +23,18 @@ _RAILED_FRACTION = 0.1
 
 
 class Preprocessing(Settings):
-    """How raw EEG becomes epochs."""
+    """How raw EEG becomes epochs: the section `preprocessing` of the configuration.
+
+    Raises
+    ------
+    pydantic.ValidationError
+        If a value is out of range. It is a ValueError.
+
+    Examples
+    --------
+    >>> Preprocessing(band_hz=(0.5, 20.0), mains_hz=60).lead_in_s
+    4.0
+    """
 
     channels: tuple[str, ...] = Field((), description="EEG channels to use; all when empty.")
     band_hz: tuple[float, float] = Field((1.0, 10.0), description="Edges of the band-pass.")
@@ -45,7 +56,17 @@ class Preprocessing(Settings):
         return _LEAD_IN_PERIODS / self.band_hz[0] - self.window_s[0]
 
     def averages(self, n_channels: int) -> bool:
-        """Whether so many channels are referred to their average."""
+        """Say whether the common average reference applies.
+
+        Parameters
+        ----------
+        n_channels : int
+            How many EEG channels there are.
+
+        Returns
+        -------
+        bool
+        """
         is_enough = n_channels >= _FEWEST_CHANNELS_TO_AVERAGE
         return self.reference == "average" or (self.reference == "auto" and is_enough)
 

@@ -16,7 +16,7 @@ from teachbmi_ros.teaching.tasks import Task
 ARM_SERVICE, STOP_SERVICE, RESET_SERVICE = "robot/arm", "robot/stop", "robot/reset"
 
 _ENDED = (Status.FINISHED, Status.STOPPED, Status.FAILED)
-_FAREWELL_S = 0.1
+_SHUTDOWN_S = 0.1
 
 
 class DriverNode(GraphNode):
@@ -49,6 +49,25 @@ class DriverNode(GraphNode):
     ------
     InputError
         If a parameter is invalid, or a real robot is to run at a `speed` other than 1.
+
+    Examples
+    --------
+    A lamp for each cell, where a step is over as soon as it begins:
+
+    >>> from teachbmi_ros import load_task
+    >>> class Lamps(DriverNode):
+    ...     moving = False
+    ...     def __init__(self):
+    ...         super().__init__("lamps")
+    ...         self.serve(load_task(self.config.task), heartbeat_timeout_s=1.0)
+    ...         self.every(0.1, self.supervise)
+    ...     def begin(self, step):
+    ...         self.steps.report_onset(self.clock.now_s())
+    ...         self.steps.finish()
+    ...     def halt(self):
+    ...         pass
+    ...     def device_problem(self):
+    ...         return None
     """
 
     config_keys: ClassVar[tuple[str, ...]] = ("robot", "hardware", "task")
@@ -62,6 +81,15 @@ class DriverNode(GraphNode):
             check_real_time(self.config.speed, "robot")
 
     def serve(self, task: Task, heartbeat_timeout_s: float) -> None:
+        """Begin to serve the experiment's steps, and the services that arm, stop and reset.
+
+        Parameters
+        ----------
+        task : Task
+            Whose states and actions the steps name.
+        heartbeat_timeout_s : float
+            Seconds of silence from the experiment after which the robot holds.
+        """
         self.interlock = Interlock(heartbeat_timeout_s, simulated=self.simulated)
         self.steps = StepServer(self, task, self._begin_if_allowed, self._halt_if_moving)
         topics.STATUS.subscribe(self, self._hear_experiment)
@@ -70,6 +98,7 @@ class DriverNode(GraphNode):
         self.offer(RESET_SERVICE, self._reset)
 
     def run(self) -> None:
+        """Serve callbacks until interrupted. A real robot's code is first locked in memory."""
         if not self.simulated and not make_resident():
             self.get_logger().info(
                 "The driver's code is not locked in memory, so a busy disk may cause a hold. "
@@ -79,10 +108,17 @@ class DriverNode(GraphNode):
 
     @property
     def moving(self) -> bool:
+        """Whether a step's motion is under way."""
         raise NotImplementedError
 
     def begin(self, step: Step.Goal) -> None:
-        """Start the step. It is only called while the robot may move."""
+        """Start a step, and return at once. It is only called while the robot may move.
+
+        Parameters
+        ----------
+        step : teachbmi_msgs.action.Step.Goal
+            Go to its `state` if its `action` is `PLACE`, else to `task.next_state(state, action)`.
+        """
         raise NotImplementedError
 
     def halt(self) -> None:
@@ -90,11 +126,17 @@ class DriverNode(GraphNode):
         raise NotImplementedError
 
     def device_problem(self) -> str | None:
-        """Why the device cannot be used now, with the mend."""
+        """Why the device cannot be used now, and the fix; None if it can."""
         raise NotImplementedError
 
     def hold(self, cause: str) -> None:
-        """Stop, and stay stopped until the operator resets."""
+        """Stop, and stay stopped until the operator resets.
+
+        Parameters
+        ----------
+        cause : str
+            Shown to the operator, such as `the gripper is jammed`.
+        """
         self.halt()
         if not self.interlock.held_for:
             self.get_logger().warning(f"Holding: {cause}.")
@@ -114,7 +156,7 @@ class DriverNode(GraphNode):
         if self.steps.step is not None:
             self.interlock.hold("the driver is shutting down")
             self.steps.finish(self.interlock.held_for)
-            self.spin_until(lambda: False, _FAREWELL_S)
+            self.spin_until(lambda: False, _SHUTDOWN_S)
 
     def _objection(self) -> str | None:
         problem = None if self.interlock.held_for else self.device_problem()

@@ -185,6 +185,13 @@ def run_node(make_node: Callable[[], GraphNode]) -> None:
     ------
     SystemExit
         With 1 after a `RunFault` and 2 after an `InputError`, whose message is printed.
+
+    Examples
+    --------
+    The end of the module that a `NodeSpec` names:
+
+    >>> if __name__ == "__main__":
+    ...     run_node(GantryDriver)
     """
     configure_dds()
     os.environ.setdefault("RCUTILS_CONSOLE_OUTPUT_FORMAT", "{severity} {name}: {message}")

@@ -22,7 +22,33 @@ def saved_policy_file(name: str) -> str:
 
 
 class Policy(ABC):
-    """One run's learner. Per action the loop calls `act`, then `digest`."""
+    """One run's learner: it chooses actions, and learns the goal from their assessments.
+
+    Derive from it, and write `act` and `observe`. For each action a run calls `act`, `interpret`,
+    `observe` and, where the device declares the goal, `declare`.
+
+    Parameters
+    ----------
+    task : Task
+    seed : int
+        Of `rng`, from which every random choice must come, so that a replay decides alike.
+
+    Examples
+    --------
+    >>> from teachbmi_ros import Assessment, Line
+    >>> class TurnOnError(Policy):
+    ...     direction = 0
+    ...     def act(self, state):
+    ...         allowed = self.task.allowed_actions(state)
+    ...         return self.direction if self.direction in allowed else int(allowed[0])
+    ...     def observe(self, state, action, assessment):
+    ...         if assessment.valid and assessment.is_error:
+    ...             self.direction = 1 - action
+    >>> policy = TurnOnError(Line())
+    >>> policy.observe(4, policy.act(4), Assessment(2.0))
+    >>> policy.task.actions[policy.act(3)]
+    'right'
+    """
 
     revision: ClassVar[int] = 1
     """Raise it when the same evidence leads to other decisions. A bag records it, and replay
@@ -47,26 +73,88 @@ class Policy(ABC):
     def from_settings(
         cls, task: Task, settings: PolicySettings, *, seed: int, files: Mapping[str, bytes]
     ) -> "Policy":
-        """The policy as configured. `files` holds the content of the files that settings name."""
+        """Make the policy as configured. By default its `options` become keyword arguments.
+
+        Parameters
+        ----------
+        task : Task
+        settings : PolicySettings
+        seed : int
+        files : mapping of str to bytes
+            The content of the files that the settings name.
+
+        Returns
+        -------
+        Policy
+
+        Raises
+        ------
+        InputError
+            If the settings or the files do not fit the task.
+        """
         given = {key: getattr(settings, key) for key in cls.options}
         return cls(task, seed=seed, **{key: v for key, v in given.items() if v is not None})
 
     @abstractmethod
     def act(self, state: int) -> int:
-        """Choose an allowed action."""
+        """Choose the next action.
+
+        Parameters
+        ----------
+        state : int
+            The device's cell, as an index into `task.cells`.
+
+        Returns
+        -------
+        int
+            One of `task.allowed_actions(state)`.
+        """
 
     @abstractmethod
     def observe(self, state: int, action: int, assessment: Assessment) -> None:
-        """Learn from the assessment of an action. An invalid one teaches nothing."""
+        """Learn from the assessment of an action.
+
+        Parameters
+        ----------
+        state : int
+            The cell from which the action was taken.
+        action : int
+            An index into `task.actions`.
+        assessment : Assessment
+            An invalid one teaches nothing.
+        """
 
     def interpret(self, assessment: Assessment) -> Assessment:
-        """The evidence as this policy reads it before learning from it."""
+        """Read the evidence as this policy does, before learning from it.
+
+        Parameters
+        ----------
+        assessment : Assessment
+            From the decoder.
+
+        Returns
+        -------
+        Assessment
+            What the console shows and the bag records. By default the same one.
+        """
         return assessment
 
     def declare(self, state: int, action: int) -> bool:
-        """Whether the cell that this action led to is the goal; if so, start on a new one.
+        """Decide whether the goal is reached, and if so start on a new one.
 
         Asked after `observe`, in tasks where the device declares the goal.
+
+        Parameters
+        ----------
+        state : int
+            The cell from which the action was taken.
+        action : int
+            An index into `task.actions`.
+
+        Returns
+        -------
+        bool
+            Whether the cell that this action led to is the goal.
         """
         return self.task.actions[action] == GOAL_REACHED
 
@@ -79,7 +167,13 @@ class Policy(ABC):
         return None
 
     def notify(self, notice: str) -> None:
-        """Tell the operator something, such as a change of signal."""
+        """Tell the operator something, such as a change of signal.
+
+        Parameters
+        ----------
+        notice : str
+            A sentence of plain text.
+        """
         self._notices.append(notice)
 
     def take_notices(self) -> list[str]:

@@ -14,7 +14,18 @@ _SAVED_NAME = re.compile(r"\w[\w .-]{0,79}")
 
 
 class PolicySettings(Settings):
-    """How the device learns from the person's assessments."""
+    """How the device learns from the assessments: the section `policy` of the configuration.
+
+    Raises
+    ------
+    pydantic.ValidationError
+        If a value is out of range. It is a ValueError.
+
+    Examples
+    --------
+    >>> PolicySettings(name="bayes", confidence=0.99).confidence
+    0.99
+    """
 
     name: str = Field(
         "auto",

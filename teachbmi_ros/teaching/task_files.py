@@ -11,7 +11,7 @@ import yaml
 from teachbmi_ros.common.errors import InputError, suggest
 from teachbmi_ros.common.storage import read_bytes
 from teachbmi_ros.common.yamlfiles import compose_yaml
-from teachbmi_ros.teaching.tasks import Cell, Diamond, Grid, Line, Task
+from teachbmi_ros.teaching.tasks import GOAL_REACHED, Cell, Diamond, Grid, Line, Task
 
 BUILT_IN_TASKS = {"line": Line, "diamond": Diamond, "grid": Grid}
 _KEYS = (
@@ -34,7 +34,29 @@ _FLAGS |= dict.fromkeys(("false", "no", "off", "0"), False)
 
 
 def load_task(name_or_path: str) -> Task:
-    """A built-in task by its name, or a user's from its YAML file."""
+    """Load a built-in task by its name, or one of your own from its YAML file.
+
+    Parameters
+    ----------
+    name_or_path : str
+        `line`, `diamond`, `grid`, or the path of a task file.
+
+    Returns
+    -------
+    Task
+
+    Raises
+    ------
+    InputError
+        If there is no such task, or the file has a mistake, whose line it gives.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("shelf.yaml").write_text("size: [4, 2]")
+    >>> len(load_task("shelf.yaml").cells), len(load_task("diamond").cells)
+    (8, 13)
+    """
     if name_or_path in BUILT_IN_TASKS:
         return BUILT_IN_TASKS[name_or_path]()
     path = Path(name_or_path).expanduser()
@@ -81,7 +103,7 @@ class _TaskFile:
             spacing_m=self._spacing_m(),
             interval_s=self._interval_s(),
         )
-        if len(task.actions) == task.declares_goal:
+        if all(action == GOAL_REACHED for action in task.actions):
             self._refuse(next(iter(cells.values())), "no move is possible. Join the cells.")
         for cell, moves in zip(task.cells, task.distances[:, 0], strict=True):
             if moves == len(cells):

@@ -24,10 +24,33 @@ NOT_ALLOWED = -1
 
 
 class Task:
-    """States, actions and goals are indices: into `cells`, `actions` and `cells` again.
+    """The cells that a device can be in, its actions, and the goals that a person may want.
 
-    With `declares_goal` the device has a goal-reached action, says when it has arrived, and
-    a new goal is then drawn. Without, a goal lasts for a run and each reach resets the device.
+    States, actions and goals are indices: into `cells`, `actions` and `cells` again.
+
+    Parameters
+    ----------
+    name : str
+    cells : sequence of (int, int, int)
+        Steps to the right, up and away, as the person sees them. A move joins two neighbours.
+    goals : sequence of cells, or None
+        Those that a person may want; by default all.
+    walls : iterable of pairs of cells
+        Neighbours between which there is no move.
+    declares_goal : bool
+        If true, the device has a goal-reached action, says when it has arrived, and a new goal is
+        then drawn. If false, a goal lasts for a run and each reach resets the device.
+    spacing_m : float
+        Metres between neighbours.
+    interval_s : (float, float)
+        Range of the random time between two actions, in seconds.
+
+    Examples
+    --------
+    >>> task = Task("corner", [(0, 0, 0), (1, 0, 0), (1, 1, 0)])
+    >>> right = task.actions.index("right")
+    >>> task.next_state(0, right), task.is_error(0, right, goal=2)
+    (1, False)
     """
 
     def __init__(
@@ -70,13 +93,47 @@ class Task:
         """Shape (n_states, n_actions): the next state, or NOT_ALLOWED."""
 
     def allowed_actions(self, state: int) -> Ints:
+        """List the actions that can be taken in a cell.
+
+        Parameters
+        ----------
+        state : int
+
+        Returns
+        -------
+        ndarray of int
+            Indices into `actions`.
+        """
         return np.flatnonzero(self.transitions[state] != NOT_ALLOWED)
 
     def next_state(self, state: int, action: int) -> int:
+        """Say where an action leads.
+
+        Parameters
+        ----------
+        state, action : int
+
+        Returns
+        -------
+        int
+            The next state, or -1 if the action is not allowed there.
+        """
         return int(self.transitions[state, action])
 
     def is_error(self, state: int, action: int, goal: int) -> bool:
-        """Whether a person who wants `goal` sees this action as wrong."""
+        """Say whether a person sees an action as wrong.
+
+        Parameters
+        ----------
+        state, action : int
+        goal : int
+            The state that they want, one of `goals`.
+
+        Returns
+        -------
+        bool
+            False only if the action nears the goal, or marks it as reached.
+        """
         return not self.correct[state, action, self.goals.index(goal)]
 
     @cached_property
@@ -115,7 +172,20 @@ class Task:
 
 
 class Line(Task):
-    """Experiment 1 of Iturrate 2015. People want an end; the device does not know that."""
+    """A row of cells: experiment 1 of Iturrate 2015.
+
+    People want an end; the device does not know that.
+
+    Parameters
+    ----------
+    length : int
+        Number of cells.
+
+    Examples
+    --------
+    >>> Line(9).actions, Line(9).run_goals
+    (('left', 'right'), (0, 8))
+    """
 
     def __init__(self, length: int = 9) -> None:
         super().__init__("line", [(x, 0, 0) for x in range(length)], interval_s=(1.7, 3.0))
@@ -123,7 +193,20 @@ class Line(Task):
 
 
 class Diamond(Task):
-    """Experiments 2 and 3 of Iturrate 2015. People want a tip; the device does not know that."""
+    """A square on its tip: experiments 2 and 3 of Iturrate 2015.
+
+    People want a tip; the device does not know that.
+
+    Parameters
+    ----------
+    radius : int
+        Moves from the middle to a tip.
+
+    Examples
+    --------
+    >>> len(Diamond(radius=2).cells)
+    13
+    """
 
     def __init__(self, radius: int = 2) -> None:
         span = range(-radius, radius + 1)
@@ -135,7 +218,18 @@ class Diamond(Task):
 
 
 class Grid(Task):
-    """The grid of Iturrate's thesis, ch. 5, and Grizou 2014, with a goal-reached action."""
+    """The grid of Iturrate's thesis, ch. 5, and Grizou 2014, with a goal-reached action.
+
+    Parameters
+    ----------
+    columns, rows, layers : int
+        Number of cells to the right, up and away.
+
+    Examples
+    --------
+    >>> Grid(5, 5).actions
+    ('left', 'right', 'up', 'down', 'goal-reached')
+    """
 
     def __init__(self, columns: int = 5, rows: int = 5, layers: int = 1) -> None:
         indices = itertools.product(range(layers), range(rows), range(columns))

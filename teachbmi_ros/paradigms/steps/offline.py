@@ -55,24 +55,57 @@ class Simulation:
     """The teaching loop in independent runs, without ROS or a clock.
 
     Each run depends on the seed and its index, and not on where it is made.
+
+    Parameters
+    ----------
+    task : Task
+    policy : PolicySettings
+        Each run makes its own policy from these.
+    subject : float or Trials
+        The accuracy of a judge, or real trials, which are dealt by the true label of each action.
+    actions : int
+        Control actions in a run, without calibration.
+    seed : int
+    decoder : str or Decoder
+        The name of one to calibrate in each run, or a trained one.
+    calibration_trials : int
+        How many trials that calibration takes.
+    calibration_error_rate : float
+        The share of errors among them, unless the order is `recorded`.
+    earlier : Trials or None
+        Trials of other recordings that calibration reuses.
+    preprocessing : Preprocessing
+        What made the trials.
+    files : mapping of str to bytes
+        The content of the files that the policy's settings name.
+    order : {"shuffled", "recorded"}
+        How real trials are dealt. `recorded` calibrates on the first and uses none twice.
+
+    Raises
+    ------
+    InputError
+        If the order is neither.
+
+    Examples
+    --------
+    >>> from teachbmi_ros import Grid, PolicySettings
+    >>> simulation = Simulation(Grid(3, 3), PolicySettings(name="bayes"), subject=1.0, actions=30)
+    >>> {reach.right for run in simulation.runs(2) for reach in run.reached}
+    {True}
     """
 
     task: Task
     policy: PolicySettings
     subject: float | Trials | SubjectSettings
-    """A judge's accuracy, real trials, or a synthetic subject."""
     actions: int = 100
     seed: int = 0
     decoder: str | InstalledDecoder | Decoder = "auto"
-    """The name of one to calibrate in each run, or a trained one."""
     calibration_trials: int = 400
     calibration_error_rate: float = 0.2
     earlier: Trials | None = None
-    """Trials of other recordings that calibration reuses."""
     preprocessing: Preprocessing = field(default_factory=Preprocessing)
     files: Mapping[str, bytes] = field(default_factory=dict)
     order: Order = "shuffled"
-    """How real trials are dealt. `recorded` calibrates on the first and uses none twice."""
     _change: SignalChange | None = None
     """For benchmarks: what happens to real trials after calibration."""
 
@@ -80,11 +113,46 @@ class Simulation:
         check_order(self.order)
 
     def runs(self, count: int, *, jobs: int | None = 1, cluster: str = "") -> Iterator[Outcome]:
-        """The outcomes in order, as they come."""
+        """Make many runs.
+
+        Parameters
+        ----------
+        count : int
+            How many.
+        jobs : int or None
+            Processes to use; with None, as many as are worth starting.
+        cluster : str
+            The address of a Dask scheduler, which then makes them.
+
+        Returns
+        -------
+        iterator of Outcome
+            What `run` returns, in order, as they come.
+        """
         return in_order(self.run, count, jobs=jobs, cluster=cluster)
 
     def run(self, index: int) -> Outcome:
-        """A new policy, its calibration if it needs one, and control."""
+        """Make one run: a new policy, its calibration if it needs one, and control.
+
+        Parameters
+        ----------
+        index : int
+            Which run, from 0.
+
+        Returns
+        -------
+        Outcome
+            `reached` lists each goal's `action` and whether it was `right`. `actions` counts the
+            control actions. `refused` is set if the decoder was at chance, and `used_up` names the
+            class whose trials ran out.
+
+        Raises
+        ------
+        InputError
+            If the settings do not fit, or the recording has too few trials.
+        RunFault
+            If the policy chooses an action that is not allowed.
+        """
         seed = derive_seed(self.seed, "policy", index)
         policy = make_policy(
             self.policy, self.task, seed=seed, files=self.files, preprocessing=self.preprocessing

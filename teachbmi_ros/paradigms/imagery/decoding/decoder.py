@@ -42,10 +42,31 @@ _DSA_TRIALS = 30
 
 
 class CommandDecoder(ClassifierMixin, BaseEstimator):
-    """Covariances have shape (n_trials, n_channels, n_channels).
+    """A scikit-learn classifier of imagined movements, which adapts while it is used.
 
-    `rate` replaces the learning rate of a method that has one. A call that raises
-    `InputError` leaves the decoder as it was.
+    A call that raises `InputError` leaves the decoder as it was.
+
+    Parameters
+    ----------
+    method : str
+        How it adapts, as `imagery.method`: `errp` by the person's ErrPs, `static` not at all, or
+        a method of Llera 2014 such as `mpmlda`.
+    features : str
+        What it reads from a covariance, as `imagery.features`.
+    rate : float or None
+        From 0 to 1. Replaces the learning rate of a method that has one.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> labels = np.tile(["left", "right"], 20)
+    >>> eeg = np.random.default_rng(0).normal(size=(40, 3, 200))
+    >>> eeg[labels == "left", 0] *= 0.5
+    >>> covariances = eeg @ eeg.transpose(0, 2, 1) / 200
+    >>> decoder = CommandDecoder().fit(covariances[:30], labels[:30])
+    >>> decoder.predict(covariances[30:32]).tolist()
+    ['left', 'right']
+    >>> decoder.update(covariances[30], "left", p_error=0.1)
     """
 
     def __init__(
@@ -54,6 +75,25 @@ class CommandDecoder(ClassifierMixin, BaseEstimator):
         self.method, self.features, self.rate = method, features, rate
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> "CommandDecoder":
+        """Train on labelled trials.
+
+        Parameters
+        ----------
+        X : array-like, shape (n_trials, n_channels, n_channels)
+            The covariance of each trial's band-passed EEG.
+        y : array-like, shape (n_trials,)
+            The class of each.
+
+        Returns
+        -------
+        CommandDecoder
+            Itself.
+
+        Raises
+        ------
+        InputError
+            If a setting is unknown, or the covariances or labels cannot be used.
+        """
         names = {"method": self.method, "features": self.features}
         settings = parse_settings(ImagerySettings, names, "The command decoder")
         classifier = _classifier(settings.method, self.rate)
@@ -68,7 +108,22 @@ class CommandDecoder(ClassifierMixin, BaseEstimator):
         return self
 
     def transform(self, X: ArrayLike) -> Floats:
-        """The features that the classifier sees."""
+        """Compute the features that the classifier sees.
+
+        Parameters
+        ----------
+        X : array-like, shape (n_trials, n_channels, n_channels)
+            The covariance of each trial's band-passed EEG.
+
+        Returns
+        -------
+        ndarray, shape (n_trials, n_features)
+
+        Raises
+        ------
+        InputError
+            If these are no covariances of the training's channels.
+        """
         check_is_fitted(self)
         covariances = check_covariances(X)
         if covariances.shape[1:] != self.mean_covariance_.shape:
@@ -84,15 +139,63 @@ class CommandDecoder(ClassifierMixin, BaseEstimator):
         return np.asarray(self.features_.transform(covariances))
 
     def predict_proba(self, X: ArrayLike) -> Floats:
+        """Give the probability of each class.
+
+        Parameters
+        ----------
+        X : array-like, shape (n_trials, n_channels, n_channels)
+            The covariance of each trial's band-passed EEG.
+
+        Returns
+        -------
+        ndarray, shape (n_trials, n_classes)
+            In the order of `classes_`.
+
+        Raises
+        ------
+        InputError
+            If these are no covariances of the training's channels.
+        """
         features = self.transform(X)
         return self.classifier_.predict_proba(features)
 
     def predict(self, X: ArrayLike) -> np.ndarray:
+        """Give the likeliest class.
+
+        Parameters
+        ----------
+        X : array-like, shape (n_trials, n_channels, n_channels)
+            The covariance of each trial's band-passed EEG.
+
+        Returns
+        -------
+        ndarray, shape (n_trials,)
+
+        Raises
+        ------
+        InputError
+            If these are no covariances of the training's channels.
+        """
         features = self.transform(X)
         return self.classifier_.predict(features)
 
     def update(self, covariance: ArrayLike, output: Any, p_error: float = 0.5) -> None:
-        """Learn from one trial, the class that was shown, and the chance that this was wrong."""
+        """Learn from one trial whose true class is unknown.
+
+        Parameters
+        ----------
+        covariance : array-like, shape (n_channels, n_channels)
+            Of the trial.
+        output : label
+            The class that was shown to the person.
+        p_error : float
+            The chance that this was wrong, by their ErrP; 0.5 if nothing is known.
+
+        Raises
+        ------
+        InputError
+            If these are no covariances of the training's channels.
+        """
         features = self.transform(np.expand_dims(covariance, 0))[0]
         self.classifier_.update(features, output, p_error)
         if self.recent_:

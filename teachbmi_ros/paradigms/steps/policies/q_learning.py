@@ -21,7 +21,24 @@ _VALUE_TO_DECLARE = 0.35
 
 
 class QLearning(Policy):
-    """Epsilon-greedy on a table of values, with a reward of -1 for an error and +1 otherwise."""
+    """The policy of Iturrate 2015: epsilon-greedy on a table of action values.
+
+    The reward is -1 for a decoded error, and +1 otherwise.
+
+    Parameters
+    ----------
+    task : Task
+    seed : int
+        Of its exploration.
+
+    Examples
+    --------
+    >>> from teachbmi_ros import Assessment, Line
+    >>> policy = QLearning(Line())
+    >>> policy.observe(state=4, action=0, assessment=Assessment(2.0))
+    >>> policy.action_values()[4]
+    array([-0.1,  0. ])
+    """
 
     options = frozenset({"repertoire", "save_as"})
 
