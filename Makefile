@@ -7,7 +7,7 @@ unexport PYTHONPATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH LD_LIBRARY_PATH
 PIP := $(BIN)/python -m pip install --constraint constraints.txt
 BUILT_FROM := $(wildcard teachbmi_msgs/*.* teachbmi_msgs/*/*.* build_support/*.py)
 
-.PHONY: install dev demo quick test lint bench
+.PHONY: install dev demo quick test lint docs bench
 
 install: $(VENV)/installed
 
@@ -28,6 +28,10 @@ lint: dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: dev
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --fresh-env docs build/docs
+	@echo "Open build/docs/index.html"
+
 bench: dev
 	$(PIP) --quiet --requirement requirements/bench.txt
 	$(BIN)/python benchmarks/run_all.py $(BENCHMARKS)
@@ -43,6 +47,6 @@ $(VENV)/installed: setup.py constraints.txt requirements/run.txt requirements/ro
 	$(BIN)/python -c "from teachbmi_msgs.msg import Onset; Onset.__import_type_support__()"
 	@touch $@
 
-$(VENV)/installed-dev: $(VENV)/installed requirements/dev.txt requirements/build.txt
+$(VENV)/installed-dev: $(VENV)/installed requirements/dev.txt requirements/build.txt requirements/docs.txt
 	$(PIP) --requirement requirements/dev.txt
 	@touch $@
