@@ -26,8 +26,8 @@ POLICIES = (
     ("policy-matching", f"{_STEPS}.policy_matching:PolicyMatching"),
     ("bhattacharyya", f"{_STEPS}.bhattacharyya:Bhattacharyya"),
     ("random", f"{_STEPS}.random_walk:RandomWalk"),
-    ("bayes", "teachbmi_ros.paradigms.arena.beliefs:Bayes"),
-    ("policy-matching", "teachbmi_ros.paradigms.arena.beliefs:PolicyMatching"),
+    ("bayes", "teachbmi_ros.paradigms.arena.beliefs:BayesBelief"),
+    ("policy-matching", "teachbmi_ros.paradigms.arena.beliefs:PolicyMatchingBelief"),
 )
 
 # Flags and launch arguments that switch one of their settings on: the key, and the flag's help.

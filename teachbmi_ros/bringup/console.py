@@ -12,7 +12,7 @@ from teachbmi_ros.teaching.task_files import load_task
 DRIVER_ONSET_TOPIC = "driver/onset"
 KEY_TOPIC = "display/key"
 
-# Somebody is there to mend whatever holds the run.
+# Somebody is there to fix whatever holds the run.
 _ATTENDED_PATIENCE_S = 86400.0
 # A visitor makes slips enough, so the brain that they borrow has a clear ErrP and no lapses.
 _VISITOR = {"subject.errp_uv": 20.0, "subject.lapse_rate": 0.0, "console.display": True}

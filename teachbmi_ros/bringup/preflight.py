@@ -59,6 +59,6 @@ def check_output(config: Config) -> None:
         )
 
 
-def _check_exists(path: str, mend: str) -> None:
+def _check_exists(path: str, advice: str) -> None:
     if not Path(path).expanduser().exists():
-        raise InputError(f"There is no file {path}. {mend}")
+        raise InputError(f"There is no file {path}. {advice}")

@@ -64,7 +64,7 @@ def naming(files: list[Path]) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        more = f" (with {len(files) - 1} more)" * (len(files) > 1)
+        more = f" (with {len(files) - 1} more)" if len(files) > 1 else ""
         raise InputError(f"{files[0]}{more}: {error}") from None
 
 

@@ -1,4 +1,4 @@
-"""YAML as people save it: mended where the meaning is plain, and else refused with its line."""
+"""YAML as people save it: fixed where the meaning is plain, and else refused with its line."""
 
 import contextlib
 import re
@@ -16,7 +16,7 @@ _MAX_VALUES = 100_000
 _MAX_DEPTH = 32
 _QUOTED = re.compile(r"""((?<!\w)(?:"(?:[^"\\\n]|\\.){0,999}"|'[^'\n]{0,999}'))""")
 # What word processors, chat programs and web pages put in place of plain characters. They are
-# mended only where YAML's syntax has them, so that a dash inside a path stays as it is.
+# fixed only where YAML's syntax has them, so that a dash inside a path stays as it is.
 _SPACE = "[\t\u00a0\u2002-\u200a\u202f\u3000]"
 _DASH = "[\u2010-\u2014\u2212]"
 _BEFORE_VALUE = r"((?:^|: |[\[{,]|^ *- ) {0,99})"
@@ -32,7 +32,7 @@ _TYPOGRAPHY = [
         (_BEFORE_VALUE + "[\u2018\u2019\u201a]([^\u2018\u2019\n]{0,999})[\u2018\u2019]", r"\1'\2'"),
     )
 ]
-_MENDS = {
+_ADVICE = {
     "escape": "Put a path with backslashes in single quotes.",
     "mapping values are not allowed": "Check the indentation, and a space after each colon above.",
     "could not find expected ':'": "Write `key: value`, with a space after the colon.",
@@ -161,7 +161,9 @@ def _check_size(n_bytes: int, source: str) -> None:
 
 def _explain(error: Exception, text: str, source: str) -> InputError:
     problem = getattr(error, "problem", None) or str(error).partition("\n")[0]
-    mend = next((mend for sign, mend in _MENDS.items() if sign in problem), "Mend the YAML there.")
+    advice = next(
+        (advice for sign, advice in _ADVICE.items() if sign in problem), "Fix the YAML there."
+    )
     place = source
     if isinstance(error, yaml.reader.ReaderError):
         line = text.count("\n", 0, error.position) + 1
@@ -170,7 +172,7 @@ def _explain(error: Exception, text: str, source: str) -> InputError:
         place += f", line {error.problem_mark.line + 1}"
         if error.context_mark and error.context_mark.line not in (0, error.problem_mark.line):
             problem += f" ({error.context} from line {error.context_mark.line + 1})"
-    return InputError(f"{place}: {problem[:200]}. {mend}")
+    return InputError(f"{place}: {problem[:200]}. {advice}")
 
 
 def _refusal(node: yaml.Node, source: str, problem: str) -> InputError:

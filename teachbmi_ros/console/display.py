@@ -223,4 +223,6 @@ class ParticipantDisplay:
             return "We will begin shortly.", ""
         if self._takes_keys:
             return "", "Space: that was wrong"
-        return "Choose a goal, and keep it in mind." * (self._goal < 0 and not self._has_moved), ""
+        if self._goal < 0 and not self._has_moved:
+            return "Choose a goal, and keep it in mind.", ""
+        return "", ""

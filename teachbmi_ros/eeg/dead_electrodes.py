@@ -73,7 +73,7 @@ class DeadElectrodes:
         if self.too_many:
             return (
                 f"Too many electrodes are dead to fill in: {name_faults(self.faults)}. Every epoch "
-                "is invalid until their contact is mended."
+                "is invalid until their contact is fixed."
             )
         return f"Going on without {name_faults(self.faults)}, filled in from the other electrodes."
 

@@ -30,7 +30,7 @@ from teachbmi_ros.ros.node import OK, GraphNode, run_node
 
 _NAP_S, _SPIN_S = 0.4, 0.1
 _ANSWER_S = 3.0
-_FAREWELL_S = 0.5
+_SHUTDOWN_S = 0.5
 
 
 class Console(GraphNode):
@@ -67,9 +67,9 @@ class Console(GraphNode):
 
     def close(self) -> None:
         if self._state.watched:
-            self.spin_until(lambda: False, _FAREWELL_S / 2)
+            self.spin_until(lambda: False, _SHUTDOWN_S / 2)
             self._state.closing = True
-            self.spin_until(lambda: False, 2 * _FAREWELL_S)
+            self.spin_until(lambda: False, 2 * _SHUTDOWN_S)
         self._server.close()
 
     def _on_attachment(self, attachment: Any) -> None:

@@ -19,7 +19,7 @@ from teachbmi_ros.ros import device_topics, topics
 from teachbmi_ros.ros.node import ERROR, OK, GraphNode, run_node
 
 _HEALTH_PERIOD_S = 0.1
-_FAREWELL_S = 0.4
+_SHUTDOWN_S = 0.4
 
 
 class Display(GraphNode):
@@ -67,7 +67,7 @@ class Display(GraphNode):
 
     def close(self) -> None:
         if self._display.has_page:
-            self.spin_until(lambda: False, _FAREWELL_S)
+            self.spin_until(lambda: False, _SHUTDOWN_S)
         self._server.close()
 
     def _publish_onset(self, trial: int, system_s: float) -> None:

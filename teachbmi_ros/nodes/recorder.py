@@ -19,7 +19,7 @@ from teachbmi_ros.ros.node import ERROR, OK, STARTING, GraphNode, run_node
 
 _FLUSH_PERIOD_S = 0.4
 _QUEUE_DEPTH = 5000
-_QUIET_S, _LONGEST_FAREWELL_S = 0.3, 3.0
+_QUIET_S, _LONGEST_SHUTDOWN_S = 0.3, 3.0
 # A start that failed sooner than this, with no action, leaves the folder free for a retry.
 _FALSE_START_S = 60.0
 _NEEDED = (topics.EEG, topics.EEG_INFO, topics.ATTACHMENT, topics.CUE, topics.OUTCOME, topics.ONSET)
@@ -71,7 +71,7 @@ class Recorder(GraphNode):
         # The other nodes are told to stop at the same moment, and have last words.
         self._last_message = time.monotonic()
         self.spin_until(
-            lambda: time.monotonic() - self._last_message > _QUIET_S, _LONGEST_FAREWELL_S
+            lambda: time.monotonic() - self._last_message > _QUIET_S, _LONGEST_SHUTDOWN_S
         )
         has_begun = topics.CUE.name in self._first_heard_s
         if has_begun or time.monotonic() - self._opened > _FALSE_START_S:

@@ -53,8 +53,8 @@ def read_saved(folder: Path, name: str) -> bytes:
     path = folder / f"{name}{_SUFFIX}"
     if not path.exists():
         saved = sorted(found.stem for found in folder.glob(f"*{_SUFFIX}"))
-        mend = suggest(name, saved) if saved else "Teach one with q-learning and policy.save_as."
-        raise InputError(f"The folder {folder} has no policy {name}. {mend}")
+        advice = suggest(name, saved) if saved else "Teach one with q-learning and policy.save_as."
+        raise InputError(f"The folder {folder} has no policy {name}. {advice}")
     return read_bytes(path, _KIND)
 
 

@@ -15,16 +15,16 @@ class Capture:
     def __init__(self, source: str, size_px: tuple[int, int]) -> None:
         path = Path(f"/dev/video{source}" if source.isdecimal() else source).expanduser()
         if not path.exists():
-            raise InputError(f"There is no camera or video {path}. Plug it in, or mend the path.")
+            raise InputError(f"There is no camera or video {path}. Plug it in, or fix the path.")
         self.is_live = path.is_char_device()
         # An absolute path cannot be taken for one of FFmpeg's protocols.
         self._capture = cv2.VideoCapture(
             str(path.resolve()), cv2.CAP_V4L2 if self.is_live else cv2.CAP_ANY
         )
         if not self._capture.isOpened():
-            mend = "End any program that uses it, and join the group video"
+            advice = "End any program that uses it, and join the group video"
             raise InputError(
-                f"OpenCV cannot open {path}. {mend if self.is_live else 'Give a video file'}."
+                f"OpenCV cannot open {path}. {advice if self.is_live else 'Give a video file'}."
             )
         if self.is_live:
             # Uncompressed, USB 2 carries only a few large frames a second.

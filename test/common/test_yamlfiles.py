@@ -61,7 +61,7 @@ BOMB = "a0: &a0 [x]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n},' * 9}]\n" for 
         ('a: 1\nout: "C:\\data"', "line 2: .*single quotes"),
         ("a: 1\nb: \x07", "line 2: .*control character"),
         ("a: !!python/name:os.getcwd", "line 1: .*Remove the tag"),
-        ("a: !!bool perhaps", "Mend the YAML"),
+        ("a: !!bool perhaps", "Fix the YAML"),
         ("seed:3", "space after the colon"),
         ("[1, 2]: 3", "a key must be a name"),
         (BOMB, "expands to more than"),

@@ -45,11 +45,11 @@ def accuracy(entry: Entry) -> Iterator[Block]:
         )
     elif not verdicts.online:
         how = (
-            "No live verdict on a control action can be scored. "
-            * bool(entry.session)
-            + f"The decoder {entry.decoder} was cross-validated on {len(hits)} epochs, in five "
+            f"The decoder {entry.decoder} was cross-validated on {len(hits)} epochs, in five "
             "folds in their order."
         )
+        if entry.session:
+            how = f"No live verdict on a control action can be scored. {how}"
     if is_error.all() or not is_error.any():
         yield Text(how)
         absent = "correct actions" if is_error.any() else "errors"
@@ -95,7 +95,8 @@ def _over_time(verdicts: Verdicts) -> Picture:
             hits, span = (ratios[rows] > 0) == label, min(size, len(rows))
             recent = 100 * np.convolve(hits, np.ones(span) / span, "valid")
             style = {"color": colour, "linestyle": "-" if label else "--", "label": name}
-            course.plot(rows[span - 1 :] + 1, recent, marker="o" * (len(recent) < 3), **style)
+            marker = "o" if len(recent) < 3 else ""
+            course.plot(rows[span - 1 :] + 1, recent, marker=marker, **style)
             spread.hist(ratios[rows], edges, density=True, histtype="step", linewidth=1.5, **style)
     course.axhline(50, color=GREY, linewidth=0.8)
     course.axhspan(0, 100 * binomial_chance(size), color=GREY, alpha=0.12, lw=0, label="Chance")

@@ -129,7 +129,7 @@ def single_trials(entry: Entry) -> Iterator[Block]:
     for label, name, _ in CLASSES:
         if len(waves := trials.data_uv[trials.is_error == label, row]):
             size = int(np.clip(len(waves) // 10, 1, _MOST_SMOOTHED_TRIALS))
-            title = f"{name} trials" + f", averaged {size} at a time" * (size > 1)
+            title = f"{name} trials, averaged {size} at a time" if size > 1 else f"{name} trials"
             images[title] = uniform_filter1d(erp.by_latency(waves, times_s), size, axis=0)
     limit = max(np.percentile(np.abs(each), 99) for each in images.values())
     figure = new_figure()
@@ -151,7 +151,7 @@ def spectra(entry: Entry) -> Iterator[Block]:
         raise InputError("There is no unbroken stretch of 2 s from which to take a spectrum.")
     responses = {label: each for label, each in entry.responses.items() if each}
     figure = new_figure()
-    panels = figure.subplots(1, 1 + bool(responses), squeeze=False)[0]
+    panels = figure.subplots(1, 2 if responses else 1, squeeze=False)[0]
     frequencies_hz, power = entry.background
     shown = frequencies_hz <= _HIGHEST_HZ
     decibels = np.ma.median(_decibels(power[..., shown]), axis=0)

@@ -34,7 +34,7 @@ def quality(entry: Entry) -> Iterator[Block]:
     lines = [f"{reasons.total()} of {total} epochs were rejected."] if total else []
     if entry.gaps_s:
         listed = ", ".join(f"{at_s:.1f}" for at_s in entry.gaps_s[:_MOST_GAPS_LISTED])
-        more = ", and later" * (len(entry.gaps_s) > _MOST_GAPS_LISTED)
+        more = ", and later" if len(entry.gaps_s) > _MOST_GAPS_LISTED else ""
         lines.append(f"The EEG has {len(entry.gaps_s)} gap(s), after {listed} s of signal{more}.")
     elif entry.duration_s is not None:
         lines.append("The EEG has no gap.")
@@ -72,7 +72,7 @@ def _latency(session: Session) -> Iterator[Block]:
         caption = (
             f"The run went at speed {speed:g}: onsets are in its time, decisions in real time."
         )
-        yield Table(header, rows, caption * (speed != 1))
+        yield Table(header, rows, caption if speed != 1 else "")
 
 
 def provenance(entry: Entry) -> Iterator[Block]:

@@ -30,10 +30,11 @@ def overview(entries: Sequence[Entry]) -> Iterator[Block]:
     rows = []
     for entry in entries:
         source, measures = entry.source, Cell([entry]).measures
-        labels = (source.name, *(source.person, source.condition) * has_people)
+        labels = (source.name, source.person, source.condition) if has_people else (source.name,)
         figures = (number(measures[MEASURES.index(name)], ".0f") for name in _OVERVIEW)
         rows.append((*labels, "; ".join(badge.text for badge in entry.badges), *figures))
-    yield Table(("Recording", *("Person", "Condition") * has_people, "Origin", *_OVERVIEW), rows)
+    header = ("Recording", "Person", "Condition") if has_people else ("Recording",)
+    yield Table((*header, "Origin", *_OVERVIEW), rows)
     if len({entry.badges[0].kind for entry in entries}) > 1:
         yield Text("The EEG is not all of one origin, and what follows mixes them.", "warning")
     if not has_people:

@@ -38,5 +38,5 @@ def run(arguments: argparse.Namespace) -> int:
         for finding in findings
     ]
     result = {"ok": not failed, "checks": checks}
-    print_result(arguments, result, f"To mend: {', '.join(failed)}." if failed else "All is well.")
+    print_result(arguments, result, f"To fix: {', '.join(failed)}." if failed else "All is well.")
     return 2 if CONFIGURATION in failed else int(bool(failed))

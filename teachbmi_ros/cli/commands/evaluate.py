@@ -44,11 +44,11 @@ def run(arguments: argparse.Namespace) -> None:
     config = trial_flags.config_from(arguments)
     headline, name, trials, evaluation = (_saved if arguments.model else _fresh)(arguments, config)
     lines = [
-        f"{name}, {headline}" + ", labels shuffled" * arguments.shuffle_labels,
+        f"{name}, {headline}" + (", labels shuffled" if arguments.shuffle_labels else ""),
         f"Trials             {len(trials)} ({evaluation.error_trials} error), "
         f"{len(trials.layout.channels)} channel(s)",
         f"AUC                {evaluation.auc:.3f}"
-        + f" (SD {evaluation.auc_sd:.3f})" * (evaluation.splits > 1),
+        + (f" (SD {evaluation.auc_sd:.3f})" if evaluation.splits > 1 else ""),
         f"Balanced accuracy  {evaluation.balanced_accuracy:.3f} "
         f"(error {evaluation.error_accuracy:.3f}, correct {evaluation.correct_accuracy:.3f})",
         f"Probabilities      off by {evaluation.calibration_error:.3f} on average, "

@@ -36,7 +36,7 @@ _TIPS = {
 
 async def stop(call: Call, *, has_robot: bool) -> str:
     """Halt the robot itself, and pause, so that a reset alone cannot set it off again."""
-    services = [STOP_SERVICE] * has_robot + [SERVICES["Pause"]]
+    services = [STOP_SERVICE, SERVICES["Pause"]] if has_robot else [SERVICES["Pause"]]
     failures = await asyncio.gather(*map(call, services))
     if has_robot and failures[0]:
         return f"{failures[0]} Use the robot's own emergency stop."

@@ -174,10 +174,12 @@ class ConsolePage:
         done, total = (status.done, status.total) if status else (0, 0)
         self._badges.content = status_views.badges(state.rig, live=state.live)
         self._phase.text = status_views.phase_title(state)
-        self._count.text = f"{done} / {total}" * bool(total)
+        self._count.text = f"{done} / {total}" if total else ""
         self._progress.content = f'<i style="width:{done / max(total, 1):.1%}"></i>'
         level, text = status_views.banner(state)
-        self._banner.content = f'<p class="{level}" role="status">{escape(text)}</p>' * bool(text)
+        self._banner.content = (
+            f'<p class="{level}" role="status">{escape(text)}</p>' if text else ""
+        )
         if self._controls:
             self._controls.refresh()
 

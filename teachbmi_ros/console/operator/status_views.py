@@ -35,7 +35,7 @@ def badges(rig: Rig | None, *, live: bool) -> str:
 
 def subtitle(rig: Rig) -> str:
     config = rig.config
-    speed = [f"{config.speed:g}\N{MULTIPLICATION SIGN} speed"] * (config.speed != 1)
+    speed = [f"{config.speed:g}\N{MULTIPLICATION SIGN} speed"] if config.speed != 1 else []
     task = rig.task.name if rig.task else config.task
     method = rig.paradigm.describe_method(config.model_dump())
     return " · ".join([task, method, *speed])
@@ -94,7 +94,7 @@ def _node_row(name: str, health: Health, is_silent: bool) -> str:
     tip = "\n".join([message, *(f"{key}: {value}" for key, value in health.values.items())])
     return (
         f'<div class="node {level}" title="{escape(tip)}"><i></i><b>{escape(name)}</b>'
-        f"<span>{escape(_with_buttons(message))}</span>{badge * bool(health.hardware_id)}</div>"
+        f"<span>{escape(_with_buttons(message))}</span>{badge if health.hardware_id else ''}</div>"
     )
 
 

@@ -35,14 +35,16 @@ def board_view(
         if share > 0:
             parts.append(f'<rect class="belief" {square} opacity="{math.sqrt(share):.2f}"/>')
         if share >= _LEAST_LABELLED and len(board.places) <= _MOST_LABELLED_CELLS:
-            shade = ' class="on-bright"' * int(share > 0.4)
+            shade = ' class="on-bright"' if share > 0.4 else ""
             parts.append(f'<text{shade} x="{x}" y="{y + 0.3}">{share:.0%}</text>')
         if state == goal:
             parts.append(f'<rect class="goal" {square}/>')
     parts += [f'<path class="wall" d="M{a[0]} {a[1]}L{b[0]} {b[1]}"/>' for a, b in board.walls]
     if cell is not None:
         x, y = board.places[cell]
-        parts.append(f'<circle class="device" cx="{x}" cy="{y - 0.06 * bool(shares)}" r=".17"/>')
+        if shares:
+            y -= 0.06  # Clear of the percentage below it.
+        parts.append(f'<circle class="device" cx="{x}" cy="{y}" r=".17"/>')
     if not shares and len(action_values) == task.transitions.size:
         parts += _arrows(task, board, action_values)
     width, height = board.size

@@ -45,7 +45,7 @@ def _verdict_bar(verdict: Verdict) -> str:
         parts.append(f'<i class="truth {"error" if verdict.is_error else "correct"}"></i>')
     if verdict.reached:
         missed = verdict.is_error is not None and not verdict.right
-        parts.append(f'<i class="reach{" missed" * missed}"></i>')
+        parts.append('<i class="reach missed"></i>' if missed else '<i class="reach"></i>')
     return (
         f'<div class="verdict" title="{escape(describe_verdict(verdict))}">{"".join(parts)}</div>'
     )
@@ -55,7 +55,7 @@ def erp_chart(evidence: Evidence) -> dict[str, Any]:
     """Options for ECharts."""
     error_uv, correct_uv = evidence.average_uv(True), evidence.average_uv(False)
     difference_uv = None if error_uv is None or correct_uv is None else error_uv - correct_uv
-    judged = "Judged " * evidence.sorted_by_verdict
+    judged = "Judged " if evidence.sorted_by_verdict else ""
     lines = (
         (f"{judged}error ({evidence.counts[True]})", error_uv, _ERROR, "solid"),
         (f"{judged}correct ({evidence.counts[False]})", correct_uv, _CORRECT, "solid"),
@@ -96,13 +96,13 @@ def erp_chart(evidence: Evidence) -> dict[str, Any]:
 
 def figure_tiles(state: RunState) -> str:
     evidence, model = state.evidence, state.model
-    calibrated = (_UNKNOWN, "none in this run" * (state.phase == Phase.CONTROL))
+    calibrated = (_UNKNOWN, "none in this run" if state.phase == Phase.CONTROL else "")
     if model:
         doubt = f"at least {model.accuracy_low:.0%}" if model.above_chance else "at chance"
         calibrated = (f"{model.balanced_accuracy:.0%}", f"{doubt}, {model.trials} trials")
     accuracy = evidence.balanced_accuracy
     tiles = {
-        "Goals reached": (evidence.reached, f"{evidence.missed} wrong" * bool(evidence.missed)),
+        "Goals reached": (evidence.reached, f"{evidence.missed} wrong" if evidence.missed else ""),
         "Control accuracy": (_UNKNOWN, "") if accuracy is None else (f"{accuracy:.0%}", "balanced"),
         "Calibration": calibrated,
         "Rejected epochs": (evidence.rejected, f"of {evidence.trials}"),

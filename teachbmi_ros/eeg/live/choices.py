@@ -77,12 +77,14 @@ def check_counts(amplifier: Amplifier, montage: Montage) -> str:
         for column, unit in zip(montage.columns, montage.units, strict=True)
         if amplifier.is_integer[column] and not unit
     }
-    mend = "Set eeg.unit to the size of one count, such as 0.1 uV, from the amplifier's manual."
+    advice = "Set eeg.unit to the size of one count, such as 0.1 uV, from the amplifier's manual."
     if named := sorted(declared - {""}):
         raise InputError(
             f'{amplifier.source} sends whole numbers in "{printable(named[0])}", and does not '
-            f"say how many microvolts one is. {mend}"
+            f"say how many microvolts one is. {advice}"
         )
     if declared:
-        return f"{amplifier.source} sends whole numbers with no unit, which are read as uV. {mend}"
+        return (
+            f"{amplifier.source} sends whole numbers with no unit, which are read as uV. {advice}"
+        )
     return ""

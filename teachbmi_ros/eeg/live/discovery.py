@@ -62,13 +62,13 @@ def _choose(visible: Sequence[pylsl.StreamInfo], name: str, any_rate: bool) -> p
     if not matches:
         what = f'LSL stream "{name}"' if name else "LSL stream of type EEG"
         if not name and any(is_typed_eeg(one) and _is_signal(one, True) for one in visible):
-            mend = "The EEG among them declares no rate: set eeg.rate_hz."
+            advice = "The EEG among them declares no rate: set eeg.rate_hz."
         else:
-            mend = (
+            advice = (
                 "Start the amplifier's LSL app and check eeg.stream. "
                 "If the app runs on another machine, set network.open."
             )
-        raise StreamMissing(f"There is no {what} (found: {_listed(visible) or 'none'}). {mend}")
+        raise StreamMissing(f"There is no {what} (found: {_listed(visible) or 'none'}). {advice}")
     if len(matches) > 1:
         raise InputError(
             f"More than one LSL stream could be the EEG: {_listed(matches)}. "

@@ -10,6 +10,6 @@ class Finding:
     what: str
     ok: bool
     message: str
-    """What was found; for a failure, the cause and the mend."""
+    """What was found; for a failure, the cause and the fix."""
     choices: tuple[Choice, ...] = ()
     """What was decided on the way, and why."""

@@ -1,4 +1,4 @@
-"""Mends the stamps of a stream that runs faster than it declares."""
+"""Fixes the stamps of a stream that runs faster than it declares."""
 
 import numpy as np
 

@@ -50,12 +50,12 @@ class StreamClock:
         """Why no epoch can be trusted at present, or nothing."""
         if (sfreq := self._samples.erratic_sfreq) is None:
             return ""
-        mend = "Check its app and link; if only the rate is wrong, set eeg.rate_hz."
+        advice = "Check its app and link; if only the rate is wrong, set eeg.rate_hz."
         if self._speed != 1:
-            mend = "Set speed to 1 for an amplifier."
+            advice = "Set speed to 1 for an amplifier."
         return (
             f"{self._source} declares {self._nominal_sfreq:g} Hz, but by its clock it delivers "
-            f"{sfreq:.4g} Hz: it keeps losing samples, or its rate or stamps are wrong. {mend}"
+            f"{sfreq:.4g} Hz: it keeps losing samples, or its rate or stamps are wrong. {advice}"
         )
 
     @property

@@ -65,7 +65,7 @@ def suggest_settings(
         suggestions.append(Suggestion("eeg.unit", unit, why))
     if dead := [one for one in channels if one.verdict in _DEAD]:
         excluded = [*settings.exclude, *(one.name for one in dead)]
-        why = f"no signal ({describe_faults(dead)}); take out any that you mend"
+        why = f"no signal ({describe_faults(dead)}); take out any that you fix"
         suggestions.append(Suggestion("eeg.exclude", excluded, why))
     if other_hz := other_mains_hz(data_uv, amplifier.sfreq, mains_hz):
         return [*suggestions, Suggestion("preprocessing.mains_hz", other_hz, "the hum is there")]

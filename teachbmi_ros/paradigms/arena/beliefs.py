@@ -11,7 +11,7 @@ from teachbmi_ros.common.planar import Pose
 from teachbmi_ros.paradigms.arena.detection.detector import Rates
 from teachbmi_ros.paradigms.arena.detection.frames import HOP_S
 from teachbmi_ros.paradigms.arena.detection.sliding import Window
-from teachbmi_ros.paradigms.arena.judging import FIELD_OF_VIEW_RAD, Judge, bearings_rad
+from teachbmi_ros.paradigms.arena.judging import FIELD_OF_VIEW_RAD, ErrorCriterion, bearings_rad
 from teachbmi_ros.paradigms.arena.layout import Arena
 from teachbmi_ros.paradigms.arena.trail import Trail
 from teachbmi_ros.teaching.registry import POLICIES, policy_name
@@ -64,7 +64,7 @@ class Belief(ABC):
     def _merits(self, pose: Pose) -> Floats: ...
 
 
-class PolicyMatching(Belief):
+class PolicyMatchingBelief(Belief):
     """Omedes 2013, eq. 4.3 to 4.5: fixed gains and penalties, and a greedy choice."""
 
     default_confidence = 0.4
@@ -97,7 +97,7 @@ def _lag_shares() -> Floats:
     return np.asarray(0.75 * prompt / prompt.sum() + 0.25 / len(lags_s))
 
 
-class Bayes(Belief):
+class BayesBelief(Belief):
     """Detections are false alarms at a steady rate, or hits that follow the onset of an error.
 
     Under each goal the motion implies when errors began, and so when a hit is due. A detection
@@ -118,7 +118,7 @@ class Bayes(Belief):
     def begin_move(self, rates: Rates) -> None:
         self._rates, count = rates, len(self.probabilities)
         self.probabilities += self._CHANGE_OF_MIND * (1 / count - self.probabilities)
-        self._judge = Judge(self._arena)
+        self._criterion = ErrorCriterion(self._arena)
         self._seen_wrong: Floats = np.zeros(count)
         self._due: Floats = np.zeros((len(self._LAGS), count))
         """The probability of a hit in each coming window, if none comes before."""
@@ -140,9 +140,9 @@ class Bayes(Belief):
         """Returns the probability, under each goal, that the motion looks wrong."""
         if (motion := trail.motion_at(time_s)) is None:
             return 0.0
-        excess = self._judge.deviations_rad(motion) - FIELD_OF_VIEW_RAD
+        excess = self._criterion.deviations_rad(motion) - FIELD_OF_VIEW_RAD
         wrong = 1 / (1 + np.exp(-excess / self._EDGE_RAD))
-        if self._judge.is_new:
+        if self._criterion.is_new:
             self._seen_wrong = np.zeros(len(wrong))
         onsets = np.maximum(wrong - self._seen_wrong, 0)
         self._seen_wrong = np.where(wrong < 0.05, wrong, self._seen_wrong + onsets)

@@ -19,7 +19,7 @@ def bearings_rad(arena: Arena, motion: Motion) -> Floats:
     return np.asarray((directions - heading_rad + np.pi) % (2 * np.pi) - np.pi)
 
 
-class Judge:
+class ErrorCriterion:
     """Follows the motion in order of time, and says how wrong it is for each goal.
 
     Wrong are driving past or away from the goal, turning away from it, leaving it, and stopping
@@ -41,7 +41,7 @@ class Judge:
         if motion.kind == "rest":
             self._stood_on = self._arena.goal_at(*place)
             has_arrived = previous == "drive" and self._stood_on is not None
-            deviations = np.full(len(self._arena.names), np.pi * has_arrived)
+            deviations = np.full(len(self._arena.names), np.pi if has_arrived else 0.0)
             if has_arrived:
                 deviations[self._stood_on] = 0
             return deviations

@@ -10,7 +10,7 @@ import numpy as np
 from teachbmi_ros.common.names import counted
 from teachbmi_ros.paradigms.arena.detection.frames import HOP_S
 from teachbmi_ros.paradigms.arena.detection.sliding import Window
-from teachbmi_ros.paradigms.arena.judging import FIELD_OF_VIEW_RAD, Judge
+from teachbmi_ros.paradigms.arena.judging import FIELD_OF_VIEW_RAD, ErrorCriterion
 from teachbmi_ros.paradigms.arena.layout import Arena
 from teachbmi_ros.paradigms.arena.script import AFTER_S, ScriptedTrial
 from teachbmi_ros.paradigms.arena.steering import Move
@@ -47,9 +47,9 @@ def went_wrong(arena: Arena, trail: Trail, move: Move, goal: int) -> bool:
     """Whether any part of the move that the detector judged was an error."""
     if move.onset_s is None or move.end_s < move.onset_s:
         return False
-    judge = Judge(arena)
+    criterion = ErrorCriterion(arena)
     motions = map(trail.motion_at, np.arange(move.onset_s - 0.5, move.end_s, HOP_S).tolist())
-    return any(judge.deviations_rad(each)[goal] > FIELD_OF_VIEW_RAD for each in motions if each)
+    return any(criterion.deviations_rad(each)[goal] > FIELD_OF_VIEW_RAD for each in motions if each)
 
 
 def score_move(move: Move, duration_s: float, goal: int, is_error: bool) -> Action:
@@ -62,7 +62,7 @@ def score_move(move: Move, duration_s: float, goal: int, is_error: bool) -> Acti
 def score_trial(trial: ScriptedTrial, windows: Sequence[Window], delay_s: float) -> Action:
     """Section 3.1.5: a wrong trial needs a detection after its turn, and a correct one none."""
     first_s = trial.onset_s + _SOONEST_S if trial.is_error else trial.start_s
-    last_s = trial.end_s + AFTER_S * trial.is_error
+    last_s = trial.end_s + AFTER_S if trial.is_error else trial.end_s
     within = [each for each in windows if first_s <= each.cause_s + delay_s <= last_s]
     found_s = next((each.cause_s + delay_s for each in within if each.detected), math.nan)
     return Action(

@@ -61,7 +61,7 @@ class Replay:
         # The bag's own decoder keeps the options that it had.
         recorded = session.config["decoder"]
         self._retrain = decoder_choice(recorded) if decoder == recorded["name"] else decoder
-        self._lessons, self._models = session.labels, session.models
+        self._labels, self._models = session.labels, session.models
         calibrations = [each for each in self._models if self._trained_afresh(each)]
         if decoder and not calibrations:
             raise InputError(
@@ -178,7 +178,7 @@ class Replay:
         assessor = self._assessor
         while self._models and self._models[0].last_trial < before:
             model = self._models.pop(0)
-            labels = self._lessons.get(model.request)
+            labels = self._labels.get(model.request)
             if labels and labels.adapt and assessor.decoder:
                 trials = assessor.labelled(labels.trials, labels.is_error)
                 assessor.decoder = assessor.decoder.adapted(trials)
@@ -195,7 +195,7 @@ class Replay:
                 )
 
     def _trained_afresh(self, model: Any) -> bool:
-        return model.request in self._lessons and not self._lessons[model.request].adapt
+        return model.request in self._labels and not self._labels[model.request].adapt
 
     def _stored(self, model: Any) -> Decoder:
         return Decoder.from_bytes(bytes(model.content), f"in the bag {self._session.path}")

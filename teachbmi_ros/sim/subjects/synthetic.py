@@ -104,7 +104,7 @@ class SyntheticSubject:
         size = self._fading.next_size(is_error) * (1 - progress * self._settings.fatigue)
         if not noticed:
             return None
-        mean_s = (self._settings.noticing_s or 0.0) * is_error
+        mean_s = (self._settings.noticing_s or 0.0) if is_error else 0.0
         noticing_s = float(self._error_rng.gamma(2, mean_s / 2))
         times_s = np.arange(round((_RESPONSE_S + noticing_s) * SFREQ)) / SFREQ
         wave = _peaks(_VISUAL_PEAKS, times_s)

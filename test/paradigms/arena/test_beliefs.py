@@ -5,7 +5,7 @@ import pytest
 from support.arena import AHEAD, ARENA, BEHIND, FAR_RIGHT, LEFT, MIDDLE, RIGHT, trail_along
 
 from teachbmi_ros.common.planar import Pose
-from teachbmi_ros.paradigms.arena.beliefs import Bayes, PolicyMatching
+from teachbmi_ros.paradigms.arena.beliefs import BayesBelief, PolicyMatchingBelief
 from teachbmi_ros.paradigms.arena.detection.detector import Rates
 from teachbmi_ros.paradigms.arena.detection.frames import HOP_S
 from teachbmi_ros.paradigms.arena.detection.sliding import Window
@@ -24,7 +24,7 @@ def after(belief, trail, detected_s=(), *, until_s, rates=RATES, listening=True)
 
 
 def one_window(trail, detected):
-    belief = PolicyMatching(ARENA)
+    belief = PolicyMatchingBelief(ARENA)
     belief.observe(Window(0, 0.5, 0.5, detected, True), trail)
     return belief.probabilities
 
@@ -45,36 +45,38 @@ def test_equation_4_5_weighs_the_goals_ahead(detected, gain):
 
 
 def test_silence_after_a_start_counts_once_for_the_goals_ahead():
-    soon, later = (after(Bayes(ARENA), ONE_GOAL_RIGHT, until_s=end_s) for end_s in (3.5, 5))
+    soon, later = (after(BayesBelief(ARENA), ONE_GOAL_RIGHT, until_s=end_s) for end_s in (3.5, 5))
     assert soon[RIGHT] / soon[LEFT] == pytest.approx(1 / (1 - 0.85 * 0.7), rel=0.1)
     assert later[RIGHT] / later[LEFT] == pytest.approx(soon[RIGHT] / soon[LEFT], rel=0.05)
 
 
 def test_a_detection_counts_against_the_goals_ahead_only_when_a_hit_was_due():
-    due, undue = (after(Bayes(ARENA), ONE_GOAL_RIGHT, [at], until_s=4.5) for at in (2, 4))
+    due, undue = (after(BayesBelief(ARENA), ONE_GOAL_RIGHT, [at], until_s=4.5) for at in (2, 4))
     assert due[LEFT] > 20 * due[RIGHT]
     assert undue[LEFT] < undue[RIGHT]
 
 
 def test_a_detection_weighs_less_when_false_alarms_are_common():
     rare, common = (
-        after(Bayes(ARENA), ONE_GOAL_RIGHT, [2], until_s=4, rates=Rates(0.7, per_minute, 0.87))
+        after(
+            BayesBelief(ARENA), ONE_GOAL_RIGHT, [2], until_s=4, rates=Rates(0.7, per_minute, 0.87)
+        )
         for per_minute in (1, 20)
     )
     assert common[RIGHT] > 5 * rare[RIGHT]
 
 
 def test_a_detection_at_a_stop_counts_against_the_goal_under_the_robot():
-    belief = after(Bayes(ARENA), ONE_GOAL_RIGHT, [6], until_s=7)
+    belief = after(BayesBelief(ARENA), ONE_GOAL_RIGHT, [6], until_s=7)
     assert belief[FAR_RIGHT] > 20 * belief[RIGHT]
 
 
-@pytest.mark.parametrize("kind", [Bayes, PolicyMatching])
+@pytest.mark.parametrize("kind", [BayesBelief, PolicyMatchingBelief])
 def test_invalid_windows_teach_nothing(kind):
     assert after(kind(ARENA), ONE_GOAL_RIGHT, until_s=7, listening=False) == pytest.approx(1 / 25)
 
 
-@pytest.mark.parametrize(("kind", "enough"), [(Bayes, 0.95), (PolicyMatching, 0.4)])
+@pytest.mark.parametrize(("kind", "enough"), [(BayesBelief, 0.95), (PolicyMatchingBelief, 0.4)])
 def test_a_goal_is_declared_only_on_it_and_at_the_threshold(kind, enough):
     belief = kind(ARENA)
     for share, expected in ((enough - 0.01, None), (enough, MIDDLE)):

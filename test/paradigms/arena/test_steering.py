@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support.arena import AHEAD, ARENA, LEFT, RIGHT, trail_along
 
-from teachbmi_ros.paradigms.arena.beliefs import PolicyMatching
+from teachbmi_ros.paradigms.arena.beliefs import PolicyMatchingBelief
 from teachbmi_ros.paradigms.arena.detection.detector import Rates
 from teachbmi_ros.paradigms.arena.detection.frames import HOP_S
 from teachbmi_ros.paradigms.arena.detection.sliding import Window
@@ -22,7 +22,7 @@ class Floor:
     def __init__(self, late=0, grip=1.0):
         self.trail = trail_along((0, 0, 2))
         self.pilot, self.pose, self.now_s = Pilot(self.trail, 0.12), self.trail.poses[-1], 2.0
-        self.steering = Steering(ARENA, PolicyMatching(ARENA), self.pilot, seed=0)
+        self.steering = Steering(ARENA, PolicyMatchingBelief(ARENA), self.pilot, seed=0)
         self._late, self._grip, self._unseen = late, grip, deque()
 
     def perform(self, manoeuvre, detected_s=None):

@@ -5,7 +5,7 @@ from collections import deque
 
 import numpy as np
 
-from teachbmi_ros.paradigms.arena.judging import Judge
+from teachbmi_ros.paradigms.arena.judging import ErrorCriterion
 from teachbmi_ros.paradigms.arena.layout import Arena
 from teachbmi_ros.paradigms.arena.sim.fallible_detector import FallibleDetector
 from teachbmi_ros.paradigms.arena.trail import Motion, Trail
@@ -37,7 +37,7 @@ class Watcher:
     def __init__(self, arena: Arena, trail: Trail, brain: Brain, start_s: float, seed: int) -> None:
         """`start_s` is the time of the brain's first sample."""
         self._trail, self._brain, self._start_s = trail, brain, start_s
-        self._judge = Judge(arena)
+        self._criterion = ErrorCriterion(arena)
         self._rng = np.random.default_rng(seed)
         self.watched_s = start_s
         self.presses_s: deque[float] = deque(maxlen=100)
@@ -62,9 +62,9 @@ class Watcher:
                 self._glance(motion)
 
     def _glance(self, motion: Motion) -> None:
-        deviation_rad = self._judge.deviations_rad(motion)[self._goal] if self._goal >= 0 else 0
+        deviation_rad = self._criterion.deviations_rad(motion)[self._goal] if self._goal >= 0 else 0
         was_swerving, self._swerving = self._swerving, abs(motion.turn_rad_s) > _SWERVE_RAD_S
-        if self._judge.is_new:
+        if self._criterion.is_new:
             self._objected, self._tolerance_rad = False, self._rng.uniform(*_TOLERANCE_RAD)
         self._objected &= deviation_rad > self._tolerance_rad / 2
         sample = round((self.watched_s - self._start_s) * self._brain.sfreq)
@@ -74,7 +74,7 @@ class Watcher:
             self._objected, self._objected_s = True, self.watched_s
             if (noticing_s := self._brain.respond(sample, True)) is not None:
                 self.presses_s.append(self.watched_s + noticing_s + self._rng.normal(*_REACTION_S))
-        elif self._judge.is_new or (self._swerving and not was_swerving):
+        elif self._criterion.is_new or (self._swerving and not was_swerving):
             self._brain.respond(sample, False)
         elif is_content and self._rng.random() < _IDLE_PRESSES_PER_S * _GLANCE_S:
             self.presses_s.append(self.watched_s)

@@ -166,7 +166,9 @@ def _cut(recording: Recording, tasks: dict[str, str], settings: Preprocessing) -
             f"{recording.source} has no valid trial ({causes}). "
             "Leave out bad channels with --channels, or change --reject-uv or --window."
         )
-    notes = [*cut.notes, *[f"Dropped {faults.total()} trial(s) ({causes})."] * bool(faults)]
+    notes = list(cut.notes)
+    if faults:
+        notes.append(f"Dropped {faults.total()} trial(s) ({causes}).")
     return ImageryTrials(
         np.array(covariances),
         np.array(labels),

@@ -80,6 +80,8 @@ class EpuckWorld:
             for reach_m in (RADIUS_M - 0.001, RADIUS_M + _SENSOR_RANGE_M)
         )
         return [
-            round(_TOUCHING_LEVEL * math.exp(-share * _SENSOR_RANGE_M / _FALL_OFF_M)) * (hit >= 0)
+            round(_TOUCHING_LEVEL * math.exp(-share * _SENSOR_RANGE_M / _FALL_OFF_M))
+            if hit >= 0
+            else 0
             for hit, _, share, *_ in self.bullet.rayTestBatch(starts, ends)
         ]
