@@ -1,4 +1,4 @@
-"""Runs of the simulated arm and an emulated amplifier, each with a seeded random fault.
+"""Runs of the emulated real arms and an emulated amplifier, each with a seeded random fault.
 
 python benchmarks/faults.py [RUNS [FIRST_SEED]]
 """
@@ -6,14 +6,15 @@ python benchmarks/faults.py [RUNS [FIRST_SEED]]
 import multiprocessing
 import resource
 import signal
-import subprocess
 import sys
 import tempfile
 import time
-from collections import Counter
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from itertools import chain
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import psutil
@@ -21,34 +22,80 @@ from common import print_table
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
 
-from support.graph import Process, observer, start_run
+from support.arm.limits import broken_limits, peak_speed_m_s
+from support.arm.presets import REAL_ARMS
+from support.arm.rig import ArmRig
 from support.gtec import Gtec
 from support.own_network import use_own_network
 
 from teachbmi_ros.common.errors import InputError
-from teachbmi_ros.recording.messages import seconds
-from teachbmi_ros.recording.session import Session, read_session
-from teachbmi_ros.robots.arm.model import load_arm
-from teachbmi_ros.robots.arm.settings import ArmSettings
-from teachbmi_ros.ros import topics
+from teachbmi_ros.recording.session import read_session
 from teachbmi_ros.sim.subjects.synthetic import CHANNELS
 
 TASK = "size: [3, 3]\ndeclares_goal: true\ninterval_s: [1.0, 1.2]\n"
-FAULTS = ("killed node", "lost stream", "gap", "full disk")
+ARMS = tuple(REAL_ARMS)
+FAULTS = (
+    *("killed node", "lost stream", "gap", "full disk", "killed driver"),
+    *("frozen driver", "jammed arm", "silent controller", "stop"),
+)
 HARMS = ("Hung", "Orphans", "Traceback", "Bag unreadable", "Replay differs", "Limit broken")
-# The simulated arm follows its commands closely, not exactly.
-SLACK = 1.1
 # A run mostly waits, so several go at once.
 LANES = 3
+PATIENCE_S = 240
 
 
-def inflict(fault: str, run: Process, amplifier: Gtec, bag: Path, rng: np.random.Generator) -> None:
+class Trial(NamedTuple):
+    arm: str
+    fault: str
+    harms: list[str]
+    peak_m_s: float
+
+
+class AttendedRig(ArmRig):
+    """With an operator who arms the robot again after every hold, also one for a stall."""
+
+    def attend(self, until: Callable[[], object]) -> None:
+        def arm_if_needed() -> object:
+            if self.health and self.health.message.startswith(("held", "not armed")):
+                self.health = None
+                for service in ("robot/reset", "robot/arm"):
+                    with suppress(TimeoutError):  # The driver may be gone.
+                        self.call(service, timeout_s=2)
+            return until()
+
+        self.wait(arm_if_needed, PATIENCE_S)
+
+    def _raise_any_stall(self) -> None:
+        pass
+
+
+def inflict(
+    fault: str, rig: ArmRig, nodes: list[psutil.Process], amplifier: Gtec, rng: np.random.Generator
+) -> None:
+    by_name = {node.cmdline()[2].rpartition(".")[2]: node for node in nodes}
     if fault == "killed node":
-        nodes = sorted(run.children(), key=lambda child: child.cmdline()[2])
-        nodes[rng.integers(len(nodes))].kill()
+        by_name[rng.choice(sorted(by_name.keys() - {"wam_driver"}))].kill()
+    elif fault == "killed driver":
+        by_name["wam_driver"].kill()
+    elif fault == "frozen driver":
+        # Both sides of the longest stall after which a motion goes on.
+        by_name["wam_driver"].suspend()
+        time.sleep(rng.uniform(0.02, 0.5))
+        by_name["wam_driver"].resume()
+    elif fault == "jammed arm":
+        rig.call("emulator/block", True)
+        rig.wait(lambda: rig.health and rig.health.message != "armed")
+        time.sleep(rng.uniform(0.3, 1))
+        rig.call("emulator/block", False)
+    elif fault == "silent controller":
+        rig.call("emulator/mute", True)
+        time.sleep(rng.uniform(0.1, 3))
+        rig.call("emulator/mute", False)
+    elif fault == "stop":
+        rig.call("robot/stop")
     elif fault == "full disk":
-        room = (bag / "bag_0.mcap").stat().st_size + int(rng.integers(20_000))
-        run.node("recorder").rlimit(resource.RLIMIT_FSIZE, (room, room))
+        room = (rig.folder / "bag" / "bag_0.mcap").stat().st_size + int(rng.integers(20_000))
+        by_name["recorder"].rlimit(resource.RLIMIT_FSIZE, (room, room))
     elif fault == "gap":
         amplifier.silent = True
         time.sleep(rng.uniform(0.1, 3))
@@ -59,81 +106,65 @@ def inflict(fault: str, run: Process, amplifier: Gtec, bag: Path, rng: np.random
         amplifier.start()
 
 
-def breaks_a_limit(session: Session) -> bool:
-    settings = session.settings(ArmSettings, "arm")
-    arm = load_arm(settings)
-    states = [state for _, state in session.messages_of("sensor_msgs/msg/JointState")]
-    poses = np.array([state.position for state in states])
-    times_s = np.array([seconds(state.header.stamp) for state in states])
-    tool_m = arm.chain.points_m(poses)[:, -1]
-    strides_m = np.linalg.norm(np.diff(tool_m, axis=0), axis=1)
-    low, high = np.minimum(arm.chain.lower, arm.home), np.maximum(arm.chain.upper, arm.home)
-    return bool(
-        ((poses < low - 0.01) | (poses > high + 0.01)).any()
-        or ((tool_m < settings.workspace_min_m) | (tool_m > settings.workspace_max_m)).any()
-        or (strides_m > SLACK * settings.max_speed_m_s * np.diff(times_s) + 1e-4).any()
-    )
-
-
-def harms_of(fault: str, seed: int, folder: Path) -> list[str]:
-    rng, harms = np.random.default_rng(seed), []
+def run_with_fault(seed: int, folder: Path) -> Trial:
+    arm, fault = ARMS[seed % len(ARMS)], FAULTS[seed % len(FAULTS)]
+    rng, harms, nodes = np.random.default_rng(seed), [], []
     (task := folder / "task.yaml").write_text(TASK)
-    flags = ("--task", task, "--policy", "self-calibrating", "--actions", 5, "--seed", seed)
-    with (
-        Gtec(labels=CHANNELS) as amplifier,
-        start_run(folder, *flags, eeg__stream=amplifier.stream) as run,
-    ):
-        with observer() as watcher:
-            watcher.wait_for(watcher.listen(topics.OUTCOME).__len__)
-        nodes = run.children()
-        time.sleep(rng.uniform(0, 1.2))
-        inflict(fault, run, amplifier, folder / "bag", rng)
+    flags = ("--task", task, "--actions", 4, "--seed", seed, "--out", folder / "bag")
+    with Gtec(labels=CHANNELS) as amplifier, AttendedRig(arm, folder, heartbeat=False) as rig:
+        rig.start_emulator("--near-task")
+        run = rig.start_run({"eeg.stream": amplifier.stream}, *flags, "--subject", "person")
         try:
-            run.wait(90)
-        except subprocess.TimeoutExpired:
+            # The fault comes during an action after the first.
+            rig.attend(lambda: len(rig.onsets_s) >= 2 and rig.speed_m_s() > 0.05)
+            nodes = psutil.Process(run.pid).children()
+            time.sleep(rng.uniform(0, 0.3))
+            inflict(fault, rig, nodes, amplifier, rng)
+            rig.attend(lambda: run.poll() is not None)
+        except TimeoutError:
             harms.append("Hung")
-            run.popen.send_signal(signal.SIGINT)
-    harms += ["Orphans"] * bool(psutil.wait_procs(nodes, timeout=5)[1])
-    harms += ["Traceback"] * ("Traceback" in run.stderr)
+            run.send_signal(signal.SIGINT)
+        harms += ["Orphans"] * bool(psutil.wait_procs(nodes, timeout=5)[1])
+        poses = rig.truth(until_s=time.time() + 0.6)["pose"]
+    output = rig.log_path("teachbmi_ros").read_text()
+    harms += ["Traceback"] * ("Traceback" in output)
+    harms += ["Limit broken"] * bool(broken := broken_limits(poses, rig.settings))
     try:
         session = read_session(folder / "bag")
         if not session.paradigm.replay(session).result["identical"]:
             harms.append("Replay differs")
-        harms += ["Limit broken"] * breaks_a_limit(session)
     except InputError:
         harms.append("Bag unreadable")
-    if harms:
-        print(f"Seed {seed}, {fault}: {', '.join(harms)}\n{run.stderr}", file=sys.stderr)
-    return harms
+    trial = Trial(arm, fault, harms, peak_speed_m_s(poses, rig.settings))
+    print(f"Seed {seed}: {trial}", *broken, output if harms else "", file=sys.stderr, flush=True)
+    return trial
 
 
-def lane_of_runs(lane: int, seeds: range) -> list[tuple[str, list[str]]]:
+def lane_of_runs(lane: int, seeds: range) -> list[Trial]:
     """In a process of its own, since a process has one LSL session."""
-    found = []
+    trials = []
     with tempfile.TemporaryDirectory() as settings:
         use_own_network(lane, Path(settings))
         for seed in seeds[lane::LANES]:
-            fault = FAULTS[seed % len(FAULTS)]
             with tempfile.TemporaryDirectory() as scratch:
-                try:
-                    found.append((fault, harms_of(fault, seed, Path(scratch))))
-                except AssertionError:
-                    print(f"Seed {seed} never reached its first outcome.", file=sys.stderr)
-                    found.append((fault, ["Hung"]))
-    return found
+                trials.append(run_with_fault(seed, Path(scratch)))
+    return trials
+
+
+def row(name: str, trials: list[Trial]) -> tuple[object, ...]:
+    ours = [trial for trial in trials if name in (trial.arm, trial.fault)]
+    counts = (sum(harm in trial.harms for trial in ours) for harm in HARMS)
+    return name, len(ours), *counts, f"{max((trial.peak_m_s for trial in ours), default=0):.2f}"
 
 
 def main(runs: int = 100, first_seed: int = 0) -> None:
-    counts = {fault: Counter[str]() for fault in FAULTS}
     seeds = range(first_seed, first_seed + runs)
     with ProcessPoolExecutor(LANES, multiprocessing.get_context("spawn")) as pool:
-        lanes = list(pool.map(lane_of_runs, range(LANES), [seeds] * LANES))
-    for fault, harms in chain(*lanes):
-        counts[fault].update(["Runs", *harms])
-    columns = ("Runs", *HARMS)
-    rows = [(fault, *(count[column] for column in columns)) for fault, count in counts.items()]
-    print_table("Seeded faults", ("Fault", *columns), rows)
-    if any(harms for _, harms in chain(*lanes)):
+        trials = list(chain(*pool.map(lane_of_runs, range(LANES), [seeds] * LANES)))
+    for title, names in (("Fault", FAULTS), ("Arm", ARMS)):
+        header = (title, "Runs", *HARMS, "Peak speed (m/s)")
+        print_table(f"Seeded faults, by {title.lower()}", header, [row(n, trials) for n in names])
+    if any(trial.harms for trial in trials):
         sys.exit("Some faults did harm.")
 
 

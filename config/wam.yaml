@@ -6,12 +6,9 @@ hardware: real
 task: grid
 arm:
   backend: barrett
-  # For a ros2_control joint trajectory controller, on this arm or another:
-  # backend: ros2_control
-  # command_topic: /arm_controller/joint_trajectory
-  # urdf: my_arm.urdf
-  # tool_link: tool0
-  # posture_rad: [0, -1.2, 1.9, -0.7, 1.57, 0]
+  # Barrett's container has Humble, which a Jazzy node can crash merely by starting. Build
+  # wam_node on Jazzy as docs/first-run.md says, then confirm it here:
+  # controller_distro: jazzy
 
   # Metres from the middle of the mounting plate: x towards the person, z up.
   # The cells lie in an upright plane through this point.
@@ -22,8 +19,16 @@ arm:
   # links, which are about 10 cm thick, and for a hand. At home the elbow is at x = -0.52.
   workspace_min_m: [-0.6, -0.65, 0.05]
   workspace_max_m: [0.67, 0.65, 1.1]
-  # The pendant warns at 0.5 m/s. Try 0.15 for a first run: actions then take longer.
+  # Measure yours, and check the paths in simulation first.
+  obstacles:
+    - table from -0.4 -0.7 -0.05 to 0.9 0.7 0
+    - the seat from 1.2 -0.5 -0.75 to 2.0 0.5 0.8
+  # Try 0.2 for a first run: actions then take longer.
   max_speed_m_s: 0.5
+  # Barrett's servo overshoots, so a plan uses this much of the cap.
+  speed_share: 0.6
+  # Barrett's node raises the pendant's limit to 2 m/s. This restores the factory's.
+  pendant_limit_m_s: 1.0
   slow_speed_m_s: 0.2
 network:
   # Turn on if wam_node runs on another computer. Everyone on that network can then move the arm.

@@ -35,8 +35,7 @@ def examine(load_config: Callable[[], Config], write_to: Path | None = None) -> 
     """
     libraries = _libraries()
     yield libraries
-    ros, exposed = _ros()
-    yield ros
+    # Before any node starts, as the configuration may warn against that.
     try:
         given = _for_a_person(load_config(), write_to) if write_to else load_config()
         config = check_config(given)
@@ -46,6 +45,8 @@ def examine(load_config: Callable[[], Config], write_to: Path | None = None) -> 
     method = paradigm_of(config).describe_method(config.model_dump())
     summary = f"{method} on {config.task}, {config.robot}, {config.subject.source}"
     yield Finding(CONFIGURATION, True, summary)
+    ros, exposed = _ros()
+    yield ros
     if write_to and libraries.ok:
         written, config = _write(given, write_to)
         yield written

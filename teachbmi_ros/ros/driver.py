@@ -2,6 +2,9 @@
 
 from typing import ClassVar
 
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.task import Future
+from std_srvs.srv import Trigger
 from teachbmi_msgs.action import Step
 from teachbmi_msgs.msg import Status
 
@@ -9,14 +12,16 @@ from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.ros import topics
 from teachbmi_ros.ros.node import ERROR, OK, WARN, GraphNode
 from teachbmi_ros.ros.step_server import StepServer
-from teachbmi_ros.safety.interlock import Interlock, check_real_time
+from teachbmi_ros.safety.interlock import STOPPING_S, Interlock, Watchdog, check_real_time
 from teachbmi_ros.safety.resident import make_resident
 from teachbmi_ros.teaching.tasks import Task
 
 ARM_SERVICE, STOP_SERVICE, RESET_SERVICE = "robot/arm", "robot/stop", "robot/reset"
+DISARM_SERVICE = "robot/disarm"
 
 _ENDED = (Status.FINISHED, Status.STOPPED, Status.FAILED)
 _SHUTDOWN_S = 0.1
+_EMERGENCY = "Use the robot's own emergency stop"
 
 
 class DriverNode(GraphNode):
@@ -91,10 +96,15 @@ class DriverNode(GraphNode):
             Seconds of silence from the experiment after which the robot holds.
         """
         self.interlock = Interlock(heartbeat_timeout_s, simulated=self.simulated)
+        self._stop_failure: str | None = None
+        self._stopping, self._stop_answers = Watchdog(STOPPING_S), list[Future]()
         self.steps = StepServer(self, task, self._begin_if_allowed, self._halt_if_moving)
         topics.STATUS.subscribe(self, self._hear_experiment)
         self.offer(ARM_SERVICE, self._arm)
-        self.offer(STOP_SERVICE, lambda: self.hold("stopped by the operator"))
+        self.create_service(
+            Trigger, STOP_SERVICE, self._stop, callback_group=ReentrantCallbackGroup()
+        )
+        self.offer(DISARM_SERVICE, self.disarm)
         self.offer(RESET_SERVICE, self._reset)
 
     def run(self) -> None:
@@ -129,6 +139,25 @@ class DriverNode(GraphNode):
         """Why the device cannot be used now, and the fix; None if it can."""
         raise NotImplementedError
 
+    def prepare(self) -> None:
+        """Called at each arming."""
+
+    def unrest(self) -> str | None:
+        """Why the halted robot is not known to be at rest now. A stop's answer waits for that."""
+        return None
+
+    def stop_failure(self) -> str | None:
+        """Why the last halt, which has had its time, is not known to have worked."""
+        return None
+
+    def disarm(self) -> None:
+        """End any motion. A real robot must be armed anew, but needs no reset."""
+        self._halt_if_moving()
+        if not self.simulated:
+            self.interlock.armed = False
+        self._report_state()
+        self.steps.finish("cancelled")
+
     def hold(self, cause: str) -> None:
         """Stop, and stay stopped until the operator resets.
 
@@ -149,6 +178,14 @@ class DriverNode(GraphNode):
         """A doubt at rest only blocks the next step; in motion it is a hold."""
         if self.moving and (objection := self._objection()):
             self.hold(objection)
+        if not self.moving and (failure := self.stop_failure()) != self._stop_failure:
+            self._stop_failure = failure
+            if failure:
+                self.get_logger().error(f"{_unconfirmed(failure)} {_EMERGENCY}")
+                self.hold("a stop was not confirmed")
+        if self._stop_answers and (not (unrest := self.unrest()) or self._stopping.expired):
+            while self._stop_answers:
+                self._stop_answers.pop().set_result(unrest)
         self._report_state()
 
     def close(self) -> None:
@@ -157,8 +194,13 @@ class DriverNode(GraphNode):
             self.interlock.hold("the driver is shutting down")
             self.steps.finish(self.interlock.held_for)
             self.spin_until(lambda: False, _SHUTDOWN_S)
+            self.spin_until(lambda: not self.unrest(), STOPPING_S)
+            if failure := self.unrest():
+                self.get_logger().error(f"{_unconfirmed(failure)} {_EMERGENCY}")
 
     def _objection(self) -> str | None:
+        if self._stop_failure:
+            return f"{_unconfirmed(self._stop_failure)} {_EMERGENCY}"
         problem = None if self.interlock.held_for else self.device_problem()
         return problem or self.interlock.objection()
 
@@ -187,10 +229,28 @@ class DriverNode(GraphNode):
             self.steps.finish("the experiment has ended")
 
     def _arm(self) -> str | None:
-        refusal = self.device_problem() or self.interlock.arm()
+        refusal = self._stop_failure or self.device_problem() or self.interlock.arm()
+        if not refusal:
+            self.prepare()
         self._report_state()
         return refusal
+
+    async def _stop(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        self.hold("stopped by the operator")
+        if failure := self.unrest():
+            if not self._stop_answers:
+                self._stopping.feed()
+            self._stop_answers.append(answer := Future(executor=self.executor))
+            # A done callback is a task, which wakes the executor to resume this coroutine.
+            answer.add_done_callback(lambda _: None)
+            failure = await answer
+        response.success, response.message = not failure, _unconfirmed(failure) if failure else ""
+        return response
 
     def _reset(self) -> None:
         self.interlock.reset()
         self._report_state()
+
+
+def _unconfirmed(failure: str) -> str:
+    return f"The stop is not confirmed: {failure}."

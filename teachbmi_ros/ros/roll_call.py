@@ -1,10 +1,13 @@
 """Finds out quickly that a node on another host is gone, which no supervisor here can see."""
 
+import math
 from collections.abc import Iterable
 
 from rcl_interfaces.srv import GetParameters
 from rclpy.task import Future
+from std_srvs.srv import Trigger
 
+from teachbmi_ros.ros.driver import DISARM_SERVICE
 from teachbmi_ros.ros.node import GraphNode
 from teachbmi_ros.safety.interlock import Watchdog
 
@@ -34,21 +37,29 @@ class _Callee:
 
 
 class RollCall:
-    """Health reports come too seldom to stop a motion by; a node's death must do that."""
+    """Health reports come too seldom to stop a motion by; a node's death must do that.
+
+    A node that falls silent also disarms the robot, so that its return sets nothing in motion.
+    """
 
     def __init__(self, node: GraphNode, names: Iterable[str], timeout_s: float) -> None:
         self._callees = {name: _Callee(node, name, timeout_s) for name in names}
+        self._has_disarmed = False
         if self._callees:
+            self._disarmer = node.create_client(Trigger, DISARM_SERVICE)
             node.every(_PERIOD_S, self._ask)
 
     def absences(self) -> str:
         """Which nodes have not answered lately; empty if all have."""
-        return "; ".join(
-            f"{name}: no answer from its host"
-            for name, callee in self._callees.items()
-            if callee.answered.expired
-        )
+        silent = {name: each for name, each in self._callees.items() if each.answered.expired}
+        # Here, so that no caller can see a silence that goes unlatched.
+        has_fallen = any(each.answered.silence_s < math.inf for each in silent.values())
+        if has_fallen and not self._has_disarmed:
+            self._disarmer.call_async(Trigger.Request())
+        self._has_disarmed = has_fallen
+        return "; ".join(f"{name}: no answer from its host" for name in silent)
 
     def _ask(self) -> None:
         for callee in self._callees.values():
             callee.ask()
+        self.absences()

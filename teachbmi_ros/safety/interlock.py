@@ -9,6 +9,8 @@ SIMULATED_TIMEOUT_S = 20.0
 """For every watchdog of a simulated device, which endangers nobody on a busy machine."""
 LOST_S = 2.0
 """What is silent for this long may come back as another process, which must be armed anew."""
+STOPPING_S = 1.5
+"""How long after a halt a robot must be seen at rest."""
 
 
 def check_real_time(speed: float, robot: str) -> None:

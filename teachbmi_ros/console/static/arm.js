@@ -1,4 +1,4 @@
-// Draws the scene of console/arm_shapes.py, and only when something in it has changed.
+// Draws the scene of robots/arm/shapes.py, and only when something in it has changed.
 
 import { OrbitControls, THREE } from "/three/index.js";
 
@@ -13,17 +13,30 @@ function place(object, { xyz, rpy }) {
   return object;
 }
 
-function solid({ kind, size, colour }) {
+function unpacked(base64, Type) {
+  return new Type(Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0)).buffer);
+}
+
+function triangles(vertices, faces) {
+  return new THREE.BufferGeometry()
+    .setAttribute("position", new THREE.BufferAttribute(unpacked(vertices, Float32Array), 3))
+    .setIndex(new THREE.BufferAttribute(unpacked(faces, Uint32Array), 1));
+}
+
+function solid({ kind, size, colour, vertices, faces }) {
   const geometry = {
     box: () => new THREE.BoxGeometry(...size),
     cylinder: () => new THREE.CylinderGeometry(size[0], size[0], size[1], 32).rotateX(Math.PI / 2),
     sphere: () => new THREE.SphereGeometry(size[0], 24, 12),
+    mesh: () => triangles(vertices, faces).scale(...size),
   }[kind]();
   const color = new THREE.Color().setRGB(...(colour ?? [0.8, 0.8, 0.8]).slice(0, 3), "srgb");
-  return new THREE.Mesh(geometry, new THREE.MeshLambertMaterial({ color }));
+  // A mesh comes without normals, and a negative scale turns it inside out.
+  const shading = kind === "mesh" ? { flatShading: true, side: THREE.DoubleSide } : {};
+  return new THREE.Mesh(geometry, new THREE.MeshLambertMaterial({ color, ...shading }));
 }
 
-// Stands in for a link that has only meshes.
+// Stands in for a link whose meshes were not found.
 function rodTo(xyz) {
   const end = new THREE.Vector3(...xyz);
   const rod = solid({ kind: "cylinder", size: [0.03, end.length()] });

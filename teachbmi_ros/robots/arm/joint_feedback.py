@@ -14,6 +14,8 @@ from teachbmi_ros.safety.interlock import Watchdog
 _OFFSET_WINDOW_S = 10.0
 _CLOCK_STEP_S = 0.05
 _HISTORY = 1000
+# More than half a turn, so that a joint which rests there does not flip from side to side.
+_WINDING_RAD = math.pi + 0.5
 
 
 class Sample(NamedTuple):
@@ -24,6 +26,9 @@ class Sample(NamedTuple):
 class JointFeedback:
     """A real controller stamps on its own host's clock. The offset to ours is taken to be the
     least delay of the last 10 s, which is too large by the fastest message's time in transit.
+
+    `middles_rad` holds an angle for each joint that turns without end, and NaN for the others.
+    Such a joint is counted in the turn nearest to it, even if the controller wraps its angles.
     """
 
     def __init__(
@@ -32,6 +37,7 @@ class JointFeedback:
         timeout_s: float,
         *,
         shares_clock: bool = False,
+        middles_rad: Floats | None = None,
         now: Callable[[], float] = time.monotonic,
     ) -> None:
         self._joints, self._shares_clock = joints, shares_clock
@@ -40,6 +46,10 @@ class JointFeedback:
         self.offset_s: float | None = None
         """Graph time minus the controller's; None if it does not stamp its states."""
         self.clock_steps = 0
+        self.turns_rad = np.zeros(len(joints))
+        """The controller's angles minus ours: whole turns, which a command must have too."""
+        middles = () if middles_rad is None else middles_rad.tolist()
+        self._middles_rad = {index: rad for index, rad in enumerate(middles) if not math.isnan(rad)}
         self._flaw = ""
         self._stamp_s = -math.inf
         self._least_delays: deque[tuple[float, float]] = deque()
@@ -62,7 +72,9 @@ class JointFeedback:
             self._flaw = "repeat one time stamp. Check the controller's clock"
         else:
             self._flaw = ""
-            self.samples.append(Sample(self._graph_time(stamp_s, received_s), np.array(pose)))
+            self._count_turns(pose)
+            time_s = self._graph_time(stamp_s, received_s)
+            self.samples.append(Sample(time_s, pose - self.turns_rad))
             self.watchdog.feed()
 
     def since(self, time_s: float) -> list[Sample]:
@@ -84,6 +96,13 @@ class JointFeedback:
         if self.samples:
             return f"the joint states on {topic} have stopped. Check the controller"
         return f"no joint states on {topic}"
+
+    def _count_turns(self, pose: Sequence[float]) -> None:
+        for index, middle_rad in self._middles_rad.items():
+            near_rad = self.samples[-1].pose[index] if self.samples else middle_rad
+            if abs(near_rad - middle_rad) > _WINDING_RAD:
+                near_rad = middle_rad
+            self.turns_rad[index] = round((pose[index] - near_rad) / math.tau) * math.tau
 
     def _graph_time(self, stamp_s: float, received_s: float) -> float:
         went_back, self._stamp_s = stamp_s < self._stamp_s, stamp_s

@@ -8,7 +8,7 @@ import numpy as np
 from teachbmi_ros.common.arrays import Floats
 
 # A third each for speeding up, cruising and slowing down. The peak is 1.5 times the mean speed,
-# so 15 cm in 0.5 s stay below the WAM's 0.5 m/s warning, which a minimum-jerk move would pass.
+# so 15 cm in 0.5 s stay below the default cap of 0.5 m/s, which a minimum-jerk move would pass.
 _RAMP = 1 / 3
 
 

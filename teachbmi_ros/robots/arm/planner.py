@@ -36,7 +36,7 @@ class ArmPlanner:
     """Making one checks every cell and every action of the task, or raises `InputError`."""
 
     def __init__(self, arm: ArmModel, settings: ArmSettings, task: Task) -> None:
-        self.chain, self.limits = arm.chain, ArmLimits(arm.chain, settings)
+        self.chain, self.limits = arm.chain, ArmLimits(arm, settings)
         self._settings, self._task = settings, task
         cos, sin = math.cos(settings.facing_rad), math.sin(settings.facing_rad)
         forward = np.array([cos, sin, 0])
@@ -122,8 +122,9 @@ class ArmPlanner:
         move_s = settings.move_s or max(_PAPER_MOVE_S, needed_s)
         if move_s < needed_s:
             raise InputError(
-                f"arm.move_s is {move_s:g}, but within arm.max_speed_m_s and the joints' speed "
-                f"limits the actions of task {task.name} need {needed_s:g} s. Raise or remove it."
+                f"arm.move_s is {move_s:g}, but within arm.speed_share of arm.max_speed_m_s and "
+                f"the joints' limits the actions of task {task.name} need {needed_s:g} s. "
+                "Raise or remove it."
             )
         if move_s >= task.interval_s[0]:
             raise InputError(

@@ -1,8 +1,10 @@
-"""An arm's URDF as the tree of plain shapes that static/arm.js draws."""
+"""An arm's URDF as the tree of shapes that static/arm.js draws."""
 
 from typing import Any
 from xml.etree import ElementTree
 
+from teachbmi_ros.robots.arm.description import mesh_file
+from teachbmi_ros.robots.arm.meshes import mesh_parts
 from teachbmi_ros.robots.arm.model import load_arm
 from teachbmi_ros.robots.arm.planner import ArmPlanner
 from teachbmi_ros.robots.arm.settings import ArmSettings
@@ -14,7 +16,7 @@ _SIZES = {"box": ("size",), "cylinder": ("radius", "length"), "sphere": ("radius
 def arm_scene(settings: ArmSettings, task: Task) -> dict[str, Any]:
     """The arm, and the task's cells in front of it, in metres in the frame of its root link."""
     arm = load_arm(settings)
-    robot = ElementTree.parse(arm.urdf).getroot()
+    robot = arm.description
     colours = {
         material.get("name"): _numbers(material, "color", "rgba", "")
         for material in robot.iter("material")
@@ -22,7 +24,7 @@ def arm_scene(settings: ArmSettings, task: Task) -> dict[str, Any]:
     }
     links = {
         link.get("name"): [
-            shape for visual in link.findall("visual") if (shape := _shape(visual, colours))
+            shape for visual in link.findall("visual") for shape in _shapes(visual, colours)
         ]
         for link in robot.findall("link")
     }
@@ -48,15 +50,23 @@ def arm_scene(settings: ArmSettings, task: Task) -> dict[str, Any]:
     }
 
 
-def _shape(visual: ElementTree.Element, colours: dict[Any, list[float]]) -> dict[str, Any] | None:
-    """None for a mesh: a link without shapes is drawn as a rod."""
+def _shapes(visual: ElementTree.Element, colours: dict[Any, list[float]]) -> list[dict[str, Any]]:
+    """Empty for a mesh that was not found: a link without shapes is drawn as a rod."""
+    named = colours.get(_text(visual, "material", "name", ""))
+    colour = _numbers(visual, "material/color", "rgba", "") or named
     for kind, keys in _SIZES.items():
         size = [number for key in keys for number in _numbers(visual, f"geometry/{kind}", key, "")]
         if size:
-            named = colours.get(_text(visual, "material", "name", ""))
-            colour = _numbers(visual, "material/color", "rgba", "") or named
-            return {"kind": kind, "size": size, "colour": colour, **_origin(visual)}
-    return None
+            return [{"kind": kind, "size": size, "colour": colour, **_origin(visual)}]
+    mesh = visual.find("geometry/mesh")
+    if mesh is None or (path := mesh_file(mesh)) is None:
+        return []
+    scale = _numbers(visual, "geometry/mesh", "scale", "1 1 1")
+    parts = mesh_parts(path)
+    # A mesh of several materials keeps their colours.
+    if colour and len(parts) == 1:
+        parts[0]["colour"] = colour
+    return [{"kind": "mesh", "size": (scale * 3)[:3], **_origin(visual), **part} for part in parts]
 
 
 def _origin(element: ElementTree.Element) -> dict[str, list[float]]:

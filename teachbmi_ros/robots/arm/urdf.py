@@ -1,4 +1,7 @@
-"""Reads the chain of joints that leads from a URDF's root to its tool."""
+"""Reads the chain of joints that leads from a URDF's root to its tool.
+
+pybullet cannot do this for us: it reads "0,3" as 0, and loads a loop of joints without an error.
+"""
 
 import math
 from pathlib import Path
@@ -8,24 +11,17 @@ import numpy as np
 
 from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.common.errors import InputError, suggest
-from teachbmi_ros.common.storage import read_bytes
 from teachbmi_ros.robots.arm.kinematics import Chain, Joint, rotations
 
 _MOVING = ("revolute", "continuous", "prismatic")
 
 
-def read_chain(path: Path, tool_link: str = "") -> Chain:
-    """Without a `tool_link`, the URDF must end in a single link."""
-    try:
-        robot = ElementTree.fromstring(read_bytes(path, "URDF file"))
-    except (ElementTree.ParseError, LookupError) as error:
-        raise InputError(f"{path} is not XML ({error}). Give a URDF file as arm.urdf.") from None
-    if any("xacro" in element.tag for element in robot.iter()):
-        raise InputError(f"{path} holds xacro macros. Expand it first: xacro FILE > arm.urdf")
+def read_chain(robot: ElementTree.Element, tool_link: str, source: Path) -> Chain:
+    """Without a `tool_link`, the URDF must end in a single link. Errors name `source`."""
     try:
         return _chain(robot, tool_link)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{source}: {error}") from None
 
 
 def _chain(robot: ElementTree.Element, tool_link: str) -> Chain:

@@ -1,13 +1,10 @@
 """An arm in pybullet, under a joint trajectory controller."""
 
-from typing import Any
-
 import numpy as np
 
 from teachbmi_ros.common.arrays import Floats
-from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.robots.arm.body import Body
 from teachbmi_ros.robots.arm.model import ArmModel
-from teachbmi_ros.sim.silence import silenced_output
 
 STEP_S = 0.008
 _SETTLE_S = 0.12
@@ -30,24 +27,11 @@ class ArmWorld:
     """Its time only advances in `step`, and at rest nothing needs to be computed."""
 
     def __init__(self, arm: ArmModel, *, window: bool = False) -> None:
-        with silenced_output():
-            import pybullet
-            from pybullet_utils.bullet_client import BulletClient
-
-            self.bullet: Any = BulletClient(pybullet.GUI if window else pybullet.DIRECT)
-            try:
-                self._body = self.bullet.loadURDF(str(arm.urdf), useFixedBase=True)
-            except pybullet.error:
-                raise InputError(
-                    f"pybullet cannot load {arm.urdf}. Check that it is a whole URDF, and that "
-                    "its meshes are found from its folder."
-                ) from None
-        bullet = self.bullet
-        infos = [bullet.getJointInfo(self._body, i) for i in range(bullet.getNumJoints(self._body))]
-        by_name = {info[1].decode(): info for info in infos}
-        self._joints = [by_name[name][0] for name in arm.chain.names]
-        self._efforts = [by_name[name][10] or _DEFAULT_EFFORT for name in arm.chain.names]
-        self._tool = next(info[0] for info in infos if info[12].decode() == arm.chain.tool_link)
+        body = Body(arm, "visual" if window else None, window=window)
+        self.bullet = bullet = body.bullet
+        self._body, self._joints = body.id, body.joints
+        self._efforts = [effort or _DEFAULT_EFFORT for effort in body.efforts]
+        self._tool = next(link for link, name in body.links.items() if name == arm.chain.tool_link)
         bullet.setGravity(0, 0, -9.81)
         bullet.setTimeStep(STEP_S)
         for index, joint, angle in zip(self._joints, arm.chain.joints, arm.home, strict=True):
@@ -56,7 +40,7 @@ class ArmWorld:
                 low, high = min(angle, joint.lower), max(angle, joint.upper)
                 bullet.changeDynamics(self._body, index, jointLowerLimit=low, jointUpperLimit=high)
         if window:
-            bullet.configureDebugVisualizer(pybullet.COV_ENABLE_GUI, False)
+            bullet.configureDebugVisualizer(bullet.COV_ENABLE_GUI, False)
         self.time_s = 0.0
         self._targets: list[tuple[list[float], list[float]]] = []
 

@@ -2,13 +2,16 @@ import pytest
 from support.arm.other_arm import write_other_arm
 
 from teachbmi_ros.bringup.config import load_config, parse_config
+from teachbmi_ros.bringup.doctor import examine
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.common.resources import share_path
 from teachbmi_ros.plugins.robot import robot_of
 from teachbmi_ros.robots.arm.bringup import check_arm
+from teachbmi_ros.robots.arm.distro import check_distro
 from teachbmi_ros.robots.arm.model import load_arm
 from teachbmi_ros.robots.arm.planner import ArmPlanner
 from teachbmi_ros.teaching.task_files import BUILT_IN_TASKS, load_task
+from teachbmi_ros.teaching.tasks import Line
 
 
 @pytest.mark.parametrize("name", BUILT_IN_TASKS)
@@ -43,3 +46,29 @@ def test_another_arm_takes_its_joint_names_from_its_urdf(tmp_path):
     config = parse_config({"hardware": "real", "arm": write_other_arm(tmp_path / "a.urdf")}, "test")
     check_arm(config, load_task("grid"))
     assert load_arm(config.arm).controller_joints[:3] == ("pan", "lift", "elbow")
+
+
+@pytest.mark.parametrize(
+    ("values", "warns"),
+    [
+        ({"hardware": "real"}, True),
+        ({"hardware": "auto"}, True),
+        ({"hardware": "sim", "arm.backend": "barrett"}, True),
+        ({"hardware": "sim"}, False),
+        ({"hardware": "real", "arm.controller_distro": "Jazzy"}, False),
+        ({"hardware": "real", "arm.backend": "ros2_control"}, False),
+    ],
+)
+def test_barretts_humble_container_is_warned_of(monkeypatch, caplog, values, warns):
+    monkeypatch.delenv("ROS_DISTRO", raising=False)
+    check_distro.cache_clear()
+    check_arm(parse_config(values, "test"), Line(3))
+    assert ("can crash wam_node" in caplog.text) == warns
+
+
+def test_doctor_starts_no_node_beside_a_controller_of_another_distribution(monkeypatch):
+    monkeypatch.delenv("ROS_DISTRO", raising=False)
+    values = {"hardware": "real", "arm.controller_distro": "humble"}
+    findings = list(examine(lambda: parse_config(values, "test")))
+    assert [finding.what for finding in findings] == ["Libraries", "Configuration"]
+    assert "Build the controller on jazzy" in findings[-1].message

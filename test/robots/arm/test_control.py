@@ -2,77 +2,10 @@
 
 import numpy as np
 import pytest
-from support.arm.plants import (
-    HOME,
-    STEP_S,
-    BarrettPlant,
-    TrajectoryPlant,
-    crossing_s,
-    speeds_m_s,
-    tool_m,
-)
+from support.arm.bench import MIDDLE, RIGHT, TASK, Bench
+from support.arm.plants import HOME, STEP_S, crossing_s
 
-from teachbmi_ros.robots.arm.commands import StreamCommander, TrajectoryCommander
-from teachbmi_ros.robots.arm.control import ArmControl, ArmFault
-from teachbmi_ros.robots.arm.joint_feedback import JointFeedback
-from teachbmi_ros.robots.arm.model import load_arm
-from teachbmi_ros.robots.arm.planner import ArmPlanner
-from teachbmi_ros.robots.arm.settings import ArmSettings
-from teachbmi_ros.teaching.tasks import Grid
-
-SETTINGS, TASK = ArmSettings(), Grid()
-PLANNER = ArmPlanner(load_arm(SETTINGS), SETTINGS, TASK)
-RIGHT, MIDDLE = TASK.actions.index("right"), 12
-
-
-class Bench:
-    def __init__(self, backend, pose=PLANNER.poses[MIDDLE]):
-        if backend == "barrett":
-            self.plant = BarrettPlant(pose, 100.0)
-            self.commander = StreamCommander(self.plant.stream, self.plant.hold)
-        else:
-            self.plant = TrajectoryPlant(pose, 100.0)
-            self.commander = TrajectoryCommander(self.plant.command)
-        self._state_steps = 2 if backend == "barrett" else 10
-        self.feedback = JointFeedback(PLANNER.chain.names, 0.3, now=self.now)
-        self.control = ArmControl(PLANNER, SETTINGS, self.feedback, self.commander, now=self.now)
-        self.times_s, self.poses, self.onsets_s, self.clock_offset_s = [], [], [], 7.0
-        self.run(0.2)
-
-    def now(self):
-        return self.plant.time_s
-
-    def run(self, duration_s, *, driver_runs=True, states_come=True):
-        for _ in range(round(duration_s / STEP_S)):
-            self.plant.step()
-            self.times_s.append(now_s := self.now())
-            self.poses.append(self.plant.pose)
-            if states_come and len(self.poses) % self._state_steps == 0:
-                stamp_s = now_s + self.clock_offset_s
-                self.feedback.add(PLANNER.chain.names, self.plant.pose, stamp_s, now_s + 0.0003)
-            if driver_runs and len(self.poses) % round(self.commander.period_s / STEP_S) == 0:
-                self.onsets_s += filter(None, [self.control.update(now_s)])
-
-    def place(self, state):
-        self.control.start(self.control.plan_placement(state), state, self.now(), needs_onset=False)
-        return self
-
-    def act(self, action):
-        state = self.control.state
-        motion, target = PLANNER.action(state, action), TASK.next_state(state, action)
-        self.control.start(motion, target, self.now(), needs_onset=True)
-        return self
-
-    def finish(self):
-        while self.control.progress:
-            self.run(0.02)
-        return self
-
-    def miss_m(self, state):
-        return np.linalg.norm(tool_m(self.plant.pose) - PLANNER.cells_m[state])
-
-    def speeds_m_s(self):
-        return speeds_m_s(self.poses)
+from teachbmi_ros.robots.arm.control import ArmFault
 
 
 @pytest.fixture(params=["barrett", "ros2_control"])
@@ -143,6 +76,8 @@ def test_an_arm_that_sticks_just_short_of_its_cell_has_not_arrived(bench):
     bench.plant.blocked = True
     with pytest.raises(ArmFault, match="arrival_m"):
         bench.finish()
+    bench.control.halt(bench.now())
+    assert bench.run(0.2).plant.reference == pytest.approx(bench.plant.pose, abs=1e-3)
 
 
 def test_an_arm_that_sags_at_rest_is_a_fault(bench):

@@ -6,7 +6,6 @@ from support.arm.plants import HOME, tool_m
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.robots.arm.model import load_arm
 from teachbmi_ros.robots.arm.settings import ArmSettings
-from teachbmi_ros.robots.arm.urdf import read_chain
 
 
 def test_the_urdf_has_barretts_geometry():
@@ -22,7 +21,7 @@ def test_a_sliding_joint_moves_the_tool_along_its_axis(tmp_path):
     path = tmp_path / "arm.urdf"
     write_other_arm(path)
     path.write_text(path.read_text().replace('"pan" type="revolute"', '"pan" type="prismatic"'))
-    chain = read_chain(path, "flange")
+    chain = load_arm(ArmSettings(urdf=str(path), tool_link="flange")).chain
     low_m, high_m = chain.tool_m(np.array([np.zeros(6), [0.25, 0, 0, 0, 0, 0]]))
     assert high_m - low_m == pytest.approx([0, 0, 0.25])
     target_m = high_m + np.array([-0.1, 0.03, 1.0])
@@ -40,7 +39,6 @@ def test_a_sliding_joint_moves_the_tool_along_its_axis(tmp_path):
         ('<axis xyz="0 0 1"', '<axis xyz="0 0 0"', "flange", "axis of length 0"),
         ('"continuous"', '"floating"', "flange", "roll cannot be driven"),
         ('parent link="base"', 'parent link="tilt_link"', "flange", "loop"),
-        ('<link name="base"/>', '<m xmlns="http://ros.org/wiki/xacro"/>', "flange", "xacro FILE"),
     ],
 )
 def test_a_bad_urdf_is_refused_with_its_file_and_cause(tmp_path, old, new, tool_link, words):
@@ -48,4 +46,4 @@ def test_a_bad_urdf_is_refused_with_its_file_and_cause(tmp_path, old, new, tool_
     write_other_arm(path)
     path.write_text(path.read_text().replace(old, new))
     with pytest.raises(InputError, match=rf"arm\.urdf.*{words}"):
-        read_chain(path, tool_link)
+        load_arm(ArmSettings(urdf=str(path), tool_link=tool_link))

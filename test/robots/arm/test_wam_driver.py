@@ -105,6 +105,35 @@ def test_a_stop_holds_the_arm_and_latches(rig):
     assert "not armed" in rig.step(MIDDLE).reason
 
 
+def test_a_stop_that_no_joint_state_confirms_says_so(rig):
+    handle = under_way(rig)
+    rig.call("emulator/mute", True)
+    answer = rig.call("robot/stop")
+    assert not answer.success
+    assert "not confirmed: no joint states" in answer.message
+    assert not rig.result(handle).success
+    rig.wait_for_health("The stop is not confirmed")
+    assert "emergency stop" in rig.health.message
+    rig.call("emulator/mute", False)
+    rig.wait_for_health("held")
+    assert rig.call("robot/stop").success
+
+
+def test_barretts_pendant_limit_is_set_and_a_missing_hold_is_not_passed_over(rig):
+    if rig.backend != "barrett":
+        pytest.skip("only Barrett's node has these services")
+    handle = under_way(rig)
+    assert rig.truth()["pendant"][[0, -1]].tolist() == [2.0, 1.0]
+    rig.call("emulator/offer_hold", False)
+    try:
+        assert "does not offer /wam/holdJointPosition" in rig.result(handle).reason
+        assert "not there to be called" in rig.call("robot/stop").message
+        assert_rests_short_of_the_corner(rig)
+    finally:
+        rig.call("emulator/offer_hold", True)
+    assert "not there to be called" in rig.log_path("wam_driver").read_text()
+
+
 @pytest.mark.parametrize(
     ("phase", "words"), [(None, "no heartbeat"), (Status.FAILED, "experiment has ended")]
 )

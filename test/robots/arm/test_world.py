@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from support.arm.other_arm import write_other_arm
+from support.arm.presets import preset
 
 from teachbmi_ros.robots.arm.model import load_arm
 from teachbmi_ros.robots.arm.planner import ArmPlanner
@@ -9,9 +10,9 @@ from teachbmi_ros.robots.arm.world import ArmWorld
 from teachbmi_ros.teaching.tasks import Grid
 
 
-@pytest.mark.parametrize("is_wam", [True, False], ids=["wam", "other"])
-def test_pybullets_tool_goes_where_our_kinematics_send_it(tmp_path, capfd, is_wam):
-    settings = ArmSettings(**({} if is_wam else write_other_arm(tmp_path / "arm.urdf")))
+@pytest.mark.parametrize("kind", ["sim", "panda", "iiwa", "other"])
+def test_pybullets_tool_goes_where_our_kinematics_send_it(tmp_path, capfd, kind):
+    settings = ArmSettings(**write_other_arm(tmp_path / "a")) if kind == "other" else preset(kind)
     arm = load_arm(settings)
     planner, world = ArmPlanner(arm, settings, Grid()), ArmWorld(arm)
     for motion, state in ((planner.approach(arm.home, 0), 0), (planner.action(0, 1), 1)):

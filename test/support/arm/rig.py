@@ -18,7 +18,8 @@ from sensor_msgs.msg import JointState
 from std_srvs.srv import SetBool, Trigger
 from support.arm.barrett_interfaces import barrett_environment
 from support.arm.emulator import TRUTH
-from support.arm.plants import speeds_m_s
+from support.arm.plants import speeds_m_s, tool_m
+from support.arm.presets import preset
 from support.real_time import DriverStalled
 from teachbmi_msgs.action import Step
 from teachbmi_msgs.msg import Status
@@ -26,6 +27,8 @@ from teachbmi_msgs.msg import Status
 from teachbmi_ros.bringup.network import configure_dds
 from teachbmi_ros.common.discovery import node_module
 from teachbmi_ros.recording.messages import seconds
+from teachbmi_ros.robots.arm.model import load_arm
+from teachbmi_ros.robots.arm.ros.topics import TRAJECTORY
 from teachbmi_ros.ros import topics
 from teachbmi_ros.ros.messages import to_stamp
 
@@ -35,11 +38,13 @@ _STALL = re.compile(r"this computer stalled\b.* by \d[\d.]* s")
 
 
 class ArmRig:
-    """`backend` is barrett, ros2_control or sim."""
+    """`backend` is sim, or one of the `EMULATORS`."""
 
     def __init__(self, backend, folder, *, heartbeat=True):
         self.backend, self.folder, self.processes = backend, folder, []
         self.driver = self.emulator = None
+        self.settings = preset(backend)
+        self._chain = load_arm(self.settings).chain
         self.environment = dict(os.environ)
         if backend == "barrett":
             self.environment |= barrett_environment()
@@ -57,6 +62,11 @@ class ArmRig:
         topics.DIAGNOSTICS.subscribe(self.node, self._hear_health)
         topics.ONSET.subscribe(self.node, self._hear_onset)
         self.node.create_subscription(JointState, "arm/joint_states", self.views.append, 100)
+        self.starts_s = []
+        """Of the motions that the driver began."""
+        TRAJECTORY.subscribe(
+            self.node, lambda sent: self.starts_s.append(seconds(sent.header.stamp))
+        )
         self._steps = ActionClient(self.node, Step, topics.STEP_ACTION)
         # In a thread, so that it goes on while the test reads a file or computes.
         self._heart, self._leaving = threading.Thread(target=self._beat), threading.Event()
@@ -110,13 +120,17 @@ class ArmRig:
         """Keys are dotted ones, with two underscores for the dot."""
         parameters = {key.replace("__", "."): value for key, value in parameters.items()}
         if self.backend != "sim":
-            parameters |= {"hardware": "real", "arm.backend": self.backend}
+            arm = {f"arm.{key}": value for key, value in self.arm_section().items()}
+            parameters = {"hardware": "real"} | arm | parameters
         self.health = None
         self.driver = self.start_node("wam_driver", {"task": "grid"} | parameters)
 
+    def arm_section(self):
+        return self.settings.model_dump(mode="json", exclude_unset=True)
+
     def start_run(self, config, *flags):
         """The whole graph against the emulator. It needs a rig without a heartbeat."""
-        arm = {"backend": self.backend} | config.get("arm", {})
+        arm = self.arm_section() | config.get("arm", {})
         path = self.folder / "config.yaml"
         path.write_text(json.dumps({"hardware": "real"} | config | {"arm": arm}))
         self.health = None
@@ -137,18 +151,18 @@ class ArmRig:
     def wait_for_health(self, words):
         self.wait(lambda: self.health and self.health.message.startswith(words))
 
-    def answer(self, future):
-        self.wait(future.done)
+    def answer(self, future, timeout_s=40):
+        self.wait(future.done, timeout_s)
         return future.result()
 
-    def call(self, service, on=None):
+    def call(self, service, on=None, timeout_s=40):
         kind, request = Trigger, Trigger.Request()
         if on is not None:
             kind, request = SetBool, SetBool.Request(data=on)
         if service not in self._clients:
             self._clients[service] = self.node.create_client(kind, service)
-        self.wait(self._clients[service].service_is_ready)
-        return self.answer(self._clients[service].call_async(request))
+        self.wait(self._clients[service].service_is_ready, timeout_s)
+        return self.answer(self._clients[service].call_async(request), timeout_s)
 
     def arm(self):
         """From any state, as an operator would."""
@@ -179,15 +193,21 @@ class ArmRig:
         rows = np.fromfile(self.folder / "truth", TRUTH, count=self._n_rows())
         return rows[(since_s <= rows["time_s"]) & (rows["time_s"] <= until_s)]
 
+    def tool_m(self, poses):
+        """Of the truth's poses, which have seven joints even if the arm has fewer."""
+        if not self.settings.urdf:
+            return tool_m(poses)
+        return self._chain.tool_m(poses[..., : len(self._chain.names)])
+
     def speed_m_s(self):
-        return speeds_m_s(self._latest()["pose"])[-1]
+        return speeds_m_s(self._latest()["pose"], self.tool_m)[-1]
 
     def wait_for_speed(self, speed_m_s=0.1):
         self.wait(lambda: self.speed_m_s() > speed_m_s)
 
     def time_to_rest_s(self, since_s, watch_s=1.0):
         rows = self.truth(since_s, since_s + watch_s)
-        moving = np.flatnonzero(speeds_m_s(rows["pose"]) > REST_M_S)
+        moving = np.flatnonzero(speeds_m_s(rows["pose"], self.tool_m) > REST_M_S)
         return rows["time_s"][moving[-1] + 1] - since_s if len(moving) else 0.0
 
     def kill(self, process, number=signal.SIGKILL):

@@ -11,6 +11,8 @@ from teachbmi_ros.teaching.task_files import load_task
 
 _DISCOVERY_S = 5.0
 _LISTEN_S = 0.5
+# A controller manager reports once a second.
+_REPORT_S = 2.5
 # With fewer, an onset could be off by more than one EEG sample.
 _LEAST_RATE_HZ = 40
 
@@ -30,9 +32,11 @@ class ArmProbe(GraphNode):
             raise RunFault("The search for the arm was interrupted. Try again.") from None
 
     def _examine(self) -> None:
-        settings, feedback = self.config.arm, self._link.feedback
+        settings, feedback = self.config.arm.for_hardware(), self._link.feedback
         self.spin_until(lambda: not self._problem(), _DISCOVERY_S)
         self.spin_until(self._problem, _LISTEN_S)
+        controller = self._link.controller
+        self.spin_until(lambda: self._problem() or not controller.may_yet_object, _REPORT_S)
         if problem := self._problem():
             raise InputError(f"The arm is not usable: {problem}.")
         times_s = np.array([sample.time_s for sample in feedback.samples])
@@ -40,7 +44,8 @@ class ArmProbe(GraphNode):
         if period_s > 1 / _LEAST_RATE_HZ:
             raise InputError(
                 f"The arm's joint states come at {1 / period_s:.0f} Hz, too seldom to time an "
-                f"onset. Publish {settings.states_topic} at 100 Hz or more."
+                f"onset. Publish {settings.states_topic} at 100 Hz or more, or name a faster topic "
+                f"as arm.states_topic (others: {', '.join(self._other_topics()) or 'none'})."
             )
         planner = ArmPlanner(self._arm, settings, load_task(self.config.task))
         try:
@@ -50,6 +55,14 @@ class ArmProbe(GraphNode):
                 f"The arm cannot go from where it is to the task: {refusal}. "
                 "Move it to its home or near the task, or mend the settings."
             ) from None
+
+    def _other_topics(self) -> list[str]:
+        ours = self.resolve_topic_name(self.config.arm.states_topic)
+        return [
+            name
+            for name, types in self.get_topic_names_and_types()
+            if "sensor_msgs/msg/JointState" in types and name != ours
+        ]
 
     def _problem(self) -> str | None:
         self._link.receive()

@@ -8,7 +8,7 @@ from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.recording.messages import seconds
 from teachbmi_ros.robots.arm.model import load_arm
 from teachbmi_ros.robots.arm.planner import ArmPlanner
-from teachbmi_ros.robots.arm.ros.link import SIM_COMMANDS, SIM_STATES
+from teachbmi_ros.robots.arm.ros.controllers import SIM_COMMANDS, SIM_STATES
 from teachbmi_ros.robots.arm.world import STEP_S, ArmWorld
 from teachbmi_ros.ros.messages import sequence
 from teachbmi_ros.ros.node import OK, GraphNode, run_node

@@ -8,7 +8,8 @@ from teachbmi_ros.robots.arm.control import ArmControl, ArmFault
 from teachbmi_ros.robots.arm.model import load_arm
 from teachbmi_ros.robots.arm.motion import Motion
 from teachbmi_ros.robots.arm.planner import ArmPlanner, PathRefused
-from teachbmi_ros.robots.arm.ros.link import ArmLink, trajectory_message
+from teachbmi_ros.robots.arm.ros.controllers import trajectory_message
+from teachbmi_ros.robots.arm.ros.link import ArmLink
 from teachbmi_ros.robots.arm.ros.topics import TRAJECTORY
 from teachbmi_ros.ros.device_topics import JOINT_STATES
 from teachbmi_ros.ros.driver import DriverNode
@@ -19,6 +20,8 @@ from teachbmi_ros.teaching.task_files import load_task
 
 _REST_PERIOD_S, _SIMULATED_REST_PERIOD_S = 0.05, 0.2
 _VIEW_PERIOD_S, _REST_VIEW_PERIOD_S = 1 / 30, 0.5
+# Watching the arm at the pace of a 500 Hz stream would take a whole core.
+_WATCH_PERIOD_S = 0.009
 _RECORDED_POINTS = 11
 _FLUSH_S = 0.3
 
@@ -28,17 +31,19 @@ class WamDriver(DriverNode):
 
     def __init__(self) -> None:
         super().__init__("wam_driver")
-        settings = self.config.arm
+        settings = self.config.arm if self.simulated else self.config.arm.for_hardware()
         self.hardware_id = "simulated" if self.simulated else settings.backend
         self._task, arm = load_task(self.config.task), load_arm(settings)
         self._joints = list(arm.chain.names)
         self._planner = ArmPlanner(arm, settings, self._task)
         self._link = link = ArmLink(self, arm, simulated=self.simulated)
+        self._commander = link.controller.commander
         self._control = ArmControl(
-            self._planner, settings, link.feedback, link.commander, simulated=self.simulated
+            self._planner, settings, link.feedback, self._commander, simulated=self.simulated
         )
         self._views, self._trajectories = JOINT_STATES.publisher(self), TRAJECTORY.publisher(self)
-        self._last_view = Watchdog(_VIEW_PERIOD_S)
+        self._last_view, self._last_watch = Watchdog(_VIEW_PERIOD_S), Watchdog(_WATCH_PERIOD_S)
+        self._hold_failure: str | None = None
         self._rest_period_s = _SIMULATED_REST_PERIOD_S if self.simulated else _REST_PERIOD_S
         self._timer = self.every(self._rest_period_s, self._tick)
         self.serve(self._task, settings.timeout_s)
@@ -59,7 +64,7 @@ class WamDriver(DriverNode):
         except ArmFault as fault:
             self.hold(str(fault))
         if progress := self._control.progress:
-            self._set_period(self._link.commander.period_s)
+            self._set_period(self._commander.period_s)
             self._record(progress.motion, progress.start_s)
 
     def halt(self) -> None:
@@ -73,6 +78,19 @@ class WamDriver(DriverNode):
         except ArmFault as stall:
             cause = str(stall)
         super().hold(cause)
+
+    def prepare(self) -> None:
+        self._link.controller.prepare()
+
+    def unrest(self) -> str | None:
+        if self.simulated:
+            return None
+        self._link.receive()
+        unanswered = self._link.controller.hold_failure(patient=False)
+        return self._control.unrest(self.clock.now_s()) or unanswered
+
+    def stop_failure(self) -> str | None:
+        return self._control.check_stop(self.clock.now_s())
 
     def close(self) -> None:
         super().close()
@@ -93,7 +111,19 @@ class WamDriver(DriverNode):
             self.steps.finish(f"the arm is not at state {step.state}; place it there first")
 
     def _tick(self) -> None:
+        if self.moving and self._commander.period_s < _WATCH_PERIOD_S:
+            try:
+                self._control.follow(self.clock.now_s())
+            except ArmFault as fault:
+                self.hold(str(fault))
+            if self.moving and not self._last_watch.expired:
+                return
+        self._last_watch.feed()
+        self._watch()
+
+    def _watch(self) -> None:
         self._link.receive()
+        self._tell_of_a_failed_hold()
         self.supervise()
         was_moving, states = self.moving, self._link.feedback.watchdog
         try:
@@ -110,6 +140,14 @@ class WamDriver(DriverNode):
         is_due = self._last_view.silence_s > (_VIEW_PERIOD_S if was_moving else _REST_VIEW_PERIOD_S)
         if not states.expired and (is_due or was_moving != self.moving):
             self._publish_view()
+
+    def _tell_of_a_failed_hold(self) -> None:
+        failure = self._link.controller.hold_failure(patient=True)
+        if failure and failure != self._hold_failure:
+            self.get_logger().error(
+                f"{failure}. The stream has ended, so Barrett's node should hold by itself."
+            )
+        self._hold_failure = failure
 
     def _set_period(self, period_s: float) -> None:
         if self._timer.timer_period_ns != round(period_s * 1e9):
