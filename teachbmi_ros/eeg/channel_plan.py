@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.common.names import list_names, printable
 from teachbmi_ros.eeg.channel_kinds import EEG, ELECTRODE_TYPES, EOG, OTHER, TRIGGER, channel_kind
-from teachbmi_ros.eeg.channels import standard_name
+from teachbmi_ros.eeg.channels import are_sockets, is_ten_ten, standard_name
 from teachbmi_ros.eeg.reading import Choice, Reading
 from teachbmi_ros.eeg.units import standard_unit
 
@@ -98,7 +98,10 @@ def plan_channels(channels: Sequence[Channel], reading: Reading, source: str) ->
 def name_channels(channels: Sequence[Channel], reading: Reading, source: str) -> list[str]:
     """The name of every channel: from the montage, if the labels lack its names."""
     names = [standard_name(one.name or one.label) or str(n) for n, one in enumerate(channels, 1)]
-    if {standard_name(name) for name in reading.montage} <= set(names):
+    wanted = {standard_name(name) for name in reading.montage}
+    # Among sockets, a montage's C3 is the place, and not the socket of that name.
+    means_places = bool(wanted) and are_sockets(names) and all(map(is_ten_ten, wanted))
+    if wanted <= set(names) and not means_places:
         return names
     electrodes = [column for column, channel in enumerate(channels) if channel.is_electrode]
     unlabelled = [column for column in electrodes if channel_kind(names[column]) in (EEG, EOG)]

@@ -7,7 +7,6 @@ from typing import Literal
 
 from teachbmi_ros.common.clock import GraphClock
 from teachbmi_ros.common.errors import InputError
-from teachbmi_ros.eeg.channels import find_channels
 from teachbmi_ros.eeg.live.amplifier import Amplifier
 from teachbmi_ros.eeg.live.choices import check_counts, layout_note, stream_note
 from teachbmi_ros.eeg.live.connection import Connection
@@ -15,7 +14,7 @@ from teachbmi_ros.eeg.live.discovery import StreamMissing
 from teachbmi_ros.eeg.live.eog import EogRegression
 from teachbmi_ros.eeg.live.inlet import StreamLost
 from teachbmi_ros.eeg.live.lsl import system_minus_lsl_s, visible_streams
-from teachbmi_ros.eeg.live.montage import map_channels, naming_doubt
+from teachbmi_ros.eeg.live.montage import check_needed, map_channels, naming_doubt
 from teachbmi_ros.eeg.live.sample_clock import Stretch
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.eeg.quality import WINDOW_S, ChannelQuality, RecentSamples, assess_channels
@@ -127,7 +126,7 @@ class Acquisition:
                     "Restart its app as it was, and the run goes on."
                 )
             montage = montage.ordered(layout.channels, layout.eog_channels)
-        find_channels(self._preprocessing.channels, montage.eeg, amplifier.source)
+        check_needed(self._preprocessing.channels, montage, amplifier.source)
         return Connection(amplifier, montage, self._preprocessing.mains_hz)
 
     def _chunk(self, stretch: Stretch) -> Chunk:

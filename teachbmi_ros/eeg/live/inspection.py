@@ -8,7 +8,6 @@ import numpy as np
 
 from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.common.errors import InputError
-from teachbmi_ros.eeg.channels import find_channels
 from teachbmi_ros.eeg.live.amplifier import Amplifier
 from teachbmi_ros.eeg.live.apps import app_of
 from teachbmi_ros.eeg.live.choices import channel_choices, check_counts, rate_choice, stream_choice
@@ -16,7 +15,13 @@ from teachbmi_ros.eeg.live.discovery import describe_stream
 from teachbmi_ros.eeg.live.finding import Finding
 from teachbmi_ros.eeg.live.inlet import StreamLost
 from teachbmi_ros.eeg.live.lsl import visible_streams
-from teachbmi_ros.eeg.live.montage import Montage, has_places, map_channels, naming_doubt
+from teachbmi_ros.eeg.live.montage import (
+    Montage,
+    check_needed,
+    has_places,
+    map_channels,
+    naming_doubt,
+)
 from teachbmi_ros.eeg.live.sample_clock import Stretch
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.eeg.quality import WINDOW_S, amplitude_fault, assess_channels, describe_faults
@@ -48,7 +53,7 @@ def inspect_amplifier(
     try:
         montage = map_channels(amplifier.channels, settings, amplifier.source)
         for needed in (preprocessing.channels, other_channels):
-            find_channels(needed, montage.eeg, amplifier.source)
+            check_needed(needed, montage, amplifier.source)
         findings.append(_channels(amplifier, montage, settings))
     except InputError as error:
         findings.append(Finding("EEG channels", False, f"{error}{_presets(amplifier)}"))

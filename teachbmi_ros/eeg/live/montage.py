@@ -12,7 +12,7 @@ from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.common.names import list_names
 from teachbmi_ros.eeg.channel_kinds import EEG, EOG
 from teachbmi_ros.eeg.channel_plan import Channel, name_channels, plan_channels
-from teachbmi_ros.eeg.channels import are_sockets, is_ten_ten, standard_name
+from teachbmi_ros.eeg.channels import are_sockets, find_channels, is_ten_ten, standard_name
 from teachbmi_ros.eeg.settings import EegSettings
 from teachbmi_ros.eeg.units import microvolts_per
 
@@ -73,6 +73,17 @@ def map_channels(channels: Sequence[Channel], settings: EegSettings, source: str
         (*eeg, *eog),
         tuple(plan.units[column] for column in eeg + eog),
     )
+
+
+def check_needed(needed: Sequence[str], montage: Montage, source: str) -> None:
+    """Raises InputError unless the EEG has these channels, and they are what their names say."""
+    find_channels(needed, montage.eeg, source)
+    if needed and are_sockets(montage.eeg) and all(is_ten_ten(standard_name(n)) for n in needed):
+        raise InputError(
+            f"{source} labels its channels by socket, so {list_names(needed)} could mean sockets "
+            "or places on the scalp. Name the places with eeg.montage, or choose sockets with "
+            "eeg.channels."
+        )
 
 
 def has_places(names: Sequence[str]) -> bool:

@@ -7,17 +7,18 @@ from teachbmi_ros.analysis.scalp import placed_rows
 from teachbmi_ros.bringup.config import load_config
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.channels import is_ten_ten
-from teachbmi_ros.eeg.live.montage import Channel, map_channels, naming_doubt
+from teachbmi_ros.eeg.live.montage import Channel, check_needed, map_channels, naming_doubt
 from teachbmi_ros.eeg.settings import EegSettings
 
 PRESETS = Path(__file__).parents[3] / "config"
+SOCKETS = [f"{bank}{number}" for bank in "ABCD" for number in range(1, 33)]
 
 
 def labelled(*labels):
     return [Channel(label, "EEG", "microvolts") for label in labels]
 
 
-def mapped(channels, **settings):
+def mapped(channels, /, **settings):
     return map_channels(channels, EegSettings(**settings), 'Stream "amp"')
 
 
@@ -61,12 +62,20 @@ def test_a_montage_that_overrules_real_labels_says_so():
 
 
 def test_sockets_are_placed_nowhere_and_can_be_renamed_without_a_doubt():
-    sockets = [f"{bank}{number}" for bank in "ABCD" for number in range(1, 33)]
-    assert placed_rows(sockets) == []
+    assert placed_rows(SOCKETS) == []
     assert placed_rows(["A1", "C3", "B1"]) == [0, 1]
-    assert "by socket" in naming_doubt(labelled(*sockets), EegSettings(), "amp")
+    assert "by socket" in naming_doubt(labelled(*SOCKETS), EegSettings(), "amp")
     settings = EegSettings(channels=("C21", "A1"), montage=("Fz", "Cz"))
-    assert naming_doubt(labelled(*sockets), settings, "amp") == ""
+    assert naming_doubt(labelled(*SOCKETS), settings, "amp") == ""
+
+
+def test_a_place_is_never_taken_from_the_socket_of_its_name():
+    with pytest.raises(InputError, match="C3, C4 could mean sockets or places"):
+        check_needed(("C3", "C4"), mapped(labelled(*SOCKETS)), "amp")
+    check_needed(("C3", "A1"), mapped(labelled(*SOCKETS)), "amp")
+    check_needed(("C3", "C4"), mapped(labelled(*SOCKETS), channels=("C3", "C4")), "amp")
+    montage = mapped(labelled(*SOCKETS), channels=(54, 115), montage=("C4", "C3"))
+    assert (montage.eeg, montage.columns) == (("C4", "C3"), (53, 114))
 
 
 def test_a_bad_channel_can_be_left_out_by_name_or_number():
