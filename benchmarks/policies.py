@@ -1,11 +1,10 @@
 """Our policies beside the papers' methods: python benchmarks/policies.py [SECTION...]"""
 
-import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from common import DATA, ERRP_FILE, print_table
+from common import DATA, ERRP_FILE, print_table, run_sections
 
 # isort: split
 import numpy as np
@@ -27,7 +26,7 @@ from teachbmi_ros.teaching.tasks import Diamond, Grid, Task
 
 ACTIONS = 400
 TIPS = Path(__file__).parents[1] / "config" / "tasks" / "diamond_tips.yaml"
-COLUMNS = ["Runs", "First goal", "Actions a goal", "Right goals", "Wrong goals", "Refused runs"]
+COLUMNS = ["Runs", "First goal", "Actions a right goal", "Right goals", "Wrong goals", "Note"]
 OURS = ("bayes", "self-calibrating")
 
 
@@ -38,16 +37,17 @@ def on_grid(trials: Trials, **policy: object) -> Simulation:
 def figures(simulation: Simulation, runs: int) -> list[object]:
     outcomes = list(simulation.runs(runs))
     summary = summarise(outcomes, simulation.actions)
-    refused = sum(outcome.refused for outcome in outcomes)
+    counts = {"refused": summary.runs_refused, "reused trials": summary.runs_with_reuse}
+    note = ", ".join(f"{count} {what}" for what, count in counts.items() if count)
     if summary.share_right is None:
-        return [runs, "none", "", 0, 0, refused]
+        return [runs, "none", "", 0, 0, note]
     return [
         runs,
         f"{summary.first_goal_actions:.0f}",
-        f"{summary.actions_per_goal:.1f}",
+        f"{1 / summary.right_goals_per_action:.1f}" if summary.right_goals else "",
         f"{summary.right_goals:.1f} ± {summary.right_goals_sem:.1f}",
         f"{summary.wrong_goals:.2f} ({1 - summary.share_right:.1%})",
-        refused,
+        note,
     ]
 
 
@@ -61,6 +61,7 @@ def real() -> None:
         "bayes": (on_grid(trials), 40),
         "bayes, pca-lda": (replace(on_grid(trials), decoder="pca-lda"), 40),
         "policy-matching": (matching, 40),
+        "policy-matching, shrinkage-lda": (replace(matching, decoder="shrinkage-lda"), 40),
         "policy-matching, pca-lda": (replace(matching, decoder="pca-lda"), 40),
         "self-calibrating": (on_grid(trials, name="self-calibrating"), 40),
         "self-calibrating, warm start": (replace(warm, files=earlier), 40),
@@ -165,12 +166,5 @@ def clear() -> None:
     print_table("self-calibrating on very clear signals, 200 actions", ["Subject", *COLUMNS], rows)
 
 
-SECTIONS: dict[str, Callable[[], None]] = {
-    section.__name__: section for section in (real, judge, synthetic, other, change, clear)
-}
-
 if __name__ == "__main__":
-    if unknown := set(sys.argv[1:]) - set(SECTIONS):
-        sys.exit(f"There is no section {unknown.pop()}. Choose from: {', '.join(SECTIONS)}.")
-    for chosen in sys.argv[1:] or SECTIONS:
-        SECTIONS[chosen]()
+    run_sections(real, judge, synthetic, other, change, clear)

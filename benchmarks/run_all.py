@@ -12,7 +12,7 @@ import psutil
 HERE = Path(__file__).parent
 CORES = len(os.sched_getaffinity(0))
 # These start no node and read no wall clock, so each needs only a core of its own. Longest first.
-SIDE_BY_SIDE = ("policies", "continuous", "decoders", "imagery", "electrodes", "reuse")
+SIDE_BY_SIDE = ("people", "policies", "continuous", "decoders", "imagery", "electrodes", "reuse")
 
 
 def passes(script: Path) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.decoding.assessment import Assessment
 from teachbmi_ros.eeg.preprocessing import Preprocessing
+from teachbmi_ros.inference.outlook import Outlook
 from teachbmi_ros.teaching.settings import PolicySettings
 from teachbmi_ros.teaching.tasks import GOAL_REACHED, Task
 
@@ -164,6 +165,10 @@ class Policy(ABC):
 
     def action_values(self) -> Floats | None:
         """Shape (n_states, n_actions): how good each action seems, if the policy knows."""
+        return None
+
+    def outlook(self) -> Outlook | None:
+        """What the person's signal can do in this task, once the policy can tell."""
         return None
 
     def notify(self, notice: str) -> None:

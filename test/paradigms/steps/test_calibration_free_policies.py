@@ -14,7 +14,6 @@ from teachbmi_ros.paradigms.steps.offline import teach
 from teachbmi_ros.paradigms.steps.policies.bhattacharyya import Bhattacharyya
 from teachbmi_ros.paradigms.steps.policies.self_calibrating import SelfCalibrating
 from teachbmi_ros.paradigms.steps.policies.signals.features import Features
-from teachbmi_ros.paradigms.steps.policies.signals.goal_odds import GoalOdds
 from teachbmi_ros.paradigms.steps.policies.signals.labelled_gaussians import LabelledGaussians
 from teachbmi_ros.sim.settings import SubjectSettings
 from teachbmi_ros.sim.subjects.synthetic import synthetic_trials
@@ -99,16 +98,6 @@ def test_it_learns_how_often_a_person_with_a_clear_errp_misjudges():
     right, wrong = right_and_wrong([reach for each in outcomes for reach in each.reached])
     assert right >= 50
     assert wrong <= 2
-
-
-def test_a_penalty_that_was_forgiven_is_not_lifted_a_second_time():
-    odds, sharp, blunt = GoalOdds(np.full(2, 0.5), 1.0), np.array([0, -30.0]), np.array([0, -5.0])
-    odds.update(sharp, sharp, sharp[::-1])
-    before = odds.belief[1]
-    odds.rebase(sharp, blunt)
-    odds.update(blunt, blunt, blunt)
-    assert odds.belief[1] == pytest.approx(before, rel=0.05)
-    assert before < 0.1
 
 
 def test_it_can_reach_any_confidence():

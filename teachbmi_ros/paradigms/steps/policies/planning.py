@@ -3,11 +3,11 @@
 import numpy as np
 
 from teachbmi_ros.common.arrays import Floats
+from teachbmi_ros.inference.outlook import Outlook
 from teachbmi_ros.teaching.tasks import Task
 
 _TIE = 1e-9
 _SAME_GOAL_AGAIN = 0.1
-_GOAL_CHANGE_RATE = 0.001
 
 
 def best_action(scores: Floats, rng: np.random.Generator) -> int:
@@ -29,6 +29,7 @@ def next_goal_prior(prior: Floats, declared: int) -> Floats:
     return np.asarray(weights / weights.sum())
 
 
-def allow_change_of_goal(belief: Floats, prior: Floats) -> Floats:
-    """The belief one action later, during which the person may have changed their mind."""
-    return (1 - _GOAL_CHANGE_RATE) * belief + _GOAL_CHANGE_RATE * prior
+def outlook_for(task: Task, separation: float, confidence: float, prior: Floats) -> Outlook:
+    """What a signal of this d' can do in a task whose goals have these probabilities."""
+    travel = float(task.distances.mean(axis=0) @ prior)
+    return Outlook(separation, int(np.count_nonzero(prior)), confidence, travel)

@@ -8,34 +8,32 @@ import numpy as np
 from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.decoding.assessment import Assessment
 from teachbmi_ros.decoding.model import Decoder, linear_decoder
-from teachbmi_ros.eeg.epochs import EpochLayout
-from teachbmi_ros.paradigms.steps.policies.goal_seeker import GoalSeeker
-from teachbmi_ros.paradigms.steps.policies.planning import next_goal_prior, progress
-from teachbmi_ros.paradigms.steps.policies.signals.change import ChangeDetector
-from teachbmi_ros.paradigms.steps.policies.signals.features import Features, usable_epoch
-from teachbmi_ros.paradigms.steps.policies.signals.joint_model import JointModel
+from teachbmi_ros.eeg.channels import standard_name
+from teachbmi_ros.eeg.epochs import Epoch, EpochLayout
+from teachbmi_ros.paradigms.steps.policies.signal_follower import SignalFollower
+from teachbmi_ros.paradigms.steps.policies.signals.features import check_window, usable_epoch
 from teachbmi_ros.paradigms.steps.policies.symmetry import symmetry_notice
 from teachbmi_ros.teaching.policy import WARM_START_FILE
 from teachbmi_ros.teaching.settings import PolicySettings
-from teachbmi_ros.teaching.tasks import NOT_ALLOWED, Task
+from teachbmi_ros.teaching.tasks import Task
 
 # The worth of a move towards the goal, beside an action that splits the goals evenly.
-_PROGRESS_WEIGHT = 0.7
 _EXPLORING_PROGRESS_WEIGHT = 0.3
 # Where the device declares nothing, a reach costs nothing, so it may settle sooner.
 _SETTLED_WITHOUT_DECLARING = 0.9
 _PATIENCE_TRIALS = 200
+_ERRP_WINDOW_S = (0.1, 0.8)
 
 
-class SelfCalibrating(GoalSeeker):
-    """Scores each goal by the marginal likelihood of the EEG under that goal's labels.
+class SelfCalibrating(SignalFollower):
+    """Scores each goal by how well the ErrP that its labels imply predicts the next trial.
 
     `warm_start` is an earlier model of the same person, whose ErrP it then expects.
     """
 
     needs_decoder = False
     options = frozenset({"confidence", "warm_start"})
-    default_confidence = 0.99
+    default_confidence = 0.98
 
     def __init__(
         self,
@@ -47,9 +45,6 @@ class SelfCalibrating(GoalSeeker):
     ) -> None:
         super().__init__(task, confidence=confidence, seed=seed)
         self._earlier = warm_start.error_wave if warm_start else None
-        self._uniform = self._belief.copy()
-        self._model: JointModel | None = None
-        self._change = ChangeDetector()
         self._knows_signal = False
         self._trials = 0
         if warm_start is None and (notice := symmetry_notice(task)):
@@ -65,12 +60,9 @@ class SelfCalibrating(GoalSeeker):
         return cls(task, confidence=settings.confidence, warm_start=earlier, seed=seed)
 
     def act(self, state: int) -> int:
-        if self._change.in_doubt:
-            right = self.task.correct[state] @ self._belief
-            return self._best_allowed(state, -right if self._change.tested_by_errors else right)
-        certainty = self._certainty(int(self._belief.argmax()))
+        certainty = self._belief.max()
         if self._knows_signal or certainty >= self.confidence:
-            return self._best_allowed(state, self._merits(state, _PROGRESS_WEIGHT))
+            return super().act(state)
         # Which class is the error often shows only at a tap on another cell, two actions away.
         weight = _EXPLORING_PROGRESS_WEIGHT * (1 - certainty)
         merits = self._merits(state, weight)
@@ -81,30 +73,21 @@ class SelfCalibrating(GoalSeeker):
     def interpret(self, assessment: Assessment) -> Assessment:
         if (epoch := usable_epoch(assessment)) is None:
             return Assessment(reason=assessment.reason or "no usable EEG")
-        model = self._model_for(epoch.layout)
-        weights, bias = model.discriminant()
-        ratio = float(weights @ model.features(epoch) + bias)
+        ratio = 0.0
+        if epoch.layout == self._layout and (learned := self._inference.discriminant()):
+            ratio = float((learned.weights * epoch.data_uv).sum() + learned.bias)
         return replace(assessment, log_likelihood_ratio=ratio)
 
     def observe(self, state: int, action: int, assessment: Assessment) -> None:
         if (epoch := usable_epoch(assessment)) is None:
             return
-        model = self._model_for(epoch.layout)
-        is_error = ~self.task.correct[state, action]
-        if self._knows_signal:
-            self._change.watch_power(model.relative_power(model.features(epoch)))
-            self._change.watch_verdict(self.interpret(assessment).p_error, self._belief @ is_error)
-        if alarm := self._change.alarm:
-            self.notify(f"The EEG has changed abruptly: {alarm}. Learning the signal afresh.")
-            model = self._start_afresh(epoch.layout)
-        model.learn(epoch, is_error)
-        self._belief = model.belief
+        if epoch.layout != self._layout:
+            check_window(epoch.layout, _ERRP_WINDOW_S)
+        self._learn(state, action, 0.0, epoch)
         self._trials += 1
         if not self.task.declares_goal:
-            self._knows_signal |= (
-                self._certainty(int(self._belief.argmax())) >= _SETTLED_WITHOUT_DECLARING
-            )
-        if self._trials == _PATIENCE_TRIALS and model.p_no_errp > 0.5:
+            self._knows_signal |= self._belief.max() >= _SETTLED_WITHOUT_DECLARING
+        if self._trials == _PATIENCE_TRIALS and not self._knows_signal:
             self.notify(
                 f"No ErrP shows after {_PATIENCE_TRIALS} actions. Check the electrodes, and that "
                 "the person watches the device with one goal in mind."
@@ -112,51 +95,39 @@ class SelfCalibrating(GoalSeeker):
 
     def decoder(self) -> Decoder | None:
         """What it has learned as an ordinary decoder; None until it is sure of the signal."""
-        if not (self._model and self._knows_signal):
+        learned = self._inference.discriminant()
+        if not (learned and self._layout and self._knows_signal):
             return None
-        features = self._model.features
-        weights, bias = self._model.discriminant()
         return linear_decoder(
-            features.epoch_weights(weights),
-            bias,
-            features.layout,
+            learned.weights,
+            learned.bias,
+            self._layout,
             name="self-calibrating",
             preprocessing=self.preprocessing,
-            error_wave=features.as_epoch(self._model.error_wave()),
+            error_wave=Epoch(learned.error_wave_uv, self._layout),
         )
 
     def export(self) -> dict[str, bytes]:
         return {"learned-model.npz": decoder.to_bytes()} if (decoder := self.decoder()) else {}
 
-    def _merits(self, state: int, progress_weight: float) -> Floats:
-        merits = progress_weight * progress(self.task, state, self._belief)
-        if self._model and self._model.ready:
-            merits += self._model.disagreement(~self.task.correct[state])
-        return np.where(self.task.transitions[state] != NOT_ALLOWED, merits, -np.inf)
-
-    def _certainty(self, goal: int) -> float:
-        if self._model is None or self._change.in_doubt:
-            return 0.0
-        return float(self._belief[goal] * (1 - self._model.p_no_errp))
-
     def _start_reach(self, declared: int) -> None:
-        self._belief = next_goal_prior(self._uniform, declared)
+        super()._start_reach(declared)
         self._knows_signal = True
-        if self._model:
-            self._model.confirm(declared, self._belief)
 
-    def _model_for(self, layout: EpochLayout) -> JointModel:
-        if self._model and self._model.features.layout == layout:
-            return self._model
-        model = self._start_afresh(layout)
-        if self._earlier and not model.errp_prior.knows_person:
+    def _earlier_wave(self, layout: EpochLayout) -> Floats | None:
+        if self._earlier is None:
+            return None
+        if not (wave := _resampled(self._earlier, layout)).any():
             self.notify("The warm-start model has no ErrP on these channels, and is not used.")
-        return model
+            return None
+        return wave
 
-    def _start_afresh(self, layout: EpochLayout) -> JointModel:
-        features = Features.choose(layout, most_channels=16, window_s=(0.1, 0.8), rate_hz=32)
-        self._model = JointModel(features, self._uniform, self._earlier)
-        self._change = ChangeDetector()
-        self._knows_signal = False
-        self._trials = 0
-        return self._model
+
+def _resampled(wave: Epoch, layout: EpochLayout) -> Floats:
+    """The wave on the layout's channels and times; zero where it has none."""
+    rows = {standard_name(name).casefold(): row for row, name in enumerate(wave.layout.channels)}
+    result = np.zeros((len(layout.channels), layout.n_times))
+    for index, channel in enumerate(layout.channels):
+        if (row := rows.get(standard_name(channel).casefold())) is not None:
+            result[index] = np.interp(layout.times_s, wave.layout.times_s, wave.data_uv[row], 0, 0)
+    return result

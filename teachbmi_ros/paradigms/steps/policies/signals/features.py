@@ -7,18 +7,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from teachbmi_ros.common.arrays import Floats
-from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.common.arrays import Floats, Ints
 from teachbmi_ros.decoding.assessment import Assessment
 from teachbmi_ros.eeg.channels import standard_name
 from teachbmi_ros.eeg.epochs import Epoch, EpochLayout
+from teachbmi_ros.common.errors import InputError
 
 _ROWS = {"N": 5, "Fp": 4, "AF": 3, "F": 2, "FC": 1, "FT": 1, "C": 0, "T": 0}
 _ROWS |= {"CP": -1, "TP": -1, "P": -2, "PO": -3, "O": -4, "I": -5}
 _TEN_TEN = re.compile(rf"({'|'.join(_ROWS)})(z|\d+)")
 # Between FCz and Cz, and nearer to FCz, where Iturrate 2015 and the thesis find the ErrP.
 _ERRP_ROW = 0.8
-_FEWEST_TIMES = 3
+_FEWEST_TIMES, _ERRP_RATE_HZ = 3, 32
 _MOST_FEATURES = 256
 
 
@@ -38,6 +38,20 @@ def usable_epoch(assessment: Assessment) -> Epoch | None:
     if epoch is None or not np.isfinite(epoch.data_uv).all() or not np.ptp(epoch.data_uv):
         return None
     return epoch
+
+
+def check_window(layout: EpochLayout, window_s: tuple[float, float]) -> Ints:
+    """The samples within the window. Raises an InputError if they cannot show an ErrP."""
+    margin_s, times_s = 0.5 / layout.sfreq, layout.times_s
+    inside = np.flatnonzero(
+        (times_s >= window_s[0] - margin_s) & (times_s <= window_s[1] + margin_s)
+    )
+    if len(inside) < _FEWEST_TIMES * max(1, round(layout.sfreq / _ERRP_RATE_HZ)):
+        raise InputError(
+            f"Epochs from {times_s[0]:.2f} to {times_s[-1]:.2f} s hold too little of the ErrP. "
+            f"Let preprocessing.window_s cover {window_s[0]:g} to {window_s[1]:g} s."
+        )
+    return inside
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,19 +79,10 @@ class Features:
             rows = [round(row) for row in spread]
         else:
             rows = sorted(np.argsort(distances, kind="stable")[:most_channels].tolist())
-        margin_s = 0.5 / layout.sfreq
-        times_s = layout.times_s
-        inside = np.flatnonzero(
-            (times_s >= window_s[0] - margin_s) & (times_s <= window_s[1] + margin_s)
-        )
+        inside = check_window(layout, window_s)
         width = max(1, round(layout.sfreq / rate_hz))
         while len(rows) * (len(inside) // width) > _MOST_FEATURES:
             width += 1
-        if len(inside) // width < _FEWEST_TIMES:
-            raise InputError(
-                f"Epochs from {times_s[0]:.2f} to {times_s[-1]:.2f} s hold too little of the ErrP. "
-                f"Let preprocessing.window_s cover {window_s[0]:g} to {window_s[1]:g} s."
-            )
         bins = np.zeros((layout.n_times, len(inside) // width))
         used = np.arange(bins.shape[1] * width)
         bins[inside[used], used // width] = 1 / width
@@ -97,13 +102,3 @@ class Features:
 
     def __call__(self, epoch: Epoch) -> Floats:
         return np.asarray(epoch.data_uv[self.rows] @ self.bins, dtype=float).ravel()
-
-    def epoch_weights(self, weights: Floats) -> Floats:
-        """The weights on a whole epoch that equal these weights on its features."""
-        whole = np.zeros((len(self.layout.channels), self.layout.n_times))
-        whole[self.rows] = weights.reshape(self.shape) @ self.bins.T
-        return whole
-
-    def as_epoch(self, features: Floats) -> Epoch:
-        """An epoch with these features: level within each bin, and zero elsewhere."""
-        return Epoch(self.epoch_weights(features) / self.bins.max(), self.layout)

@@ -1,0 +1,164 @@
+"""The loop on every person's real ErrPs: python benchmarks/people.py [SECTION...]"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from common import ERRP_FILE, SPELLER_FILES, print_table, run_sections
+
+# isort: split
+import numpy as np
+
+from teachbmi_ros.decoding.training import train_decoder
+from teachbmi_ros.eeg.epochs import Trials
+from teachbmi_ros.eeg.files.trials import load_trials
+from teachbmi_ros.eeg.preprocessing import Preprocessing
+from teachbmi_ros.paradigms.steps.judges import RecordedJudge
+from teachbmi_ros.paradigms.steps.offline import Outcome, Simulation, teach
+from teachbmi_ros.paradigms.steps.offline_summary import summarise
+from teachbmi_ros.paradigms.steps.policies.self_calibrating import SelfCalibrating
+from teachbmi_ros.sim.subjects.changes import SignalChange
+from teachbmi_ros.teaching.policy import WARM_START_FILE
+from teachbmi_ros.teaching.protocol import Run
+from teachbmi_ros.teaching.settings import PolicySettings
+from teachbmi_ros.teaching.tasks import Grid
+
+ACTIONS, RUNS, CALIBRATION_TRIALS = 400, 30, 100
+TOTALS = ["Right a run", "Wrong", "Right in 100 actions", "People served"]
+
+
+def recorded(trials: Trials, policy: str, decoder: str = "auto") -> Simulation:
+    return Simulation(
+        Grid(),
+        PolicySettings(name=policy),
+        trials,
+        actions=ACTIONS,
+        decoder=decoder,
+        calibration_trials=CALIBRATION_TRIALS,
+        order="recorded",
+    )
+
+
+def people(preprocessing: Preprocessing | None = None) -> list[Trials]:
+    return [load_trials(path, preprocessing=preprocessing) for path in SPELLER_FILES.values()]
+
+
+def right_and_wrong(outcomes: list[Outcome]) -> str:
+    summary = summarise(outcomes, ACTIONS)
+    refused = f" ({summary.runs_refused} refused)" if summary.runs_refused else ""
+    return f"{summary.right_goals:.1f} / {summary.wrong_goals:.2f}{refused}"
+
+
+def share_wrong(outcomes: list[Outcome]) -> str:
+    share_right = summarise(outcomes, ACTIONS).share_right
+    return "" if share_right is None else f"{1 - share_right:.1%}"
+
+
+def row(name: str, simulations: list[Simulation]) -> list[object]:
+    """A person is served if most of their runs reach a right goal."""
+    by_person = [list(simulation.runs(RUNS)) for simulation in simulations]
+    everyone = [outcome for outcomes in by_person for outcome in outcomes]
+    total = summarise(everyone, ACTIONS)
+    served = sum(summarise(each, ACTIONS).runs_with_right_goal > RUNS / 2 for each in by_person)
+    return [
+        name,
+        *map(right_and_wrong, by_person),
+        f"{total.right_goals:.2f}",
+        share_wrong(everyone),
+        f"{100 * total.right_goals_per_action:.2f}",
+        f"{served} of {len(by_person)}",
+    ]
+
+
+def recorded_order() -> None:
+    cases = {
+        "bayes": ("bayes",),
+        "policy-matching": ("policy-matching",),
+        "policy-matching, pca-lda": ("policy-matching", "pca-lda"),
+        "self-calibrating": ("self-calibrating",),
+        "bhattacharyya": ("bhattacharyya",),
+    }
+    everyone = people()
+    rows = (row(name, [recorded(each, *case) for each in everyone]) for name, case in cases.items())
+    title = "Real ErrPs in recorded order, grid: right / wrong goals a run"
+    print_table(title, ["Policy", *SPELLER_FILES, *TOTALS], rows)
+
+
+def changes() -> None:
+    cases = {
+        "62 ms later": SignalChange(latency_s=0.0625),
+        "Gain of 1.4": SignalChange(gain=1.4),
+        "Three quarters at 40% errors": SignalChange(fading=0.25),
+        "Fading to 60%": SignalChange(fade_to=0.6),
+    }
+    trials = load_trials(ERRP_FILE)
+
+    def cells(policy: str, change: SignalChange) -> str:
+        simulation = Simulation(Grid(), PolicySettings(name=policy), trials, ACTIONS)
+        outcomes = list(replace(simulation, _change=change).runs(RUNS))
+        reuse = sum(outcome.reused_trials for outcome in outcomes)
+        note = f", {reuse} runs reused trials" if reuse else ""
+        return f"{right_and_wrong(outcomes)} ({share_wrong(outcomes)}){note}"
+
+    policies = ("bayes", "policy-matching")
+    rows = ([name, *(cells(each, change) for each in policies)] for name, change in cases.items())
+    title = "The first person's ErrPs, changed after calibration: right / wrong goals a run"
+    print_table(title, ["Change", *policies], rows)
+
+
+def no_signal() -> None:
+    def rows() -> Iterator[list[object]]:
+        rng, everyone = np.random.default_rng(0), people()
+        for policy in ("bayes", "self-calibrating"):
+            # Each run gets labels of its own, since one shuffle can carry a chance signal.
+            outcomes = [
+                recorded(replace(trials, is_error=rng.permutation(trials.is_error)), policy).run(run)
+                for trials in everyone
+                for run in range(RUNS)
+            ]
+            goals = sum(len(outcome.reached) for outcome in outcomes)
+            actions = sum(outcome.actions for outcome in outcomes)
+            refused = sum(outcome.refused for outcome in outcomes)
+            yield [policy, len(outcomes), refused, f"{ACTIONS * goals / actions:.2f}"]
+
+    header = ["Policy", "Runs", "Refused", "Goals in 400 actions"]
+    print_table("The six people with shuffled labels", header, rows())
+
+
+def outlook() -> None:
+    def rows() -> Iterator[list[object]]:
+        for name, trials in zip(SPELLER_FILES, people(), strict=True):
+            told, warned, actions, goals = [], 0, 0, 0
+            for seed in range(RUNS):
+                policy, run = SelfCalibrating(Grid(), seed=seed), Run(Grid(), RUNS + seed)
+                judge = RecordedJudge(trials, seed=seed, order="recorded")
+                while not (first := policy.outlook()):
+                    teach(policy, run, judge, 1)
+                told.append(first.actions_per_goal)
+                warned += first.is_too_weak
+                goals += sum(reach.right for reach in teach(policy, run, judge, ACTIONS).reached)
+                actions += run.actions
+            taken = f"{actions / goals:.0f}" if goals else "no goal"
+            yield [name, f"{np.median(told):.0f}", f"{warned} of {RUNS}", taken]
+
+    header = ["Person", "First told (median)", "Called too weak", "Actions a right goal"]
+    print_table("The outlook of self-calibrating, and what followed", header, rows())
+
+
+def variants() -> None:
+    def rows() -> Iterator[list[object]]:
+        everyone, wide = people(), people(Preprocessing(band_hz=(0.5, 20)))
+        for policy in ("bayes", "self-calibrating"):
+            yield row(f"{policy}, 0.5 to 20 Hz", [recorded(trials, policy) for trials in wide])
+        simulations = []
+        for trials in everyone:
+            others = Trials.pooled([each for each in everyone if each is not trials])
+            files = {WARM_START_FILE: train_decoder("shrinkage-lda", others).to_bytes()}
+            policy = PolicySettings(name="self-calibrating", warm_start="others")
+            simulations.append(replace(recorded(trials, policy.name), policy=policy, files=files))
+        yield row("self-calibrating, from the other five", simulations)
+
+    print_table("Variants, in recorded order", ["Policy", *SPELLER_FILES, *TOTALS], rows())
+
+
+if __name__ == "__main__":
+    run_sections(recorded_order, changes, no_signal, outlook, variants)

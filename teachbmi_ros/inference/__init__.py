@@ -1,0 +1,1 @@
+"""What the person wants, and how their signal behaves: arrays in, arrays out."""

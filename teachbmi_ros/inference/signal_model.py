@@ -1,0 +1,197 @@
+"""One person's signal as each hypothesis would have it, learned from trial to trial."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from teachbmi_ros.common.arrays import Floats
+from teachbmi_ros.decoding.scorers import TINY, flat
+from teachbmi_ros.inference.cues import DecoderCue, PowerCue, RunningMean
+from teachbmi_ros.inference.matched_filters import LabelledTrials, MatchedFilters
+from teachbmi_ros.inference.posterior import Likelihoods, Posterior, towards_consensus
+from teachbmi_ros.inference.separation import Observation, SeparationTracker
+from teachbmi_ros.inference.whitening import TimeBins
+
+# EEG, ratios and labels all lose their running mean, so drift and offsets are no evidence.
+_BASELINE_TRIALS = 60
+_BASELINE_TRIALS_AFTER_CHANGE = 5
+_POWER_LEVEL_TRIALS = 30
+# Each cue's gain beforehand: mean and standard deviation. The matched filter's is the d' that it
+# reaches in the end (1.5 is 77% accuracy), the power's is a d' too, and the decoder's is the
+# share of its claim that it still keeps.
+_MATCH, _POWER, _DECODER = (1.5, 0.5), (0.25, 0.25), (0.9, 0.3)
+_DECODER_AFTER_CHANGE = (0.3, 0.5)
+_MATCH_DECODER_CORRELATION = 0.2
+# The precision at which a matched filter is expected to have half of its final d'².
+_HALF_LEARNED_PRECISION = 6.0
+
+
+@dataclass(frozen=True, eq=False)
+class Discriminant:
+    """`(weights * epoch_uv).sum() + bias` is a log-likelihood ratio."""
+
+    weights: Floats
+    bias: float
+    error_wave_uv: Floats
+    """Error minus correct. Like `weights`, of shape (n_channels, n_times)."""
+
+
+class SignalModel:
+    """Reads up to three cues from a trial: its match with the ErrP learned so far, the power of
+    that ErrP's sources, and a calibrated decoder's ratio if there is one.
+
+    The product of a hypothesis's predictions stands for its marginal likelihood (Dawid 1984),
+    so no trial is ever scored by a filter that has learned from it.
+    """
+
+    def __init__(
+        self,
+        n_hypotheses: int,
+        n_channels: int,
+        times_s: Floats,
+        *,
+        has_decoder: bool,
+        earlier_wave_uv: Floats | None = None,
+    ) -> None:
+        self._times_s, self._bins = times_s, TimeBins(times_s)
+        earlier = None if earlier_wave_uv is None else earlier_wave_uv @ self._bins.matrix
+        self._trials = LabelledTrials(n_hypotheses, n_channels, self._bins, earlier)
+        self._filters: MatchedFilters | None = None
+        self._power_cue = PowerCue(self._bins.envelope)
+        self._decoder_cue = DecoderCue() if has_decoder else None
+        self._power_level = RunningMean(_POWER_LEVEL_TRIALS)
+        self._baseline_count = self._mean_ratio = 0.0
+        self._mean_trial = np.zeros((n_channels, len(self._bins.times_s)))
+        self._mean_wrong = np.zeros(n_hypotheses)
+        self._tracker = self._new_tracker(_DECODER)
+
+    @property
+    def recent_power(self) -> float:
+        """The background's, as a multiple of what it was before."""
+        return self._trials.recent_power
+
+    def observe(self, posterior: Posterior, wrong: Floats, epoch_uv: Floats, ratio: float) -> None:
+        """Update `posterior` with a trial, and then learn from it."""
+        trial = epoch_uv @ self._bins.matrix - self._mean_trial
+        # A running mean of few trials adds its own noise to what is left.
+        shrinkage = math.sqrt(self._baseline_count / (self._baseline_count + 1))
+        quality = relevance = 1.0
+        if self._filters and trial.any():
+            quality = self._quality(shrinkage * trial, self._filters)
+            observation = self._read(
+                shrinkage * trial, shrinkage * (ratio - self._mean_ratio), self._filters
+            )
+            observation = _scaled(observation, math.sqrt(quality), shrinkage)
+            looked_wrong = posterior.update(wrong, self._tracker.likelihoods(observation))
+            relevance = 1 - float(posterior.absent.sum())
+            self._tracker.learn(observation, looked_wrong, relevance)
+        elif self._decoder_cue:
+            posterior.update(wrong, stated(ratio), infers_lapses=False)
+        if self._baseline_count:
+            labels = shrinkage * (wrong - self._mean_wrong)
+            self._trials.add(
+                shrinkage * trial, labels, posterior.belief, relevance=relevance, quality=quality
+            )
+        self._baseline_count = min(self._baseline_count + quality * relevance, _BASELINE_TRIALS)
+        rate = quality * relevance / self._baseline_count
+        self._mean_trial += rate * trial
+        self._mean_ratio += rate * (ratio - self._mean_ratio)
+        self._mean_wrong += rate * (wrong - self._mean_wrong)
+        self.mix(posterior.belief, posterior.newly_wanted)
+
+    def mix(self, belief: Floats, shares: Floats) -> None:
+        """Give each hypothesis this share of what the likely ones have learned."""
+        self._trials.mix(belief, shares)
+        self._tracker.mix(belief, shares)
+        self._mean_wrong = towards_consensus(self._mean_wrong, belief, shares)
+        self._filters = self._trials.filters(belief, self._mean_trial)
+
+    def relearn(self, belief: Floats) -> None:
+        """The response has changed so much that learning it afresh is quicker than following it."""
+        self._trials.forget()
+        self._baseline_count = min(self._baseline_count, _BASELINE_TRIALS_AFTER_CHANGE)
+        self._tracker = self._new_tracker(_DECODER_AFTER_CHANGE)
+        self._filters = self._trials.filters(belief, self._mean_trial)
+
+    def separation(self, belief: Floats) -> float | None:
+        """The d' of all cues together, with the doubt of the prior in it while trials are few."""
+        if not self._filters:
+            return None
+        means = belief @ (self._expected_separations(self._filters) * self._tracker.gains)
+        means = np.maximum(means, 0)
+        return math.sqrt(means @ np.linalg.solve(np.tensordot(belief, self._tracker.noise, 1), means))
+
+    def disagreement(self, belief: Floats, wrong: Floats) -> Floats | None:
+        """For each row of `wrong`, the spread of the trials that the hypotheses predict.
+
+        It is 1 for an even split of hypotheses that agree on the signal. Those that disagree on
+        it, as on which class is the error, are told apart by actions that they label alike.
+        """
+        if not self._filters:
+            return None
+        means = self._expected_separations(self._filters) * self._tracker.gains
+        matches = flat(self._filters.weights) * np.maximum(means[:, :1], 0.1)
+        responses = np.hstack([matches, means[:, 1:]])
+        sizes, labels = (responses**2).sum(axis=1), wrong - self._mean_wrong
+        spread = (labels**2 * belief) @ sizes - (((labels * belief) @ responses) ** 2).sum(axis=1)
+        return np.asarray(4 * spread / (belief @ sizes + TINY))
+
+    def discriminant(self, belief: Floats) -> Discriminant | None:
+        """The matched filter of the likely hypotheses, as weights on a whole epoch."""
+        if not (filters := self._filters):
+            return None
+        separations = self._expected_separations(filters)[:, 0] * self._tracker.gains[:, 0]
+        slopes = belief * np.maximum(separations, 0) / self._tracker.noise[:, 0, 0]
+        white = np.tensordot(slopes, filters.weights, 1)
+        weights = filters.whitening.spatial.T @ white @ filters.whitening.temporal.T
+        to_midpoint = slopes @ (separations * (0.5 - self._mean_wrong))
+        bias = -(weights * self._mean_trial).sum() - to_midpoint
+        wave = [np.interp(self._times_s, self._bins.times_s, row) for row in filters.error_wave]
+        return Discriminant(weights @ self._bins.matrix.T, float(bias), np.array(wave))
+
+    def _new_tracker(self, decoder_prior: tuple[float, float]) -> SeparationTracker:
+        priors, correlations = [_MATCH, _POWER], np.eye(2)
+        if self._decoder_cue:
+            priors, correlations = [*priors, decoder_prior], np.eye(3)
+            correlations[0, 2] = correlations[2, 0] = _MATCH_DECODER_CORRELATION
+        gains, spreads = np.array(priors).T
+        return SeparationTracker(len(self._mean_wrong), gains, spreads, correlations)
+
+    def _quality(self, trial: Floats, filters: MatchedFilters) -> float:
+        """A new trial seems stronger than those that made the whitening, hence a level of its own."""
+        level = self._power_level
+        excess = math.log((filters.whitening(trial) ** 2).mean() + TINY) - level.value
+        # Clipped, so that a few artefacts do not pass for the usual.
+        step = min(max(excess, -1), 1)
+        level.add(level.value + step)
+        return float(filters.whitening.weight(math.exp(excess - step / level.count)))
+
+    def _read(self, trial: Floats, centred_ratio: float, filters: MatchedFilters) -> Observation:
+        matches = flat(filters.weights) @ filters.whitening(trial).ravel()
+        cues = [matches, np.full_like(matches, self._power_cue.read(trial, filters))]
+        if self._decoder_cue:
+            cues.append(np.full_like(matches, self._decoder_cue.read(centred_ratio)))
+        labels = np.stack([-self._mean_wrong, 1 - self._mean_wrong])
+        regressors = labels[..., np.newaxis] * self._expected_separations(filters)
+        return Observation(np.stack(cues, axis=1), regressors)
+
+    def _expected_separations(self, filters: MatchedFilters) -> Floats:
+        """Each cue's d' at a gain of 1, shape (n_hypotheses, n_cues)."""
+        learned = np.sqrt(filters.precisions / (filters.precisions + _HALF_LEARNED_PRECISION))
+        columns = [learned, np.ones_like(learned)]
+        if self._decoder_cue:
+            columns.append(np.full_like(learned, self._decoder_cue.claimed_separation))
+        return np.stack(columns, axis=1)
+
+
+def stated(log_likelihood_ratio: float) -> Likelihoods:
+    """Evidence that is taken at its word."""
+    p_error = (1 + math.tanh(log_likelihood_ratio / 2)) / 2
+    return Likelihoods(1 - p_error, p_error, 0.5)
+
+
+def _scaled(observation: Observation, root_quality: float, shrinkage: float) -> Observation:
+    """A noisy trial, scaled to the usual noise, has a smaller response in it."""
+    cues = root_quality * observation.cues
+    return Observation(cues, root_quality * shrinkage * observation.regressors)
