@@ -106,12 +106,16 @@ def changes() -> None:
 
 
 def no_signal() -> None:
+    rng, everyone = np.random.default_rng(0), people()
+
+    def shuffled(trials: Trials) -> Trials:
+        return replace(trials, is_error=rng.permutation(trials.is_error))
+
     def rows() -> Iterator[list[object]]:
-        rng, everyone = np.random.default_rng(0), people()
         for policy in ("bayes", "self-calibrating"):
             # Each run gets labels of its own, since one shuffle can carry a chance signal.
             outcomes = [
-                recorded(replace(trials, is_error=rng.permutation(trials.is_error)), policy).run(run)
+                recorded(shuffled(trials), policy).run(run)
                 for trials in everyone
                 for run in range(RUNS)
             ]

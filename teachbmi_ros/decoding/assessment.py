@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from teachbmi_ros.eeg.epochs import Epoch
 
 
@@ -47,3 +49,11 @@ class Assessment:
     def is_error(self) -> bool:
         """Whether the evidence favours an error."""
         return self.log_likelihood_ratio > 0
+
+
+def usable_epoch(assessment: Assessment) -> Epoch | None:
+    """The epoch, unless it is invalid, absent, flat or not finite."""
+    epoch = assessment.epoch if assessment.valid else None
+    if epoch is None or not np.isfinite(epoch.data_uv).all() or not np.ptp(epoch.data_uv):
+        return None
+    return epoch

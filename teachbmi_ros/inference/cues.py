@@ -1,4 +1,4 @@
-"""The numbers that are read from a trial beside its match with the ErrP, each of about unit spread."""
+"""What is read from a trial beside its match with the ErrP, each of about unit spread."""
 
 import math
 

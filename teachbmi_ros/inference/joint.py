@@ -1,5 +1,7 @@
 """What the person wants and how their signal behaves, inferred together."""
 
+import math
+
 import numpy as np
 
 from teachbmi_ros.common.arrays import Floats
@@ -13,6 +15,9 @@ _LEADING = 0.9
 _NO_SIGNAL, _NO_SIGNAL_AFTER_CHANGE = 0.1, 0.5
 _SURELY_FOUND = 0.01
 _POWER_CHANGE = 4.0
+# An ErrP that has changed its shape can pass for none. A person who only looked away is back
+# before this many trials, and then nothing needs to be learned again.
+_LONGEST_ABSENCE_TRIALS = 25
 # Before these, the separation is mostly its prior.
 _TRIALS_TO_CHECK_DECODER, _TRIALS_TO_ESTIMATE = 20, 40
 
@@ -24,12 +29,12 @@ class JointInference:
     from nothing. Evidence without an epoch, such as a key press, is taken at its word.
     """
 
-    def __init__(self, prior: Floats, *, attention_varies: bool = True) -> None:
-        self._posterior = Posterior(prior, attention_varies=attention_varies)
+    def __init__(self, prior: Floats, confidence: float, *, attention_varies: bool = True) -> None:
+        self._posterior = Posterior(prior, confidence, attention_varies=attention_varies)
         self._signal: SignalModel | None = None
         self._has_found_signal = self._power_has_changed = False
         self._changes: list[str] = []
-        self._trials_to_estimate = 0
+        self._trials_to_estimate = self._absent_trials = 0
 
     @property
     def belief(self) -> Floats:
@@ -46,7 +51,9 @@ class JointInference:
         """The d' between errors and correct actions; None until enough epochs have shown it."""
         if self._signal is None or self._trials_to_estimate > 0:
             return None
-        return self._signal.separation(self.belief)
+        separation = self._signal.separation(self.belief)
+        # The evidence in a trial goes with the square of d', and is nil if there is no response.
+        return None if separation is None else separation * math.sqrt(max(self.p_responding, 0))
 
     def follow_signal(
         self,
@@ -86,19 +93,20 @@ class JointInference:
             direction = "stronger" if power > 1 else "weaker"
             self._changes.append(f"its background became much {direction}")
         self._power_has_changed = has_changed
-        p_lost = self._posterior.lost.sum()
-        if p_lost < _SURELY_FOUND:
-            self._has_found_signal = True
-        elif p_lost > _SURELY_LOST and self._has_found_signal:
+        p_lost, p_absent = self._posterior.lost.sum(), self._posterior.absent.sum()
+        self._absent_trials = self._absent_trials + 1 if p_absent > 0.5 else 0
+        self._has_found_signal |= p_lost < _SURELY_FOUND
+        is_lost = p_lost > _SURELY_LOST and self._has_found_signal
+        if is_lost or self._absent_trials > _LONGEST_ABSENCE_TRIALS:
             self._has_found_signal = False
             self._changes.append("errors no longer look as they did")
             self._posterior.doubt_signal(_NO_SIGNAL_AFTER_CHANGE)
             self._signal.relearn(self.belief)
 
     def restart(self, prior: Floats) -> None:
-        """The person wants something new. The trials so far keep the labels that now seem likely."""
+        """The person wants something new. Past trials keep the labels that now seem likely."""
         if self._signal:
-            self._signal.mix(self.belief, np.ones(len(prior)))
+            self._signal.agree(self.belief)
         self._posterior.restart(prior)
 
     def information(self, wrong: Floats) -> Floats:

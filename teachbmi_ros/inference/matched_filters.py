@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from teachbmi_ros.common.arrays import Floats
+from teachbmi_ros.common.arrays import Floats, Ints
 from teachbmi_ros.decoding.scorers import TINY, flat
 from teachbmi_ros.inference.posterior import towards_consensus
 from teachbmi_ros.inference.whitening import TimeBins, Whitening
@@ -80,6 +80,14 @@ class LabelledTrials:
     def mix(self, belief: Floats, shares: Floats) -> None:
         self._labels = towards_consensus(self._labels, belief, shares)
 
+    @property
+    def labels(self) -> Floats:
+        """Shape (n_hypotheses, n_kept_trials), each as much as its trial counts."""
+        return np.asarray(self._labels * np.sqrt(self._weights))
+
+    def inherit(self, parents: Ints) -> None:
+        self._labels = self._labels[parents]
+
     def forget(self) -> None:
         """The response has changed, so all but the latest trials count for little."""
         recent = self._recent_slots()
@@ -117,7 +125,7 @@ class LabelledTrials:
         self._older_sum *= share
         self._older_precision *= share
 
-    def _recent_slots(self) -> np.ndarray:
+    def _recent_slots(self) -> Ints:
         return np.arange(max(0, self._count - _RECENT_TRIALS), self._count) % _KEPT_TRIALS
 
     def _refit(self) -> None:

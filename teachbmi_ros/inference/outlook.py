@@ -30,7 +30,7 @@ class Outlook:
 
     def __str__(self) -> str:
         if not self.is_too_weak:
-            return f"Expect about {_rounded(self.actions_per_goal)} actions a goal from this signal."
+            return f"Expect about {_rounded(self.actions_per_goal)} actions a goal with this EEG."
         weak = f"The signal is too weak for {self.n_goals} goals so far"
         small = expected_trials(self.separation, _SMALL_TASK_GOALS, self.confidence)
         if self.n_goals > _SMALL_TASK_GOALS and small <= _TOO_MANY_ACTIONS:

@@ -19,6 +19,8 @@ _ABSENT, _LOST = len(_LAPSE_RATES), len(_LAPSE_RATES) + 1
 _ABSENCE_RATE, _LOSS_RATE, _RETURN_RATE = 0.0002, 0.0001, 0.01
 _LAPSE_CHANGE_RATE = 0.003
 _CHANGE_OF_MIND_RATE = 0.001
+# Those rates cap the belief, so they shrink for a confidence that leaves less doubt than this.
+_LEAST_DOUBT = 0.01
 # Keeps a state alive that a long run has ruled out.
 _FLOOR = 1e-200
 
@@ -41,9 +43,11 @@ class Posterior:
     the robot happened to follow.
     """
 
-    def __init__(self, prior: Floats, *, attention_varies: bool = True) -> None:
+    def __init__(self, prior: Floats, confidence: float, *, attention_varies: bool = True) -> None:
         self.prior = prior
-        self._transitions = _attention_transitions(attention_varies)
+        scale = min((1 - confidence) / _LEAST_DOUBT, 1)
+        self._change_of_mind_rate = scale * _CHANGE_OF_MIND_RATE
+        self._transitions = _attention_transitions(scale if attention_varies else 0)
         self._table = np.outer(np.append(_LAPSE_PRIOR, [0, 0]), prior)
 
     @property
@@ -68,8 +72,8 @@ class Posterior:
 
     @property
     def newly_wanted(self) -> Floats:
-        """If a hypothesis holds at the next action, the chance that the person just turned to it."""
-        arriving = _CHANGE_OF_MIND_RATE * self.prior
+        """If a hypothesis holds at the next action, the chance that it is newly wanted."""
+        arriving = self._change_of_mind_rate * self.prior
         return np.asarray(arriving / (arriving + self.belief + _FLOOR))
 
     def update(self, wrong: Floats, trial: Likelihoods, *, infers_lapses: bool = True) -> Floats:
@@ -78,12 +82,14 @@ class Posterior:
         `wrong` is that same chance beforehand.
         """
         table = self._transitions @ self._table
-        table += _CHANGE_OF_MIND_RATE * (np.outer(table.sum(axis=1), self.prior) - table)
+        table += self._change_of_mind_rate * (np.outer(table.sum(axis=1), self.prior) - table)
         lapses = _LAPSE_RATES if infers_lapses else np.full_like(_LAPSE_RATES, _LAPSE_RATES[0])
         looks_wrong = wrong + lapses[:, np.newaxis] * (1 - 2 * wrong)
         as_error = table[_WATCHING] * looks_wrong * trial.error
         table[_WATCHING] = as_error + table[_WATCHING] * (1 - looks_wrong) * trial.correct
-        table[_ABSENT] *= lapses[0] * trial.error + (1 - lapses[0]) * trial.correct
+        # One factor for all, or the quirks of their signal models would choose among hypotheses.
+        unnoticed = lapses[0] * trial.error + (1 - lapses[0]) * trial.correct
+        table[_ABSENT] *= (self.belief * unnoticed).sum()
         table[_LOST] *= trial.unrelated
         present = table[_WATCHING].sum(axis=0) + table[_LOST]
         looked_wrong = (as_error.sum(axis=0) + table[_LOST] * wrong) / (present + _FLOOR)
@@ -100,13 +106,13 @@ class Posterior:
         self._table = np.outer(attention, self.belief)
 
 
-def _attention_transitions(attention_varies: bool) -> Floats:
+def _attention_transitions(scale: float) -> Floats:
     """The chance of passing from each row of the table (columns) to each (rows)."""
     transitions = np.zeros((_LOST + 1, _LOST + 1))
     transitions[_WATCHING, _WATCHING] = _LAPSE_CHANGE_RATE * _LAPSE_PRIOR[:, np.newaxis]
-    if attention_varies:
-        transitions[_ABSENT, _WATCHING] = _ABSENCE_RATE
-        transitions[_LOST, _WATCHING] = _LOSS_RATE
+    if scale:
+        transitions[_ABSENT, _WATCHING] = scale * _ABSENCE_RATE
+        transitions[_LOST, _WATCHING] = scale * _LOSS_RATE
         transitions[_WATCHING, _ABSENT:] = _RETURN_RATE * _LAPSE_PRIOR[:, np.newaxis]
     return transitions + np.diag(1 - transitions.sum(axis=0))
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from teachbmi_ros.common.arrays import Floats
-from teachbmi_ros.inference.posterior import Likelihoods, towards_consensus
+from teachbmi_ros.common.arrays import Floats, Ints
+from teachbmi_ros.inference.posterior import towards_consensus
 
 # The variance that a gain acquires with each trial, as a share of that of its prior.
 _DRIFT = 0.01
@@ -50,14 +50,17 @@ class SeparationTracker:
         self._count = float(_NOISE_PRIOR_TRIALS)
         self._floor = _LEAST_NOISE * np.eye(len(gains))
 
-    def likelihoods(self, trial: Observation) -> Likelihoods:
-        """Relative to the cues' density without labels, as hypotheses differ in what they read."""
+    def likelihoods(self, trial: Observation) -> tuple[Floats, Floats, float]:
+        """If the action looked right, if it looked wrong, and if the EEG is unrelated to it.
+
+        Relative to the cues' density without labels, as hypotheses differ in what they read.
+        """
         cues = self._limited(trial.cues)
         labelled = _log_density(cues - trial.regressors * self.gains, self._covariances(trial))
         ratios = labelled - _log_density(cues, self._total)
         largest = max(ratios.max(), 0.0)
         correct, error = np.exp(ratios - largest)
-        return Likelihoods(correct, error, float(np.exp(-largest)))
+        return correct, error, float(np.exp(-largest))
 
     def learn(self, trial: Observation, looked_wrong: Floats, relevance: float) -> None:
         cues, noise = self._limited(trial.cues), self.noise
@@ -79,6 +82,12 @@ class SeparationTracker:
     def mix(self, belief: Floats, shares: Floats) -> None:
         self.gains, self._gain_covariance, self.noise, self._total = (
             towards_consensus(values, belief, shares)
+            for values in (self.gains, self._gain_covariance, self.noise, self._total)
+        )
+
+    def inherit(self, parents: Ints) -> None:
+        self.gains, self._gain_covariance, self.noise, self._total = (
+            values[parents]
             for values in (self.gains, self._gain_covariance, self.noise, self._total)
         )
 

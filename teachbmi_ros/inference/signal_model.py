@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from teachbmi_ros.common.arrays import Floats
+from teachbmi_ros.common.arrays import Floats, Ints
 from teachbmi_ros.decoding.scorers import TINY, flat
 from teachbmi_ros.inference.cues import DecoderCue, PowerCue, RunningMean
+from teachbmi_ros.inference.groups import Groups
 from teachbmi_ros.inference.matched_filters import LabelledTrials, MatchedFilters
 from teachbmi_ros.inference.posterior import Likelihoods, Posterior, towards_consensus
 from teachbmi_ros.inference.separation import Observation, SeparationTracker
@@ -56,14 +57,15 @@ class SignalModel:
     ) -> None:
         self._times_s, self._bins = times_s, TimeBins(times_s)
         earlier = None if earlier_wave_uv is None else earlier_wave_uv @ self._bins.matrix
-        self._trials = LabelledTrials(n_hypotheses, n_channels, self._bins, earlier)
+        self._groups = Groups(n_hypotheses)
+        self._trials = LabelledTrials(self._groups.count, n_channels, self._bins, earlier)
         self._filters: MatchedFilters | None = None
         self._power_cue = PowerCue(self._bins.envelope)
         self._decoder_cue = DecoderCue() if has_decoder else None
         self._power_level = RunningMean(_POWER_LEVEL_TRIALS)
         self._baseline_count = self._mean_ratio = 0.0
         self._mean_trial = np.zeros((n_channels, len(self._bins.times_s)))
-        self._mean_wrong = np.zeros(n_hypotheses)
+        self._mean_wrong = np.zeros(self._groups.count)
         self._tracker = self._new_tracker(_DECODER)
 
     @property
@@ -73,6 +75,7 @@ class SignalModel:
 
     def observe(self, posterior: Posterior, wrong: Floats, epoch_uv: Floats, ratio: float) -> None:
         """Update `posterior` with a trial, and then learn from it."""
+        groups = self._groups
         trial = epoch_uv @ self._bins.matrix - self._mean_trial
         # A running mean of few trials adds its own noise to what is left.
         shrinkage = math.sqrt(self._baseline_count / (self._baseline_count + 1))
@@ -83,44 +86,56 @@ class SignalModel:
                 shrinkage * trial, shrinkage * (ratio - self._mean_ratio), self._filters
             )
             observation = _scaled(observation, math.sqrt(quality), shrinkage)
-            looked_wrong = posterior.update(wrong, self._tracker.likelihoods(observation))
+            correct, error, unrelated = self._tracker.likelihoods(observation)
+            likelihoods = Likelihoods(correct[groups.of], error[groups.of], unrelated)
+            looked_wrong = posterior.update(wrong, likelihoods)
             relevance = 1 - float(posterior.absent.sum())
-            self._tracker.learn(observation, looked_wrong, relevance)
-        elif self._decoder_cue:
-            posterior.update(wrong, stated(ratio), infers_lapses=False)
+            parents = self._regroup(wrong, posterior.belief)
+            observation = Observation(observation.cues[parents], observation.regressors[:, parents])
+            self._tracker.learn(observation, groups.mean(looked_wrong, posterior.belief), relevance)
+        else:
+            if self._decoder_cue:
+                posterior.update(wrong, stated(ratio), infers_lapses=False)
+            self._regroup(wrong, posterior.belief)
+        belief = posterior.belief
+        labels = groups.mean(wrong, belief) - self._mean_wrong
         if self._baseline_count:
-            labels = shrinkage * (wrong - self._mean_wrong)
             self._trials.add(
-                shrinkage * trial, labels, posterior.belief, relevance=relevance, quality=quality
+                shrinkage * trial,
+                shrinkage * labels,
+                groups.total(belief),
+                relevance=relevance,
+                quality=quality,
             )
         self._baseline_count = min(self._baseline_count + quality * relevance, _BASELINE_TRIALS)
         rate = quality * relevance / self._baseline_count
         self._mean_trial += rate * trial
         self._mean_ratio += rate * (ratio - self._mean_ratio)
-        self._mean_wrong += rate * (wrong - self._mean_wrong)
-        self.mix(posterior.belief, posterior.newly_wanted)
+        self._mean_wrong += rate * labels
+        self._mix(groups.total(belief), groups.mean(posterior.newly_wanted, belief))
 
-    def mix(self, belief: Floats, shares: Floats) -> None:
-        """Give each hypothesis this share of what the likely ones have learned."""
-        self._trials.mix(belief, shares)
-        self._tracker.mix(belief, shares)
-        self._mean_wrong = towards_consensus(self._mean_wrong, belief, shares)
-        self._filters = self._trials.filters(belief, self._mean_trial)
+    def agree(self, belief: Floats) -> None:
+        """Give every hypothesis what the likely ones have learned."""
+        self._mix(self._groups.total(belief), np.ones(self._groups.count))
+        self._groups.join()
 
     def relearn(self, belief: Floats) -> None:
         """The response has changed so much that learning it afresh is quicker than following it."""
         self._trials.forget()
         self._baseline_count = min(self._baseline_count, _BASELINE_TRIALS_AFTER_CHANGE)
         self._tracker = self._new_tracker(_DECODER_AFTER_CHANGE)
-        self._filters = self._trials.filters(belief, self._mean_trial)
+        self._filters = self._trials.filters(self._groups.total(belief), self._mean_trial)
 
     def separation(self, belief: Floats) -> float | None:
         """The d' of all cues together, with the doubt of the prior in it while trials are few."""
         if not self._filters:
             return None
+        belief = self._groups.total(belief)
         means = belief @ (self._expected_separations(self._filters) * self._tracker.gains)
         means = np.maximum(means, 0)
-        return math.sqrt(means @ np.linalg.solve(np.tensordot(belief, self._tracker.noise, 1), means))
+        return math.sqrt(
+            means @ np.linalg.solve(np.tensordot(belief, self._tracker.noise, 1), means)
+        )
 
     def disagreement(self, belief: Floats, wrong: Floats) -> Floats | None:
         """For each row of `wrong`, the spread of the trials that the hypotheses predict.
@@ -133,8 +148,10 @@ class SignalModel:
         means = self._expected_separations(self._filters) * self._tracker.gains
         matches = flat(self._filters.weights) * np.maximum(means[:, :1], 0.1)
         responses = np.hstack([matches, means[:, 1:]])
-        sizes, labels = (responses**2).sum(axis=1), wrong - self._mean_wrong
-        spread = (labels**2 * belief) @ sizes - (((labels * belief) @ responses) ** 2).sum(axis=1)
+        groups = self._groups
+        sizes, labels = (responses**2).sum(axis=1)[groups.of], wrong - self._mean_wrong[groups.of]
+        expected = groups.total(labels * belief) @ responses
+        spread = labels**2 @ (belief * sizes) - (expected**2).sum(axis=1)
         return np.asarray(4 * spread / (belief @ sizes + TINY))
 
     def discriminant(self, belief: Floats) -> Discriminant | None:
@@ -142,13 +159,32 @@ class SignalModel:
         if not (filters := self._filters):
             return None
         separations = self._expected_separations(filters)[:, 0] * self._tracker.gains[:, 0]
-        slopes = belief * np.maximum(separations, 0) / self._tracker.noise[:, 0, 0]
+        slopes = (
+            self._groups.total(belief) * np.maximum(separations, 0) / self._tracker.noise[:, 0, 0]
+        )
         white = np.tensordot(slopes, filters.weights, 1)
         weights = filters.whitening.spatial.T @ white @ filters.whitening.temporal.T
         to_midpoint = slopes @ (separations * (0.5 - self._mean_wrong))
         bias = -(weights * self._mean_trial).sum() - to_midpoint
         wave = [np.interp(self._times_s, self._bins.times_s, row) for row in filters.error_wave]
         return Discriminant(weights @ self._bins.matrix.T, float(bias), np.array(wave))
+
+    def _mix(self, belief: Floats, shares: Floats) -> None:
+        """Give each group this share of what the likely ones have learned."""
+        self._trials.mix(belief, shares)
+        self._tracker.mix(belief, shares)
+        self._mean_wrong = towards_consensus(self._mean_wrong, belief, shares)
+        self._filters = self._trials.filters(belief, self._mean_trial)
+
+    def _regroup(self, wrong: Floats, belief: Floats) -> Ints:
+        """Returns the group from which each new one has its model."""
+        if not self._groups.are_shared:
+            return self._groups.of
+        parents = self._groups.split(wrong, belief, self._trials.labels)
+        self._trials.inherit(parents)
+        self._tracker.inherit(parents)
+        self._mean_wrong = self._mean_wrong[parents]
+        return parents
 
     def _new_tracker(self, decoder_prior: tuple[float, float]) -> SeparationTracker:
         priors, correlations = [_MATCH, _POWER], np.eye(2)
@@ -159,7 +195,7 @@ class SignalModel:
         return SeparationTracker(len(self._mean_wrong), gains, spreads, correlations)
 
     def _quality(self, trial: Floats, filters: MatchedFilters) -> float:
-        """A new trial seems stronger than those that made the whitening, hence a level of its own."""
+        """A new trial seems stronger than those that made the whitening, hence its own level."""
         level = self._power_level
         excess = math.log((filters.whitening(trial) ** 2).mean() + TINY) - level.value
         # Clipped, so that a few artefacts do not pass for the usual.

@@ -4,11 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from teachbmi_ros.decoding.assessment import Assessment
 from teachbmi_ros.common.errors import InputError
-from teachbmi_ros.teaching import repertoire
+from teachbmi_ros.decoding.assessment import Assessment
 from teachbmi_ros.paradigms.steps.policies.signal_follower import SignalFollower
-from teachbmi_ros.paradigms.steps.policies.signals.features import usable_epoch
+from teachbmi_ros.teaching import repertoire
 from teachbmi_ros.teaching.policy import saved_policy_file
 from teachbmi_ros.teaching.settings import PolicySettings
 from teachbmi_ros.teaching.tasks import Task
@@ -59,7 +58,7 @@ class Bayes(SignalFollower):
 
     def observe(self, state: int, action: int, assessment: Assessment) -> None:
         if assessment.valid:
-            self._learn(state, action, assessment.log_likelihood_ratio, usable_epoch(assessment))
+            self._learn(state, action, assessment)
             self._announce_choice()
 
     def _announce_choice(self) -> None:

@@ -8,9 +8,9 @@ import numpy as np
 
 from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.common.errors import InputError, suggest
-from teachbmi_ros.decoding.assessment import Assessment
+from teachbmi_ros.decoding.assessment import Assessment, usable_epoch
 from teachbmi_ros.paradigms.steps.policies.goal_seeker import GoalSeeker
-from teachbmi_ros.paradigms.steps.policies.signals.features import Features, usable_epoch
+from teachbmi_ros.paradigms.steps.policies.signals.features import Features
 from teachbmi_ros.paradigms.steps.policies.signals.labelled_gaussians import LabelledGaussians
 from teachbmi_ros.paradigms.steps.policies.symmetry import symmetry_notice
 from teachbmi_ros.teaching.settings import Planner

@@ -1,17 +1,16 @@
 """Control without calibration: the goal and the person's ErrP are inferred together."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
 from teachbmi_ros.common.arrays import Floats
-from teachbmi_ros.decoding.assessment import Assessment
+from teachbmi_ros.decoding.assessment import Assessment, usable_epoch
 from teachbmi_ros.decoding.model import Decoder, linear_decoder
 from teachbmi_ros.eeg.channels import standard_name
 from teachbmi_ros.eeg.epochs import Epoch, EpochLayout
 from teachbmi_ros.paradigms.steps.policies.signal_follower import SignalFollower
-from teachbmi_ros.paradigms.steps.policies.signals.features import check_window, usable_epoch
+from teachbmi_ros.paradigms.steps.policies.signals.features import check_window
 from teachbmi_ros.paradigms.steps.policies.symmetry import symmetry_notice
 from teachbmi_ros.teaching.policy import WARM_START_FILE
 from teachbmi_ros.teaching.settings import PolicySettings
@@ -71,19 +70,14 @@ class SelfCalibrating(SignalFollower):
         return self._best_allowed(state, merits)
 
     def interpret(self, assessment: Assessment) -> Assessment:
-        if (epoch := usable_epoch(assessment)) is None:
-            return Assessment(reason=assessment.reason or "no usable EEG")
-        ratio = 0.0
-        if epoch.layout == self._layout and (learned := self._inference.discriminant()):
-            ratio = float((learned.weights * epoch.data_uv).sum() + learned.bias)
-        return replace(assessment, log_likelihood_ratio=ratio)
+        return self._inference.read(assessment)
 
     def observe(self, state: int, action: int, assessment: Assessment) -> None:
         if (epoch := usable_epoch(assessment)) is None:
             return
-        if epoch.layout != self._layout:
+        if epoch.layout != self._inference.layout:
             check_window(epoch.layout, _ERRP_WINDOW_S)
-        self._learn(state, action, 0.0, epoch)
+        self._learn(state, action, assessment)
         self._trials += 1
         if not self.task.declares_goal:
             self._knows_signal |= self._belief.max() >= _SETTLED_WITHOUT_DECLARING
@@ -95,16 +89,16 @@ class SelfCalibrating(SignalFollower):
 
     def decoder(self) -> Decoder | None:
         """What it has learned as an ordinary decoder; None until it is sure of the signal."""
-        learned = self._inference.discriminant()
-        if not (learned and self._layout and self._knows_signal):
+        learned, layout = self._inference.discriminant(), self._inference.layout
+        if not (learned and layout and self._knows_signal):
             return None
         return linear_decoder(
             learned.weights,
             learned.bias,
-            self._layout,
+            layout,
             name="self-calibrating",
             preprocessing=self.preprocessing,
-            error_wave=Epoch(learned.error_wave_uv, self._layout),
+            error_wave=Epoch(learned.error_wave_uv, layout),
         )
 
     def export(self) -> dict[str, bytes]:

@@ -5,14 +5,13 @@ from typing import ClassVar
 import numpy as np
 
 from teachbmi_ros.common.arrays import Floats
-from teachbmi_ros.eeg.epochs import Epoch, EpochLayout
-from teachbmi_ros.inference.joint import JointInference
+from teachbmi_ros.decoding.assessment import Assessment
+from teachbmi_ros.eeg.epochs import EpochLayout
+from teachbmi_ros.inference.listener import Listener
 from teachbmi_ros.inference.outlook import Outlook
 from teachbmi_ros.paradigms.steps.policies.goal_seeker import GoalSeeker
 from teachbmi_ros.paradigms.steps.policies.planning import next_goal_prior, outlook_for, progress
 from teachbmi_ros.teaching.tasks import NOT_ALLOWED, Task
-
-_SURE = 0.95
 
 
 class SignalFollower(GoalSeeker):
@@ -26,15 +25,17 @@ class SignalFollower(GoalSeeker):
         super().__init__(task, confidence=confidence, seed=seed)
         self._prior = self._belief = self._belief if prior is None else prior
         # Where nothing is declared, a taught device makes no errors that could show attention.
-        self._inference = JointInference(self._prior, attention_varies=task.declares_goal)
-        self._layout: EpochLayout | None = None
-        self._reported_silence = False
+        self._inference = Listener(
+            self._prior, self.confidence, attention_varies=task.declares_goal
+        )
 
     def act(self, state: int) -> int:
         erring = self._inference.attention_test(self._looks_wrong(state))
         if erring is not None and self._belief.max() < self.confidence:
             # A tap comes first, since it undoes no progress.
-            return self._best_allowed(state, erring + 0.1 * progress(self.task, state, self._belief))
+            return self._best_allowed(
+                state, erring + 0.1 * progress(self.task, state, self._belief)
+            )
         return self._best_allowed(state, self._merits(state, progress_weight=1.0))
 
     def outlook(self) -> Outlook | None:
@@ -42,21 +43,16 @@ class SignalFollower(GoalSeeker):
             return None
         return outlook_for(self.task, separation, self.confidence, self._prior)
 
-    def _learn(self, state: int, action: int, ratio: float, epoch: Epoch | None) -> None:
-        if epoch and epoch.layout != self._layout:
-            self._layout = epoch.layout
-            self._inference.follow_signal(
-                len(epoch.layout.channels),
-                epoch.layout.times_s,
-                has_decoder=self.needs_decoder,
-                earlier_wave_uv=self._earlier_wave(epoch.layout),
-            )
-        epoch_uv = epoch.data_uv if epoch else None
-        self._inference.observe(self._looks_wrong(state)[action], ratio, epoch_uv)
+    def _learn(self, state: int, action: int, assessment: Assessment) -> None:
+        notices = self._inference.hear(
+            self._looks_wrong(state)[action],
+            assessment,
+            has_decoder=self.needs_decoder,
+            earlier_wave=self._earlier_wave,
+        )
         self._belief = self._inference.belief
-        for change in self._inference.take_changes():
-            self.notify(f"The EEG has changed abruptly: {change}. Check the electrodes.")
-        self._report_attention()
+        for notice in notices:
+            self.notify(notice)
 
     def _earlier_wave(self, layout: EpochLayout) -> Floats | None:
         """The person's error minus correct wave in this layout, if it is known beforehand."""
@@ -74,15 +70,3 @@ class SignalFollower(GoalSeeker):
     def _start_reach(self, declared: int) -> None:
         self._belief = next_goal_prior(self._prior, declared)
         self._inference.restart(self._belief)
-
-    def _report_attention(self) -> None:
-        responding = self._inference.p_responding
-        if responding < 1 - _SURE and not self._reported_silence:
-            self._reported_silence = True
-            self.notify(
-                "Wrong actions no longer stand out in the EEG, so no goal is declared. Check that "
-                "the person watches the device, and check the electrodes."
-            )
-        elif responding > _SURE and self._reported_silence:
-            self._reported_silence = False
-            self.notify("Wrong actions stand out in the EEG again.")

@@ -8,10 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from teachbmi_ros.common.arrays import Floats, Ints
-from teachbmi_ros.decoding.assessment import Assessment
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.channels import standard_name
 from teachbmi_ros.eeg.epochs import Epoch, EpochLayout
-from teachbmi_ros.common.errors import InputError
 
 _ROWS = {"N": 5, "Fp": 4, "AF": 3, "F": 2, "FC": 1, "FT": 1, "C": 0, "T": 0}
 _ROWS |= {"CP": -1, "TP": -1, "P": -2, "PO": -3, "O": -4, "I": -5}
@@ -30,14 +29,6 @@ def steps_from_errp(channels: Sequence[str]) -> Floats:
             column = 0 if parts[2] == "z" else math.ceil(int(parts[2]) / 2)
             distances[index] = math.hypot(column, _ROWS[parts[1]] - _ERRP_ROW)
     return distances
-
-
-def usable_epoch(assessment: Assessment) -> Epoch | None:
-    """The epoch, unless it is invalid, absent, flat or not finite."""
-    epoch = assessment.epoch if assessment.valid else None
-    if epoch is None or not np.isfinite(epoch.data_uv).all() or not np.ptp(epoch.data_uv):
-        return None
-    return epoch
 
 
 def check_window(layout: EpochLayout, window_s: tuple[float, float]) -> Ints:
