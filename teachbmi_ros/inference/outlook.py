@@ -49,9 +49,9 @@ def expected_trials(separation: float, n_hypotheses: int, confidence: float) -> 
     return math.log(n_hypotheses) / capacity - math.log(1 - confidence) / divergence
 
 
-def separation_of(auc: float) -> float:
-    """The d' of two normal classes whose scores have this area under the ROC curve."""
-    return math.sqrt(2) * NormalDist().inv_cdf(min(max(auc, 0.5), 0.9999))
+def separation_of(balanced_accuracy: float) -> float:
+    """The d' of two normal classes that are told apart so well."""
+    return 2 * NormalDist().inv_cdf(min(max(balanced_accuracy, 0.5), 0.999))
 
 
 def _rounded(actions: float) -> int:

@@ -98,6 +98,7 @@ class Posterior:
 
     def restart(self, prior: Floats) -> None:
         """The person wants something new. What is known of their attention stays."""
+        self.prior = prior
         self._table = np.outer(self._table.sum(axis=1), prior)
 
     def doubt_signal(self, p_lost: float) -> None:

@@ -167,8 +167,15 @@ class Policy(ABC):
         """Shape (n_states, n_actions): how good each action seems, if the policy knows."""
         return None
 
-    def outlook(self) -> Outlook | None:
-        """What the person's signal can do in this task, once the policy can tell."""
+    def outlook(self, accuracy: float | None = None) -> Outlook | None:
+        """What the person's signal can do in this task, once the policy can tell.
+
+        Args:
+            accuracy: A calibration's balanced accuracy, to judge by in place of control.
+
+        Returns:
+            None, or what `Intent.outlook` describes.
+        """
         return None
 
     def notify(self, notice: str) -> None:

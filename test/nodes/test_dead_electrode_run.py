@@ -98,8 +98,9 @@ def run(tmp_path_factory):
 
         go_on(2)
         cable.stuck_uv = {"C3": 0.0, "FCz": RAIL_UV}
-        seen.banner = shown("without FCz")
+        seen.banner = shown("without FCz").partition(" Expect")[0]
         seen.without_fcz = go_on(30)
+        seen.outlook = re.search(r"Expect about \d+ actions a goal", shown("Expect"))[0]
         watcher.wait_for(lambda: "FCz" in nodes["eeg_acquisition"].stderr)
         cable.stuck_uv = cable.stuck_uv | dict.fromkeys(CHANNELS[8:], 0.0)
         shown("Too many")
@@ -121,6 +122,10 @@ def test_the_terminal_and_the_console_name_the_electrodes(run):
     assert run.banner in run.terminal
     assert re.search(r"Using .*FCz.* again", run.terminal)
     assert "Traceback" not in run.terminal
+
+
+def test_the_terminal_and_the_console_say_what_the_signal_can_do(run):
+    assert run.outlook in run.terminal
 
 
 def test_teaching_goes_on_without_them(run):

@@ -66,9 +66,12 @@ def banner(state: RunState) -> tuple[str, str]:
     if status and status.message:
         return "warn", _with_buttons(status.message)
     passing = filter(None, [_electrode_notice(state), state.notice])
-    if notices := [*(state.rig.notices if state.rig else ()), *passing]:
-        return "warn", " ".join(notices)
-    return "", ""
+    notices = [*(state.rig.notices if state.rig else ()), *passing]
+    outlooks = [health for health in state.nodes.values() if "actions_per_goal" in health.values]
+    text = " ".join([*notices, *(health.message for health in outlooks)])
+    if notices or any(health.level == "warn" for health in outlooks):
+        return "warn", text
+    return ("ok", text) if text else ("", "")
 
 
 def _electrode_notice(state: RunState) -> str:

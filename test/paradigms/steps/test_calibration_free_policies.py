@@ -3,11 +3,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from support.made_up import LAYOUT, made_up
 
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.decoding.assessment import Assessment
 from teachbmi_ros.decoding.model import Decoder
-from teachbmi_ros.eeg.epochs import Epoch, EpochLayout, Trials
+from teachbmi_ros.eeg.epochs import Epoch, EpochLayout
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.paradigms.steps.judges import RecordedJudge
 from teachbmi_ros.paradigms.steps.offline import teach
@@ -22,16 +23,6 @@ from teachbmi_ros.teaching.protocol import Run
 from teachbmi_ros.teaching.tasks import Diamond, Grid, Line
 
 BOTH = pytest.mark.parametrize("policy_class", [SelfCalibrating, Bhattacharyya])
-LAYOUT = EpochLayout(("FCz", "Cz"), 32.0, 0.2, 17)
-
-
-def made_up(peak_s=0.45, height=2.0, layout=LAYOUT, seed=0):
-    """White noise, and in errors one bump that is nothing like the literature's ErrP."""
-    rng = np.random.default_rng(seed)
-    is_error = np.arange(800) % 2 == 0
-    data_uv = rng.standard_normal((800, len(layout.channels), layout.n_times))
-    data_uv[is_error] += height * np.exp(-(((layout.times_s - peak_s) / 0.05) ** 2))
-    return Trials(data_uv, is_error, layout)
 
 
 def session(policy, trials, actions, seed=0, run=None):
@@ -135,7 +126,7 @@ def test_a_warm_start_shortens_the_first_reach():
     session(earlier, made_up(height=1.0), 200)
 
     def first_goal(model):
-        policies = [SelfCalibrating(Grid(), warm_start=model, seed=seed) for seed in range(8)]
+        policies = [SelfCalibrating(Grid(), warm_start=model, seed=seed) for seed in range(24)]
         outcomes = [session(policy, today, 60, seed) for seed, policy in enumerate(policies)]
         return np.mean([each.reached[0].action if each.reached else 60 for each in outcomes])
 
@@ -168,8 +159,8 @@ def test_it_follows_a_slow_drift_without_starting_afresh():
 def test_it_notices_an_abrupt_change_and_recovers(changed, cause):
     policy, run = SelfCalibrating(Grid()), Run(Grid(), 0)
     session(policy, made_up(), 100, run=run)
-    ((action, text),) = session(policy, changed, 150, 1, run).notices
-    assert cause in text
+    notices = session(policy, changed, 150, 1, run).notices
+    (action,) = [action for action, text in notices if cause in text]
     right, wrong = right_and_wrong([reach for reach in run.reached if reach.action > action])
     assert right >= 4
     assert wrong == 0

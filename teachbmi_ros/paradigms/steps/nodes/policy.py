@@ -11,6 +11,7 @@ from teachbmi_ros.ros import topics
 from teachbmi_ros.ros.completed_steps import CompletedSteps
 from teachbmi_ros.ros.messages import attachment_message, decision_message
 from teachbmi_ros.ros.node import OK, GraphNode, run_node
+from teachbmi_ros.ros.outlook_reporter import OutlookReporter
 from teachbmi_ros.teaching.registry import keep_learned, policy_files
 from teachbmi_ros.teaching.task_files import load_task
 
@@ -30,6 +31,8 @@ class PolicyNode(GraphNode):
         self._attachments = topics.ATTACHMENT.publisher(self)
         for name, content in files.items():
             self._attachments.publish(attachment_message(POLICY_INPUTS + name, content))
+        self._outlook = OutlookReporter(self)
+        topics.MODEL.subscribe(self, self._on_model)
         CompletedSteps(self, self._on_assessment)
         self.create_service(ChooseAction, topics.CHOOSE_SERVICE, self._choose)
         self.offer(topics.FINISH_SERVICE, self._finish_run)
@@ -51,6 +54,11 @@ class PolicyNode(GraphNode):
         response.action = action
         return response
 
+    def _on_model(self, model: msg.Model) -> None:
+        policy = self._learner.policy
+        if model.above_chance and model.trials and policy.outlook() is None:
+            self._outlook.update(policy.outlook(model.balanced_accuracy), at_once=True)
+
     def _on_assessment(self, assessment: msg.Assessment) -> None:
         decision = self._learner.digest(assessment.trial, messages.assessment(assessment))
         if decision:
@@ -61,6 +69,7 @@ class PolicyNode(GraphNode):
             )
             for notice in decision.notices:
                 self.get_logger().warning(notice)
+            self._outlook.update(policy.outlook())
 
     def _finish_run(self) -> None:
         if self._has_unsaved_learning:

@@ -8,7 +8,7 @@ from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.decoding.assessment import Assessment
 from teachbmi_ros.eeg.epochs import EpochLayout
 from teachbmi_ros.inference.listener import Listener
-from teachbmi_ros.inference.outlook import Outlook
+from teachbmi_ros.inference.outlook import Outlook, separation_of
 from teachbmi_ros.paradigms.steps.policies.goal_seeker import GoalSeeker
 from teachbmi_ros.paradigms.steps.policies.planning import next_goal_prior, outlook_for, progress
 from teachbmi_ros.teaching.tasks import NOT_ALLOWED, Task
@@ -38,8 +38,9 @@ class SignalFollower(GoalSeeker):
             )
         return self._best_allowed(state, self._merits(state, progress_weight=1.0))
 
-    def outlook(self) -> Outlook | None:
-        if (separation := self._inference.separation) is None:
+    def outlook(self, accuracy: float | None = None) -> Outlook | None:
+        separation = self._inference.separation if accuracy is None else separation_of(accuracy)
+        if separation is None:
             return None
         return outlook_for(self.task, separation, self.confidence, self._prior)
 
