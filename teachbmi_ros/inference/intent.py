@@ -1,7 +1,6 @@
 """What a person wants, among any set of hypotheses."""
 
 import logging
-from numbers import Integral, Real
 from pathlib import Path
 
 import numpy as np
@@ -60,9 +59,9 @@ class Intent:
         calibrated: bool | None = None,
         seed: int = 0,
     ) -> None:
-        if not isinstance(n_hypotheses, Integral) or n_hypotheses < 2:
+        if not isinstance(n_hypotheses, int | np.integer) or n_hypotheses < 2:
             raise InputError(f"n_hypotheses is {n_hypotheses!r}. Give a whole number, 2 or more.")
-        if not isinstance(confidence, Real) or not 0.5 < confidence < 1:
+        if not isinstance(confidence, float | np.floating) or not 0.5 < confidence < 1:
             raise InputError(f"The confidence is {confidence!r}. Give one between 0.5 and 1.")
         self._count, self._confidence = int(n_hypotheses), float(confidence)
         weights = np.ones(self._count) if prior is None else prior
@@ -212,7 +211,8 @@ class Intent:
         """
         if (separation := self._listener.separation) is None:
             return None
-        return Outlook(separation, np.count_nonzero(self._searches[-1].prior), self._confidence)
+        possible = int(np.count_nonzero(self._searches[-1].prior))
+        return Outlook(separation, possible, self._confidence)
 
     def take_notices(self) -> list[str]:
         """What the operator should learn, such as a change of signal. Each is also logged.

@@ -45,7 +45,7 @@ class LabelledTrials:
     ) -> None:
         self._bins = bins
         self._trials = np.zeros((_KEPT_TRIALS, n_channels, len(bins.times_s)))
-        self._labels = np.zeros((n_hypotheses, _KEPT_TRIALS))
+        self._labels: Floats = np.zeros((n_hypotheses, _KEPT_TRIALS))
         self._relevance = np.zeros(_KEPT_TRIALS)
         """Falls with a trial's age, and is low if the person may have been absent."""
         self._quality = np.zeros(_KEPT_TRIALS)

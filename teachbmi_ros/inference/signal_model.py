@@ -65,7 +65,7 @@ class SignalModel:
         self._power_level = RunningMean(_POWER_LEVEL_TRIALS)
         self._baseline_count = self._mean_ratio = 0.0
         self._mean_trial = np.zeros((n_channels, len(self._bins.times_s)))
-        self._mean_wrong = np.zeros(self._groups.count)
+        self._mean_wrong: Floats = np.zeros(self._groups.count)
         self._tracker = self._new_tracker(_DECODER)
 
     @property
