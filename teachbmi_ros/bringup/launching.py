@@ -13,6 +13,7 @@ from launch.substitutions import TextSubstitution
 from teachbmi_ros.bringup.arguments import CONFIG_KEYS
 from teachbmi_ros.bringup.config import Config, load_config
 from teachbmi_ros.bringup.graph import Graph, plan_graph
+from teachbmi_ros.bringup.inclusion import INHERITED, as_included
 from teachbmi_ros.bringup.supervisor import ending_of
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.common.settings import describe
@@ -31,24 +32,25 @@ def experiment_description(
         default = defaults.get(key, default)
         arguments[name] = f"{description} Unless the config says otherwise: {default or 'unset'}."
 
-    def plan(values: Mapping[str, str]) -> Graph:
+    def plan(values: Mapping[str, Any]) -> Graph:
         overrides = {key: values[name] or None for name, key in keys.items()}
         config = load_config(values["config"] or None, overrides | dict(fixed))
-        return plan_graph(config.changed(dict(defaults) | config.given()))
+        return plan_graph(as_included(config.changed(dict(defaults) | config.given()), values))
 
     return description_of(arguments, plan)
 
 
 def description_of(
     arguments: Mapping[str, str],
-    plan: Callable[[Mapping[str, str]], Graph],
+    plan: Callable[[Mapping[str, Any]], Graph],
     required: Sequence[str] = (),
 ) -> LaunchDescription:
     """Described arguments, empty by default, and the graph that `plan` makes of their values."""
 
     def start(context: LaunchContext) -> list[Action]:
+        given = context.launch_configurations
         try:
-            graph = plan({name: context.launch_configurations[name] for name in arguments})
+            graph = plan({name: given[name] for name in (*arguments, *INHERITED) if name in given})
         except InputError as error:
             print(f"teachbmi: {error}", file=sys.stderr)
             sys.exit(error.exit_status)

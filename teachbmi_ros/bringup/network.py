@@ -9,6 +9,7 @@ import psutil
 from pydantic import Field, field_validator
 
 from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.common.remapping import is_rule
 from teachbmi_ros.common.resources import share_path
 from teachbmi_ros.common.settings import Settings
 
@@ -39,6 +40,9 @@ class NetworkSettings(Settings):
         pattern=r"^/?([A-Za-z][A-Za-z0-9_]*(/[A-Za-z][A-Za-z0-9_]*)*)?$",
         description="ROS namespace of every node, such as lab/rig1.",
     )
+    remaps: tuple[str, ...] = Field(
+        (), description="Topics and services that every node renames, each as from:=to."
+    )
     nodes: tuple[str, ...] = Field(
         (),
         description="The nodes that this host runs, such as robot,policy; all when empty.",
@@ -48,6 +52,16 @@ class NetworkSettings(Settings):
     @classmethod
     def _split(cls, names: object) -> object:
         return names.replace(",", " ").split() if isinstance(names, str) else names
+
+    @field_validator("remaps")
+    @classmethod
+    def _are_rules(cls, rules: tuple[str, ...]) -> tuple[str, ...]:
+        if wrong := [rule for rule in rules if not is_rule(rule)]:
+            raise ValueError(
+                f"{wrong[0]!r} renames no topic or service. Write it like pose:=/lab/pose; "
+                "nodes keep their names, and network.namespace moves them"
+            )
+        return rules
 
 
 def configure_dds(*, open_network: bool = False) -> None:

@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from teachbmi_ros.bringup.config import load_config
 from teachbmi_ros.bringup.graph import Graph
+from teachbmi_ros.bringup.inclusion import as_included
 from teachbmi_ros.plugins.node_spec import NodeSpec
 from teachbmi_ros.recording.session import read_session
 
@@ -18,7 +20,7 @@ REPLAY_ARGUMENTS = {
 }
 
 
-def plan_replay(values: Mapping[str, str]) -> Graph:
+def plan_replay(values: Mapping[str, Any]) -> Graph:
     bag = Path(values["bag"]).expanduser()
     read_session(bag)
     overrides = {
@@ -28,7 +30,7 @@ def plan_replay(values: Mapping[str, str]) -> Graph:
         "network.namespace": values.get("namespace") or "replay",
         "console.enabled": values.get("console") or None,
     }
-    config = load_config(None, overrides)
+    config = as_included(load_config(None, overrides), values)
     watched = config.console.enabled
     parameters = {"bag": str(bag), "retrains": bool(values.get("decoder")), "watched": watched}
     console = [NodeSpec("console", parameters={"live": False})] if watched else []

@@ -8,6 +8,7 @@ from typing import Any
 
 from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.common.errors import InputError, NoEeg
+from teachbmi_ros.common.remapping import topic_renames
 from teachbmi_ros.common.settings import SettingsT, parse_settings
 from teachbmi_ros.common.yamlfiles import parse_yaml
 from teachbmi_ros.decoding.assessment import Assessment
@@ -216,9 +217,15 @@ class Session:
         return self.reader.messages(lambda raw: raw.message_type == message_type)
 
     def relative(self, topic: str) -> str:
-        """A recorded topic's name without the run's namespace."""
+        """A recorded topic's name without the run's namespace and remappings."""
         namespace = self.config["network"]["namespace"].strip("/")
-        return topic.removeprefix(f"/{namespace}/").lstrip("/")
+        return self._old_names.get(topic, topic).removeprefix(f"/{namespace}/").lstrip("/")
+
+    @cached_property
+    def _old_names(self) -> dict[str, str]:
+        network = self.config["network"]
+        renames = topic_renames(network.get("remaps", ()), network["namespace"], "recorder")
+        return {new: old for old, new in renames.items()}
 
     def messages_on(self, topic: str) -> Iterator[Any]:
         """Every message of a topic, by its relative name."""
