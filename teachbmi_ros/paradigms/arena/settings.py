@@ -23,6 +23,9 @@ class ArenaSettings(Settings):
         "Or goals anywhere, each as 'name: x y' in metres from the middle.",
     )
     speed_m_s: float = Field(0.12, ge=0.06, le=2, description="Speed of driving.")
+    stamped_cmd_vel: bool = Field(
+        False, description="Whether cmd_vel is a TwistStamped, for every node, and not a Twist."
+    )
     protocol: Literal["goals", "turns"] = Field(
         "goals",
         description="After calibration, steer to goals, or score the detector on scripted turns.",

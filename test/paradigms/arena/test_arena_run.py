@@ -8,9 +8,9 @@ from support.graph import observer, start_run
 from support.released import lost_json_keys
 
 from teachbmi_ros.paradigms.arena.ros.topics import BUTTON
-from teachbmi_ros.recording.messages import pose_of
+from teachbmi_ros.recording.messages import pose_of, seconds
 from teachbmi_ros.recording.session import read_session
-from teachbmi_ros.ros.device_topics import CMD_VEL, POSE
+from teachbmi_ros.ros.device_topics import CMD_VEL, CMD_VEL_STAMPED, POSE
 
 pytestmark = pytest.mark.graph
 
@@ -64,6 +64,19 @@ def test_the_cursor_is_calibrated_by_button_and_scored_on_turns(tmp_path, teachb
     other = teachbmi("replay", tmp_path / "bag", "--decoder", "theta-time-svm", "--json").json
     assert not other["identical"]
     assert other["detector"] != run.json["detector"]
+
+
+@pytest.mark.parametrize("robot", ["cursor", "epuck"])
+def test_a_robot_is_driven_by_stamped_commands(tmp_path, robot):
+    flags = ("--robot", robot, "--task", "arena", "--speed", 4)
+    with start_run(tmp_path, *flags, arena__stamped_cmd_vel=True, **SMALL), observer() as watching:
+        commands, poses = watching.listen(CMD_VEL_STAMPED), watching.listen(POSE)
+        watching.wait_for(lambda: commands and poses)
+        start = pose_of(poses[-1].pose)
+        watching.wait_for(lambda: pose_of(poses[-1].pose).distance_m(start) > 0.05)
+    first = commands[0].header
+    assert first.frame_id == "base_link"
+    assert seconds(poses[0].header.stamp) < seconds(first.stamp) < seconds(poses[-1].header.stamp)
 
 
 def test_each_enter_in_a_terminal_is_one_press():

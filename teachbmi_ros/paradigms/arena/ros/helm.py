@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from contextlib import closing
 
-from geometry_msgs.msg import Twist
+from geometry_msgs.msg import Twist, TwistStamped
 
 from teachbmi_ros.paradigms.arena.detection.frames import HOP_S
 from teachbmi_ros.paradigms.arena.pilot import STOP, Blocked, Command, Manoeuvre, Pilot
 from teachbmi_ros.paradigms.arena.ros.topics import follow_poses
-from teachbmi_ros.ros.device_topics import CMD_VEL
+from teachbmi_ros.ros.device_topics import BODY_FRAME, CMD_VEL, CMD_VEL_STAMPED
 from teachbmi_ros.ros.node import GraphNode
 
 _SHORTEST_TICK_S = 0.01
@@ -21,7 +21,8 @@ class Helm:
         self._node = node
         self.trail = follow_poses(node)
         self.pilot = Pilot(self.trail, node.config.arena.speed_m_s, node.clock.speed)
-        self._commands = CMD_VEL.publisher(node)
+        self._stamped = node.config.arena.stamped_cmd_vel
+        self._commands = (CMD_VEL_STAMPED if self._stamped else CMD_VEL).publisher(node)
         self._last = STOP
 
     @property
@@ -60,5 +61,10 @@ class Helm:
         if command != STOP or self._last != STOP:
             twist = Twist()
             twist.linear.x, twist.angular.z = map(float, command)
-            self._commands.publish(twist)
+            if self._stamped:
+                header = self._node.header()
+                header.frame_id = BODY_FRAME
+                self._commands.publish(TwistStamped(header=header, twist=twist))
+            else:
+                self._commands.publish(twist)
         self._last = command

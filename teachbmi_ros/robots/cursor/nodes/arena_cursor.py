@@ -5,7 +5,7 @@ import math
 from geometry_msgs.msg import Twist
 
 from teachbmi_ros.common.planar import Pose, arc
-from teachbmi_ros.ros.device_topics import CMD_VEL, LATEST_ONLY, POSE, pose_message
+from teachbmi_ros.ros.device_topics import POSE, follow_cmd_vel, pose_message
 from teachbmi_ros.ros.node import OK, GraphNode, run_node
 from teachbmi_ros.safety.interlock import Watchdog
 
@@ -18,7 +18,7 @@ _LONGEST_FRAME_S = 1 / 60
 
 
 class ArenaCursor(GraphNode):
-    config_keys = ("arena.size_m",)
+    config_keys = ("arena.size_m", "arena.stamped_cmd_vel")
     hardware_id = "simulated"
 
     def __init__(self) -> None:
@@ -26,7 +26,7 @@ class ArenaCursor(GraphNode):
         self._pose, self._time_s, self._command = Pose(), self.clock.now_s(), _AT_REST
         self._commanded = Watchdog(_STALE_S)
         self._poses = POSE.publisher(self)
-        self.create_subscription(Twist, CMD_VEL.name, self._on_command, LATEST_ONLY)
+        follow_cmd_vel(self, self._on_command, stamped=self.config.arena.stamped_cmd_vel)
         self.every(min(_POSE_PERIOD_S / self.clock.speed, _LONGEST_FRAME_S), self._show)
         self.report(OK, "ready")
 

@@ -33,7 +33,7 @@ _STILL = Drive(Velocity())
 
 
 class EpuckDriver(DriverNode):
-    config_keys = ("hardware", "task", "epuck", "arena.size_m")
+    config_keys = ("hardware", "task", "epuck", "arena.size_m", "arena.stamped_cmd_vel")
     _battery: Battery | None = None
 
     def __init__(self) -> None:
@@ -64,9 +64,8 @@ class EpuckDriver(DriverNode):
         self.create_subscription(
             PoseStamped, device_topics.POSE.name, self._on_pose, device_topics.LATEST_ONLY
         )
-        self.create_subscription(
-            Twist, device_topics.CMD_VEL.name, self._on_command, device_topics.LATEST_ONLY
-        )
+        stamped = self.config.arena.stamped_cmd_vel
+        device_topics.follow_cmd_vel(self, self._on_command, stamped=stamped)
         self.every(_SUPERVISION_PERIOD_S, self._tick)
         self.serve(self._task, settings.timeout_s)
         wake = self.create_guard_condition(self._tick)

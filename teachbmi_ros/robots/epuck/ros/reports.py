@@ -29,7 +29,7 @@ class EpuckReports:
         self._last_proximity = Watchdog(_PROXIMITY_PERIOD_S)
         self._last_battery = Watchdog(_BATTERY_PERIOD_S)
         # Kept, because building one costs more than publishing it.
-        self._odometry = Odometry(child_frame_id=topics.BODY_FRAME)
+        self._odometry = Odometry(child_frame_id=device_topics.BODY_FRAME)
         self._odometry.header.frame_id = topics.ODOM_FRAME
 
     def publish(

@@ -17,7 +17,7 @@ FRAMES = Topic("camera/frames/compressed", CompressedImage, depth=1, latched=Fal
 CAMERA_INFO = Topic("camera/frames/camera_info", CameraInfo, depth=1)
 TRUE_POSE = Topic("sim/true_pose", geometry.PoseStamped, depth=1, latched=False)
 
-ODOM_FRAME, BODY_FRAME, CAMERA_FRAME = "odom", "base_link", "camera"
+ODOM_FRAME, CAMERA_FRAME = "odom", "camera"
 
 
 def jpeg_message(time_s: float, jpeg: bytes) -> CompressedImage:
