@@ -1,5 +1,6 @@
 """From a stream and its onsets to assessments: the same class live and in replay."""
 
+import time
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -16,6 +17,12 @@ from teachbmi_ros.eeg.stream import StreamInfo
 NO_EEG = "no EEG arrived in time"
 KEPT_EPOCHS = 1000
 """How many of the latest epochs a decoder can adapt to, live and in replay alike."""
+_EEG_PATIENCE_S = 5.0
+
+
+def eeg_deadline(duration_s: float, speed: float) -> float:
+    """The `time.monotonic` by which the next `duration_s` of a live stream must have come."""
+    return time.monotonic() + duration_s / speed + _EEG_PATIENCE_S
 
 
 def preprocessing_for(decoder: Decoder, local: Preprocessing) -> Preprocessing:

@@ -1,0 +1,1 @@
+"""EEG and onsets in, assessments out."""
