@@ -12,9 +12,8 @@ from teachbmi_ros.eeg.epochs import Trials
 from teachbmi_ros.eeg.files.trials import load_trials
 from teachbmi_ros.sim.settings import SubjectSettings
 from teachbmi_ros.sim.subjects.synthetic import synthetic_trials
-from teachbmi_ros.teaching.calibration import Calibration
+from teachbmi_ros.teaching.calibration import StoppingRule
 from teachbmi_ros.teaching.experiment_settings import CalibrationSettings
-from teachbmi_ros.teaching.task_files import load_task
 
 
 def adaptation_aucs(trials: Trials, delay_s: float, seed: int) -> list[float]:
@@ -30,15 +29,13 @@ def adaptation_aucs(trials: Trials, delay_s: float, seed: int) -> list[float]:
 
 def calibration_trials(subject: SubjectSettings, earlier: Trials | None, seed: int) -> int:
     """By the live stopping rule, counting valid trials."""
-    script = Calibration(load_task("diamond"), CalibrationSettings(), seed)
-    new = synthetic_trials(subject, script.total, seed=seed)
-    while script.done < script.total:
-        script.advance(script.next_action())
-        if script.estimate_is_due:
-            seen = train_decoder("auto", new.subset(slice(script.done)), earlier=earlier).estimate
-            if seen.above_chance and script.suffices(seen.balanced_accuracy, seen.accuracy_low):
-                break
-    return script.done
+    rule = StoppingRule(CalibrationSettings())
+    new = synthetic_trials(subject, rule.settings.most_trials, seed=seed)
+    for done in filter(rule.estimate_is_due, range(1, rule.settings.most_trials + 1)):
+        seen = train_decoder("auto", new.subset(slice(done)), earlier=earlier).estimate
+        if seen.above_chance and rule.suffices(done, seen.balanced_accuracy, seen.accuracy_low):
+            break
+    return done
 
 
 def accuracy_after_50(subject: SubjectSettings, earlier: Trials | None, seed: int) -> float:

@@ -1,14 +1,15 @@
 """What every kind of experiment shares: waiting for the graph, the operator's controls, the
-heartbeat, and the files that make a bag whole."""
+heartbeat, calibration, and the files that make a bag whole."""
 
 import math
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.client import Client
-from teachbmi_msgs.msg import Cue, Status
+from teachbmi_msgs.msg import Cue, Labels, Model, Status
 from teachbmi_msgs.srv import ReadClock
 
 from teachbmi_ros.bringup.config import Config
@@ -21,10 +22,12 @@ from teachbmi_ros.ros.messages import attachment_message
 from teachbmi_ros.ros.node import OK, WARN, GraphNode, Interrupted
 from teachbmi_ros.ros.roll_call import RollCall
 from teachbmi_ros.safety.health import HealthBoard
+from teachbmi_ros.teaching.calibration import StoppingRule
 
 _HEARTBEAT_PERIOD_S = 0.1
 _START_UP_S = 180.0
 _ANSWER_S = 60.0
+_TRAINING_S = 600.0
 # Brief holds, such as the nodes' start, are not worth a line of output.
 _WORTH_TELLING_S = 8.0
 _FAREWELLS, _FAREWELL_PERIOD_S = 10, 0.2
@@ -50,6 +53,10 @@ class Conductor(GraphNode):
         self._skipping = False
         self._statuses = topics.STATUS.publisher(self)
         self._cues = topics.CUE.publisher(self)
+        self._outcomes = topics.OUTCOME.publisher(self)
+        self._labels, self._request = topics.LABELS.publisher(self), 0
+        self._answers: dict[topics.Topic, Any] = {}
+        self.follow(topics.MODEL)
         self._attachments = topics.ATTACHMENT.publisher(self)
         for name, content in session_files(self.config, notices).items():
             self._attachments.publish(attachment_message(name, content))
@@ -83,6 +90,7 @@ class Conductor(GraphNode):
             self._publish_status()
 
     def close(self) -> None:
+        self.deliver(self._outcomes)
         # A node that misses the last status takes the end for a lost network, and DDS may wait
         # 3 s before it sends a lost message again.
         for _ in range(_FAREWELLS):
@@ -90,6 +98,67 @@ class Conductor(GraphNode):
                 return
             self._publish_status()
         self.deliver(self._statuses, within_s=_FAREWELL_PERIOD_S)
+
+    def follow(self, *followed: topics.Topic) -> None:
+        """Keep each topic's latest message in `_answers`; an empty one until the first comes."""
+        for topic in followed:
+            self._answers[topic] = topic.message_type()
+            topic.subscribe(self, partial(self._answers.__setitem__, topic))
+
+    def teach(self, labels: dict[int, bool], *, adapt: bool = False) -> Model:
+        """Send the decoder these trials' labels, and wait for the model that it makes of them."""
+        self._request += 1
+        message = Labels(request=self._request, adapt=adapt)
+        message.trials, message.is_error = list(labels), list(labels.values())
+        self._labels.publish(message)
+        answers = self._answers
+        self.expect(lambda: answers[topics.MODEL].request == self._request, "model", _TRAINING_S)
+        return answers[topics.MODEL]
+
+    def calibrate(
+        self,
+        rule: StoppingRule,
+        perform: Callable[[], dict[int, bool] | None],
+        duty: str = "watching",
+    ) -> Model:
+        """Run blocks of trials until the rule is met, the operator skips, or the last is over.
+
+        `perform` runs one trial. It returns the label, if any, by trial number, or None if the
+        trial does not count. A model at chance raises a `RunFault` that names the person's `duty`.
+        """
+        total, done, note = rule.settings.most_trials, 0, ""
+        self.begin_phase(Status.CALIBRATION, "Calibration", run=0, total=total)
+        labels: dict[int, bool] = {}
+        is_over = False
+        while not is_over:
+            if (label := perform()) is None:
+                continue
+            labels |= label
+            done += 1
+            is_over = self.take_skip() or done == total
+            if is_over or rule.estimate_is_due(done):
+                model = self.teach(labels)
+                note = self.describe(model) if model.trials else ""
+                good = rule.suffices(done, model.balanced_accuracy, model.accuracy_low)
+                is_over |= good and model.above_chance
+            self.count_action(note)
+            if rule.at_block_end(done) and not is_over:
+                self.rest()
+                self.status.run += 1
+        if not model.above_chance:
+            cause = model.problem or (
+                f"The decoder is at chance after {done} trials "
+                f"({model.balanced_accuracy:.0%} balanced accuracy)."
+            )
+            raise RunFault(
+                f"{cause} Control is refused, since it would teach nothing. Check the electrodes "
+                f"and that the person is {duty}, or allow more calibration.max_blocks."
+            )
+        self.progress.say(f"Calibrated after {done} trials: {note}")
+        return model
+
+    def describe(self, model: Model) -> str:
+        return f"accuracy {model.balanced_accuracy:.0%}"
 
     def begin_phase(self, phase: int, title: str, *, run: int, total: int) -> None:
         self.status.phase, self.status.run = phase, run

@@ -11,6 +11,28 @@ _EARLY_STOP_MARGIN = 0.1
 _FEWEST_TRIALS = 50
 
 
+class StoppingRule:
+    """When, after `done` trials, to estimate the accuracy, and which estimate is good enough."""
+
+    def __init__(self, settings: CalibrationSettings) -> None:
+        self.settings = settings
+
+    def at_block_end(self, done: int) -> bool:
+        return done % self.settings.block_trials == 0
+
+    def estimate_is_due(self, done: int) -> bool:
+        every = self.settings.check_every
+        return self.at_block_end(done) or (
+            every > 0 and done >= _FEWEST_TRIALS and done % every == 0
+        )
+
+    def suffices(self, done: int, balanced_accuracy: float, accuracy_low: float) -> bool:
+        """Whether a cross-validated estimate that is above chance ends the calibration."""
+        target = self.settings.target_accuracy
+        sure_enough = self.at_block_end(done) or accuracy_low >= target - _EARLY_STOP_MARGIN
+        return balanced_accuracy >= target and sure_enough
+
+
 class Calibration:
     """The goal changes at every reach, so that no direction of motion goes with an error."""
 
@@ -30,17 +52,6 @@ class Calibration:
     def block(self) -> int:
         return self.done // self._settings.block_trials
 
-    @property
-    def at_block_end(self) -> bool:
-        return self.done % self._settings.block_trials == 0
-
-    @property
-    def estimate_is_due(self) -> bool:
-        every = self._settings.check_every
-        return self.at_block_end or (
-            every > 0 and self.done >= _FEWEST_TRIALS and self.done % every == 0
-        )
-
     def next_action(self) -> int:
         """Where a cell offers no wrong action, the error is made at the next one that does."""
         return self.run.scripted_action(wrong=self._errors_made < self._errors_due[self.done])
@@ -52,12 +63,6 @@ class Calibration:
         if self.run.advance(action, self._task.actions[action] == GOAL_REACHED and not is_error):
             self._reaches += 1
             self.run = self._new_run()
-
-    def suffices(self, balanced_accuracy: float, accuracy_low: float) -> bool:
-        """Whether a cross-validated estimate that is above chance ends the calibration."""
-        target = self._settings.target_accuracy
-        sure_enough = self.at_block_end or accuracy_low >= target - _EARLY_STOP_MARGIN
-        return balanced_accuracy >= target and sure_enough
 
     def _new_run(self) -> Run:
         goals = self._task.practice_goals

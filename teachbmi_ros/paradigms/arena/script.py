@@ -12,7 +12,7 @@ from teachbmi_ros.paradigms.arena.layout import Arena
 from teachbmi_ros.paradigms.arena.pilot import STOP, Command, Manoeuvre, Pilot
 from teachbmi_ros.paradigms.arena.settings import ArenaSettings
 from teachbmi_ros.paradigms.arena.trail import HALF_SPAN_S, advanced
-from teachbmi_ros.teaching.experiment_settings import CalibrationSettings
+from teachbmi_ros.teaching.calibration import StoppingRule
 
 PAPER_ROUNDS = {"error_rate": 0.3, "block_trials": 40, "max_blocks": 6}
 """Values of `CalibrationSettings`."""
@@ -38,9 +38,14 @@ def turns_smoothly(run: int) -> bool:
     return run % 2 == 0
 
 
-def suffices(settings: CalibrationSettings, accuracy: float, accuracy_low: float) -> bool:
-    """Whether a round's estimate ends the calibration. A round has few errors, and may be lucky."""
-    return min(accuracy, accuracy_low + _LUCK_MARGIN) >= settings.target_accuracy
+class RoundsRule(StoppingRule):
+    """Looks only at the end of a round, which has few errors, and so may be lucky."""
+
+    def estimate_is_due(self, done: int) -> bool:
+        return self.at_block_end(done)
+
+    def suffices(self, done: int, balanced_accuracy: float, accuracy_low: float) -> bool:
+        return min(balanced_accuracy, accuracy_low + _LUCK_MARGIN) >= self.settings.target_accuracy
 
 
 def pressed_at(trial: "ScriptedTrial", presses_s: Iterable[float], reaction_s: float) -> float:

@@ -15,11 +15,10 @@ from teachbmi_ros.paradigms.arena.pilot import Blocked
 from teachbmi_ros.paradigms.arena.ros.helm import Helm
 from teachbmi_ros.paradigms.arena.ros.topics import BUTTON
 from teachbmi_ros.paradigms.arena.scoring import draw_goal, went_wrong
-from teachbmi_ros.paradigms.arena.script import Script, pressed_at, suffices, turns_smoothly
+from teachbmi_ros.paradigms.arena.script import RoundsRule, Script, pressed_at, turns_smoothly
 from teachbmi_ros.paradigms.arena.steering import STOP_S, Move
 from teachbmi_ros.recording.messages import seconds
 from teachbmi_ros.ros import topics
-from teachbmi_ros.ros.answers import Answers
 from teachbmi_ros.ros.conductor import Conductor
 from teachbmi_ros.ros.node import run_node
 from teachbmi_ros.teaching.protocol import derive_seed
@@ -41,8 +40,7 @@ class ArenaExperiment(Conductor):
         self._presses_s: deque[float] = deque(maxlen=100)
         self._choices = self.create_client(ChooseAction, topics.CHOOSE_SERVICE)
         self._onsets = topics.ONSET.publisher(self)
-        self._outcomes = topics.OUTCOME.publisher(self)
-        self._answers = Answers(self, topics.ONSET, topics.DECISION)
+        self.follow(topics.ONSET, topics.DECISION)
         if self.config.arena.calibration == "button":
             BUTTON.subscribe(self, self._on_press)
 
@@ -65,41 +63,19 @@ class ArenaExperiment(Conductor):
         # The bag must hold the EEG that follows the last motion.
         self.wait_until(self.clock.now_s() + STOP_S)
 
-    def close(self) -> None:
-        self.deliver(self._outcomes)
-        super().close()
-
     def _calibrate(self) -> None:
-        settings, by_button = self.config.calibration, self.config.arena.calibration == "button"
-        total = settings.most_trials
-        self.begin_phase(msg.Status.CALIBRATION, "Calibration", run=0, total=total)
+        by_button = self.config.arena.calibration == "button"
         if by_button:
             self.progress.say(_BUTTON_HINT)
         script = self._script(derive_seed(self.config.seed, "calibration"))
-        labels: dict[int, bool] = {}
-        model, note = msg.Model(), ""
-        while self.status.done < total:
+
+        def perform() -> dict[int, bool] | None:
             if (outcome := self._scripted(script, smooth=by_button, by_button=by_button)) is None:
-                continue
-            if not outcome.reason:
-                labels[outcome.trial.trial] = outcome.trial.is_error
-            self.count_action(note)
-            skipped = self.take_skip()
-            if skipped or self.status.done % settings.block_trials == 0:
-                model = self._answers.teach(labels)
-                note = f"accuracy {model.balanced_accuracy:.0%}" if model.trials else ""
-                good = suffices(settings, model.balanced_accuracy, model.accuracy_low)
-                if skipped or (good and model.above_chance) or self.status.done == total:
-                    break
-                self.rest()
-                self.status.run += 1
-        if not model.above_chance:
-            cause = model.problem or f"The detector is at chance after {self.status.done} trials."
-            raise RunFault(
-                f"{cause} Control is refused. Check the electrodes and that the person is "
-                f"watching{' and pressing the button' * by_button}, or allow more "
-                "calibration.max_blocks."
-            )
+                return None
+            return {} if outcome.reason else {outcome.trial.trial: outcome.trial.is_error}
+
+        duty = "watching and pressing the button" if by_button else "watching"
+        self.calibrate(RoundsRule(self.config.calibration), perform, duty)
 
     def _show_turns(self, script: Script, *, smooth: bool) -> None:
         while self.status.done < self.status.total and not self.take_skip():
@@ -133,7 +109,7 @@ class ArenaExperiment(Conductor):
         try:
             if not self._helm.perform(script.carry_out(trial), self._reason_to_hold):
                 return None
-            failure = "The robot was not seen to turn." * math.isnan(trial.onset_s)
+            failure = "The robot was not seen to turn." if math.isnan(trial.onset_s) else ""
         except Blocked as cause:
             failure = f"The trial failed: {cause}."
         if self._failed(failure):
@@ -143,7 +119,7 @@ class ArenaExperiment(Conductor):
             onset_s = pressed_at(trial, self._presses_s, self.config.arena.reaction_s)
         record = self._record(trial.start_s, trial.goal, trial.goal)
         record.is_error = trial.is_error
-        outcome = msg.Outcome(trial=record, reason="no button press" * math.isnan(onset_s))
+        outcome = msg.Outcome(trial=record, reason="no button press" if math.isnan(onset_s) else "")
         outcome.header = self.header(trial.onset_s if outcome.reason else onset_s)
         self._onsets.publish(msg.Onset(header=outcome.header, trial=record.trial))
         self._outcomes.publish(outcome)

@@ -26,10 +26,10 @@ from teachbmi_ros.paradigms.arena.scoring import (
     went_wrong,
 )
 from teachbmi_ros.paradigms.arena.script import (
+    RoundsRule,
     Script,
     ScriptedTrial,
     pressed_at,
-    suffices,
     turns_smoothly,
 )
 from teachbmi_ros.paradigms.arena.settings import ArenaSettings
@@ -95,6 +95,7 @@ class ArenaSimulation:
 
     def calibrate(self, recipe: Recipe, settings: CalibrationSettings) -> Detector:
         """Rounds of scripted trials, until the detector is good enough or they are over."""
+        rule = RoundsRule(settings)
         for remaining in reversed(range(settings.max_blocks)):
             marked = self.mark(settings.block_trials, settings.error_rate)
             try:
@@ -104,7 +105,7 @@ class ArenaSimulation:
                     raise
                 continue
             estimate = detector.estimate
-            if suffices(settings, estimate.balanced_accuracy, estimate.accuracy_low):
+            if rule.suffices(len(self._marks), estimate.balanced_accuracy, estimate.accuracy_low):
                 break
         self.sliding.detector = detector
         self.sliding.stop_keeping()

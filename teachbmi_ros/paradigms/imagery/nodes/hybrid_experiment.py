@@ -9,7 +9,6 @@ from teachbmi_ros.paradigms.imagery.commanding import CommandedRun, Practice
 from teachbmi_ros.paradigms.imagery.ros import topics as imagery_topics
 from teachbmi_ros.paradigms.imagery.settings import FEWEST_PRACTICE_TRIALS
 from teachbmi_ros.paradigms.steps.nodes.experiment import Experiment
-from teachbmi_ros.ros import topics
 from teachbmi_ros.ros.node import run_node
 from teachbmi_ros.teaching.calibration import Calibration
 from teachbmi_ros.teaching.protocol import Reach, Run
@@ -22,7 +21,9 @@ _COMMAND_S = 600.0
 class HybridExperiment(Experiment):
     def __init__(self) -> None:
         super().__init__()
-        self._has_model, self._calibrates = not self._calibrates, True
+        self._has_model = not self._calibrates
+        # A saved model spares the ErrP decoder's calibration, but the commands still need practice.
+        self._calibrates = True
         # A declared goal implies which moves neared it, not which ones were commanded.
         self._adapts = False
         self._practice = Practice(self._task, self.config.calibration, self.config.seed)
@@ -30,7 +31,7 @@ class HybridExperiment(Experiment):
         self._imagery_cues = imagery_topics.IMAGERY.publisher(self)
         self._periods = imagery_topics.PERIOD.publisher(self)
         self._holds = self.create_client(Trigger, imagery_topics.HOLD_SERVICE)
-        self._answers.follow(imagery_topics.COMMAND)
+        self.follow(imagery_topics.COMMAND)
 
     def _calibrate(self) -> None:
         """For the ErrP decoder, unless it has a model; then until the commands suffice."""
@@ -40,10 +41,7 @@ class HybridExperiment(Experiment):
         if lacking := practice.lacking(wanted):
             self.begin_phase(msg.Status.CALIBRATION, "Practice", run=practice.block, total=lacking)
         while practice.lacking(wanted):
-            self._get_ready(practice.run)
-            if trial := self._calibration_trial(practice):
-                practice.advance(trial.action)
-                self._score(trial, self._answer(topics.ASSESSMENT, trial))
+            if self._practise(practice):
                 self.status.total = self.status.done + 1 + practice.lacking(wanted)
                 self.count_action("")
             if self.take_skip():

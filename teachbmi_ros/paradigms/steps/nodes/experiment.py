@@ -13,12 +13,11 @@ from teachbmi_ros.decoding.model import Decoder
 from teachbmi_ros.paradigms.steps.labels import implied_errors
 from teachbmi_ros.recording.messages import seconds
 from teachbmi_ros.ros import topics
-from teachbmi_ros.ros.answers import Answers
 from teachbmi_ros.ros.conductor import Conductor
 from teachbmi_ros.ros.node import run_node
 from teachbmi_ros.ros.step_client import StepClient
 from teachbmi_ros.sim.subjects.trial_pool import CLASS_NAMES
-from teachbmi_ros.teaching.calibration import Calibration
+from teachbmi_ros.teaching.calibration import Calibration, StoppingRule
 from teachbmi_ros.teaching.protocol import Reach, Run, derive_seed
 from teachbmi_ros.teaching.task_files import load_task
 
@@ -48,8 +47,7 @@ class Experiment(Conductor):
         if self.config.subject.is_recording and self.config.subject.order == "recorded":
             self._dealer = self.create_client(Trigger, topics.NEXT_TRIAL_SERVICE)
         self._trials = topics.TRIAL.publisher(self)
-        self._outcomes = topics.OUTCOME.publisher(self)
-        self._answers = Answers(self, topics.ONSET, topics.ASSESSMENT, topics.DECISION)
+        self.follow(topics.ONSET, topics.ASSESSMENT, topics.DECISION)
 
     def conduct(self) -> None:
         if self._calibrates:
@@ -67,46 +65,32 @@ class Experiment(Conductor):
 
     def close(self) -> None:
         self._steps.cancel()
-        self.deliver(self._outcomes)
         super().close()
+
+    def teach(self, labels: dict[int, bool], *, adapt: bool = False) -> msg.Model:
+        model = super().teach(labels, adapt=adapt)
+        self._has_model |= not model.problem
+        return model
+
+    def describe(self, model: msg.Model) -> str:
+        shift_s = Decoder.from_bytes(bytes(model.content), "from the decoder").latency_shift_s
+        shift = "" if shift_s is None else f", latency shift {1000 * shift_s:+.0f} ms"
+        return super().describe(model) + shift
 
     def _calibrate(self) -> None:
         self._calibrate_on(Calibration(self._task, self.config.calibration, self.config.seed))
 
     def _calibrate_on(self, script: Calibration) -> None:
-        self.begin_phase(msg.Status.CALIBRATION, "Calibration", run=0, total=script.total)
-        labels: dict[int, bool] = {}
-        model, note = msg.Model(problem="There were no trials."), ""
-        while script.done < script.total:
-            self.status.run = script.block
-            self._get_ready(script.run)
-            trial = self._calibration_trial(script)
-            if trial is None:
-                continue
-            script.advance(trial.action)
-            labels[trial.trial] = trial.is_error
-            self._score(trial, self._answer(topics.ASSESSMENT, trial))
-            skipped = self.take_skip()
-            if script.estimate_is_due or skipped:
-                model = self._answers.teach(labels)
-                self._has_model |= not model.problem
-                note = _describe(model) if model.trials else ""
-            self.count_action(note)
-            good = model.above_chance and script.estimate_is_due
-            if skipped or (good and script.suffices(model.balanced_accuracy, model.accuracy_low)):
-                break
-            if script.at_block_end and script.done < script.total:
-                self.rest()
-        if not model.above_chance:
-            cause = model.problem or (
-                f"The decoder is at chance after {script.done} trials "
-                f"({model.balanced_accuracy:.0%} balanced accuracy)."
-            )
-            raise RunFault(
-                f"{cause} Control is refused, since it would teach nothing. Check the electrodes "
-                "and that the person is watching, or allow more calibration.max_blocks."
-            )
-        self.progress.say(f"Calibrated after {script.done} trials: {note}")
+        self.calibrate(StoppingRule(self.config.calibration), lambda: self._practise(script))
+
+    def _practise(self, script: Calibration) -> dict[int, bool] | None:
+        """The script's next trial, from its cue to its outcome. None if it does not count."""
+        self._get_ready(script.run)
+        if (trial := self._calibration_trial(script)) is None:
+            return None
+        script.advance(trial.action)
+        self._score(trial, self._answer(topics.ASSESSMENT, trial))
+        return {trial.trial: trial.is_error}
 
     def _calibration_trial(self, script: Calibration) -> msg.Trial | None:
         if self._dealer:
@@ -232,13 +216,7 @@ class Experiment(Conductor):
         """Teach the labels that follow from the declared goal, which may not be the true one."""
         implied = implied_errors(self._task, [(t.state, t.action) for t in trials], declared)
         labels = {trial.trial: bool(label) for trial, label in zip(trials, implied, strict=False)}
-        self._adapts = not self._answers.teach(labels, adapt=True).problem
-
-
-def _describe(model: msg.Model) -> str:
-    shift_s = Decoder.from_bytes(bytes(model.content), "from the decoder").latency_shift_s
-    shift = "" if shift_s is None else f", latency shift {1000 * shift_s:+.0f} ms"
-    return f"accuracy {model.balanced_accuracy:.0%}{shift}"
+        self._adapts = not self.teach(labels, adapt=True).problem
 
 
 def main() -> None:
