@@ -15,6 +15,7 @@ PARADIGMS = (
     ("steps", "teachbmi_ros.paradigms.steps.paradigm:Steps"),
     ("arena", "teachbmi_ros.paradigms.arena.paradigm:Arena"),
     ("imagery", "teachbmi_ros.paradigms.imagery.paradigm:Imagery"),
+    ("external", "teachbmi_ros.paradigms.external.paradigm:External"),
 )
 
 # A name has one class for each paradigm in which the method exists.

@@ -22,3 +22,9 @@ CONFIG_KEYS = {
     "namespace": "network.namespace",
     "open_network": "network.open",
 }
+
+_OF_THE_EEG_SIDE = (
+    *("model", "decoder", "subject", "order", "speed", "seed", "out"),
+    *("console", "namespace", "open_network"),
+)
+FEEDBACK_KEYS = {"markers": "feedback.markers"} | {n: CONFIG_KEYS[n] for n in _OF_THE_EEG_SIDE}

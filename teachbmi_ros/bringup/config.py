@@ -22,6 +22,7 @@ from teachbmi_ros.plugins.robot import Robot, available_robots, load_robot
 from teachbmi_ros.recording.settings import RecorderSettings
 from teachbmi_ros.sim.settings import SubjectSettings
 from teachbmi_ros.teaching.experiment_settings import CalibrationSettings, ExperimentSettings
+from teachbmi_ros.teaching.feedback_settings import FeedbackSettings
 from teachbmi_ros.teaching.settings import PolicySettings
 
 # `policy: bayes` is short for `policy: {name: bayes}`, as the flags have it.
@@ -54,6 +55,7 @@ class _SharedSettings(Settings):
     calibration: CalibrationSettings = CalibrationSettings()
     policy: PolicySettings = PolicySettings()
     experiment: ExperimentSettings = ExperimentSettings()
+    feedback: FeedbackSettings = FeedbackSettings()
     subject: SubjectSettings = SubjectSettings()
     console: ConsoleSettings = ConsoleSettings()
     recorder: RecorderSettings = RecorderSettings()

@@ -21,6 +21,7 @@ from teachbmi_ros.eeg.reading import Choice
 from teachbmi_ros.plugins.node_spec import NodeSpec
 from teachbmi_ros.plugins.paradigm import paradigm_of
 from teachbmi_ros.plugins.robot import robot_of
+from teachbmi_ros.teaching.feedback_settings import OWN_TASK
 
 CONFIGURATION = "Configuration"
 _LIBRARIES = ("pylsl", "pybullet", "sklearn", "mne", "cv2", "serial")
@@ -38,12 +39,14 @@ def examine(load_config: Callable[[], Config], write_to: Path | None = None) -> 
     # Before any node starts, as the configuration may warn against that.
     try:
         given = _for_a_person(load_config(), write_to) if write_to else load_config()
+        if given.feedback.markers:
+            given = given.changed({"task": OWN_TASK})
         config = check_config(given)
     except InputError as error:
         yield Finding(CONFIGURATION, False, str(error))
         return
     method = paradigm_of(config).describe_method(config.model_dump())
-    summary = f"{method} on {config.task}, {config.robot}, {config.subject.source}"
+    summary = f"{method} on {config.task}, {robot_of(config).name}, {config.subject.source}"
     yield Finding(CONFIGURATION, True, summary)
     ros, exposed = _ros()
     yield ros
@@ -55,7 +58,11 @@ def examine(load_config: Callable[[], Config], write_to: Path | None = None) -> 
         yield _output(config)
     if libraries.ok and runs_here(config, "eeg_acquisition"):
         yield from _amplifier(config)
-    if ros.ok and drives_here(config):
+    if libraries.ok and config.feedback.markers:
+        from teachbmi_ros.bringup.marker_check import inspect_markers  # Needs a working pylsl.
+
+        yield from inspect_markers(config)
+    if ros.ok and drives_here(config) and paradigm_of(config).motion:
         yield _robot(config)
 
 

@@ -80,7 +80,7 @@ def plan_graph(config: Config) -> Graph:
     config, claim = _claim_namespace(config)
     config, notices = _settle_hardware(config)
     if config.subject.source != "person":
-        config = _listen_to_simulated_subject(config)
+        config = for_simulated_subject(config)
     for notice in notices:
         _log.warning("\n%s\n%s\n%s", "!" * 78, notice, "!" * 78)
     nodes = _this_hosts(config, all_nodes(config, notices))
@@ -94,7 +94,7 @@ def check_config(config: Config) -> Config:
     # A robot's own task must not overrule a paradigm that was asked for.
     if (task := robot_of(config).default_task) and paradigm_of(config) is all_paradigms()[0]:
         implied["task"] = task
-    if config.hardware != "sim" or config.eeg.stream:
+    if config.hardware != "sim" or config.eeg.stream or not paradigm_of(config).motion:
         implied["subject.source"] = "person"
     config = settle_console(config.changed(implied | config.given()))
     check_subject(config)
@@ -158,7 +158,7 @@ def _this_hosts(config: Config, nodes: list[NodeSpec]) -> tuple[NodeSpec, ...]:
     return tuple(node for node in nodes if node.name in chosen)
 
 
-def _listen_to_simulated_subject(config: Config) -> Config:
+def for_simulated_subject(config: Config) -> Config:
     """In a rehearsal of a rig's config, what it says of the amplifier does not apply."""
     given = config.given()
     if config.eeg.stream or config.eeg.montage:
@@ -199,7 +199,8 @@ def _claim_namespace(config: Config) -> tuple[Config, socket.socket | None]:
             claim.bind(f"\0teachbmi/{_domain()}/{hashlib.sha256(namespace.encode()).hexdigest()}")
             break
         except OSError:
-            if asked or config.hardware != "sim":
+            # Without a robot of ours, another program is about to use the usual topics.
+            if asked or config.hardware != "sim" or not paradigm_of(config).motion:
                 claim.close()
                 raise InputError(
                     f"Another run uses the namespace /{asked}. End it, or set network.namespace."

@@ -21,11 +21,14 @@ from teachbmi_ros.plugins.node_spec import NodeSpec
 
 
 def experiment_description(
-    *, fixed: Mapping[str, Any] | None = None, defaults: Mapping[str, Any] | None = None
+    *,
+    fixed: Mapping[str, Any] | None = None,
+    defaults: Mapping[str, Any] | None = None,
+    names: Mapping[str, str] = CONFIG_KEYS,
 ) -> LaunchDescription:
     """`fixed` keys are no arguments; `defaults` give way to the config file and the arguments."""
     fixed, defaults, described = fixed or {}, defaults or {}, describe(Config)
-    keys = {name: key for name, key in CONFIG_KEYS.items() if key not in fixed}
+    keys = {name: key for name, key in names.items() if key not in fixed}
     arguments = {"config": "A YAML file of settings; the other arguments take precedence."}
     for name, key in keys.items():
         default, description = described[key]

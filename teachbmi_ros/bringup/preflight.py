@@ -9,6 +9,7 @@ from teachbmi_ros.bringup.config import Config
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.decoding.model import Decoder, Estimate
 from teachbmi_ros.eeg.files.reader import find_recordings
+from teachbmi_ros.plugins.paradigm import paradigm_of
 from teachbmi_ros.recording.bag_writer import check_unused, free_megabytes
 
 
@@ -18,7 +19,8 @@ def runs_here(config: Config, node: str) -> bool:
 
 def check_subject(config: Config) -> None:
     source = config.subject.source
-    if source == "person" and config.speed != 1:
+    # With no robot to pace, `teachbmi play --speed` may stand in for the person.
+    if source == "person" and config.speed != 1 and paradigm_of(config).motion:
         raise InputError(
             f"speed is {config.speed:g}, but a person and an amplifier run in real time. "
             "Set speed to 1, or the subject to synthetic."

@@ -1,14 +1,33 @@
-"""How a run cuts the epochs of a subject whose trials come from a recording."""
+"""A run's simulated subject, and how its epochs are cut if its trials come from a recording."""
 
 import logging
 import math
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from teachbmi_ros.bringup.config import Config
+from teachbmi_ros.decoding.model import Decoder, with_local
 from teachbmi_ros.eeg.files.recording import ReadyMadeTrials
 from teachbmi_ros.sim.subjects.spliced import SplicedSubject, subject_trials
+from teachbmi_ros.teaching.protocol import derive_seed
+
+if TYPE_CHECKING:
+    from teachbmi_ros.sim.subjects.synthetic import SyntheticSubject
 
 _log = logging.getLogger(__name__)
+
+
+def simulated_brain(config: Config) -> "SyntheticSubject | SplicedSubject":
+    settings, preprocessing, model = config.subject, config.preprocessing, config.decoder.model
+    seed = derive_seed(config.seed, "subject")
+    if settings.source == "synthetic":
+        from teachbmi_ros.sim.subjects.synthetic import SyntheticSubject  # Slow to import.
+
+        return SyntheticSubject(settings, seed=seed, mains_hz=preprocessing.mains_hz)
+    if model and Path(model).expanduser().exists():  # It may be on another host alone.
+        preprocessing = with_local(Decoder.load(model).preprocessing, preprocessing)
+    trials = subject_trials(settings, preprocessing, config.files)
+    return SplicedSubject(trials, seed=seed, order=settings.order, preprocessing=preprocessing)
 
 
 def fitted_to_recording(config: Config) -> Config:

@@ -1,6 +1,7 @@
-"""The flags with which `run` and `doctor` set the configuration."""
+"""The flags with which `run`, `feedback` and `doctor` set the configuration."""
 
 import argparse
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from teachbmi_ros import built_in
@@ -23,6 +24,7 @@ _VALUES = {
     "speed": ("X", "times faster than real time, in simulation (default: 1)"),
     "seed": ("K", "seed of every random choice (default: 0)"),
     "out": ("DIR", "folder for the bag (default: a new one under runs/)"),
+    "markers": ("STREAM", "the LSL stream on which another program marks its events"),
     "nodes": ("A,B", "the nodes that this host runs (default: all)"),
     "namespace": ("NS", "ROS namespace"),
 }
@@ -33,14 +35,21 @@ _SWITCHES = {
 }
 
 
-def add_config_flags(parser: argparse.ArgumentParser) -> None:
+def add_config_flags(
+    parser: argparse.ArgumentParser,
+    keys: Mapping[str, str] = CONFIG_KEYS,
+    reworded: Mapping[str, str] | None = None,
+) -> None:
+    """A flag for each name in `keys`. `reworded` holds the help of those that differ here."""
+    parser.set_defaults(config_keys=keys)
     parser.add_argument("--config", metavar="FILE", help="YAML settings; flags take precedence")
     for name, (metavar, text) in _VALUES.items():
-        parser.add_argument(f"--{name}", metavar=metavar, help=text)
+        if name in keys:
+            parser.add_argument(f"--{name}", metavar=metavar, help=(reworded or {}).get(name, text))
     for name, text in _SWITCHES.items():
-        parser.add_argument(
-            f"--{name.replace('_', '-')}", action="store_const", const=True, help=text
-        )
+        if name in keys:
+            flag = f"--{name.replace('_', '-')}"
+            parser.add_argument(flag, action="store_const", const=True, help=text)
     parser.add_argument(
         "--set",
         action="append",
@@ -64,6 +73,6 @@ def config_from(arguments: argparse.Namespace) -> "Config":
         overrides[key] = (
             parse_yaml(f"list: {value}".encode(), "--set")["list"] if is_list else value
         )
-    flags = {key: getattr(arguments, name) for name, key in CONFIG_KEYS.items()}
+    flags = {key: getattr(arguments, name) for name, key in arguments.config_keys.items()}
     overrides |= {key: value for key, value in flags.items() if value is not None}
     return load_config(arguments.config, overrides)

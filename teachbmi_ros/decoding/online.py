@@ -1,7 +1,7 @@
 """From a stream and its onsets to assessments: the same class live and in replay."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,9 +12,10 @@ from teachbmi_ros.eeg.dead_electrodes import discredited
 from teachbmi_ros.eeg.epoching import EpochCutter
 from teachbmi_ros.eeg.epochs import Epoch, Trials
 from teachbmi_ros.eeg.preprocessing import InvalidEpoch, Preprocessing
-from teachbmi_ros.eeg.stream import StreamInfo
+from teachbmi_ros.eeg.stream import Chunk, StreamInfo
 
 NO_EEG = "no EEG arrived in time"
+NO_MODEL = "no model yet: send labelled events, or name a saved model"
 KEPT_EPOCHS = 1000
 """How many of the latest epochs a decoder can adapt to, live and in replay alike."""
 _EEG_PATIENCE_S = 5.0
@@ -68,10 +69,21 @@ class Assessor:
         if (dead := self.cutter.filter.dead) and dead.faults:
             self._filled[trial] = list(dead.faults)
         if len(self._epochs) > self._keep_epochs:
-            oldest = next(iter(self._epochs))
-            del self._epochs[oldest]
-            self._filled.pop(oldest, None)
+            self.forget(next(iter(self._epochs)))
         return self.decoder.assess(epoch) if self.decoder else Assessment(epoch=epoch)
+
+    def assess_from(self, chunks: Iterator[Chunk], trial: int, onset_s: float) -> Assessment:
+        """`assess`, after adding as many of a recording's chunks as that takes."""
+        while not (assessment := self.assess(trial, onset_s)):
+            if (chunk := next(chunks, None)) is None:
+                return Assessment(reason=NO_EEG)
+            self.cutter.add(chunk)
+        return assessment
+
+    def forget(self, trial: int) -> None:
+        """Drop an epoch that will get no label."""
+        self._epochs.pop(trial, None)
+        self._filled.pop(trial, None)
 
     def labelled(self, trials: Sequence[int], is_error: Sequence[bool]) -> Trials:
         """Those of the trials that were valid."""

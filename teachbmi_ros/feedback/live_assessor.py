@@ -12,7 +12,6 @@ from teachbmi_ros.common.names import list_names
 from teachbmi_ros.decoding.assessment import Assessment
 from teachbmi_ros.decoding.model import Decoder
 from teachbmi_ros.decoding.online import KEPT_EPOCHS, NO_EEG, Assessor, eeg_deadline
-from teachbmi_ros.eeg.dead_electrodes import DeadElectrodes
 from teachbmi_ros.eeg.epochs import Trials
 from teachbmi_ros.eeg.stream import StreamInfo
 
@@ -64,8 +63,7 @@ class LiveAssessor(Assessor):
                 return
             self._waiting.popleft()
             yield trial, onset_s, assessment or Assessment(reason=NO_EEG)
-            if dead := self.cutter.filter.dead:
-                self._tell_of(dead)
+            self.tell_of_dead()
 
     def training(
         self, trials: Sequence[int], is_error: Sequence[bool], *, adapt: bool = False
@@ -100,7 +98,10 @@ class LiveAssessor(Assessor):
             self._log.warning(f"Reused recordings: {note}")
         return earlier
 
-    def _tell_of(self, dead: DeadElectrodes) -> None:
+    def tell_of_dead(self) -> None:
+        """Log the electrodes that died or came back with the last assessment."""
+        if not (dead := self.cutter.filter.dead):
+            return
         if back := [name for name in self._dead_names if name not in dead.faults]:
             self._log.info(f"Using {list_names(back)} again.")
         notice = dead.describe()

@@ -1,12 +1,17 @@
 """Turns EEG and onsets into assessments, and trains on the labels that it is sent."""
 
+from dataclasses import replace
+
 from teachbmi_msgs import msg
 
+from teachbmi_ros.decoding.assessment import Assessment
 from teachbmi_ros.decoding.model import Decoder
+from teachbmi_ros.decoding.online import NO_EEG, NO_MODEL
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
 from teachbmi_ros.feedback.live_assessor import LiveAssessor
 from teachbmi_ros.recording.messages import seconds
 from teachbmi_ros.ros import topics
+from teachbmi_ros.ros.any_qos import AnyQos
 from teachbmi_ros.ros.decoder_node import TrainedDecoderNode
 from teachbmi_ros.ros.messages import assessment_message
 from teachbmi_ros.ros.node import OK, WARN, run_node
@@ -19,7 +24,7 @@ class ErrpDecoder(TrainedDecoderNode[LiveAssessor]):
         super().__init__("errp_decoder")
         self._last_trial = 0
         self._assessments = topics.ASSESSMENT.publisher(self)
-        topics.ONSET.subscribe(self, self._on_onset)
+        AnyQos(self, topics.ONSET, lambda onset, _: self._on_onset(onset))
         self.every(0.5, self._publish_ready)
 
     def first_decoder(self) -> Decoder | None:
@@ -44,15 +49,31 @@ class ErrpDecoder(TrainedDecoderNode[LiveAssessor]):
         self.announce(self.core.decoder, request=labels.request, last_trial=self._last_trial)
 
     def _on_onset(self, onset: msg.Onset) -> None:
-        if self.has_stream and onset.trial > self._last_trial:
-            self._last_trial = onset.trial
-            self.core.expect(onset.trial, seconds(onset.header.stamp))
+        # An experiment numbers its trials in order. Another program may repeat a number.
+        if self._is_conducted and onset.trial <= self._last_trial:
+            return
+        self._last_trial, onset_s = onset.trial, seconds(onset.header.stamp)
+        if self.has_stream:
+            self.core.expect(onset.trial, onset_s)
             self._publish_ready()
+        else:
+            self._publish(onset.trial, onset_s, Assessment(reason=NO_EEG))
+
+    @property
+    def _is_conducted(self) -> bool:
+        """Whether an experiment of ours is there, started with this node or by hand."""
+        return bool(self.digest or self.count_publishers(topics.STATUS.name))
 
     def _publish_ready(self) -> None:
         if self.has_stream:
             for trial, onset_s, assessment in self.core.ready():
-                self._assessments.publish(assessment_message(trial, onset_s, assessment))
+                self._publish(trial, onset_s, assessment)
+
+    def _publish(self, trial: int, onset_s: float, assessment: Assessment) -> None:
+        """An experiment knows when there is no model, and then wants the epoch alone."""
+        if assessment.valid and not (self.core.decoder or self._is_conducted):
+            assessment = replace(assessment, reason=NO_MODEL)
+        self._assessments.publish(assessment_message(trial, onset_s, assessment))
 
 
 def main() -> None:

@@ -1,31 +1,25 @@
 """A simulated person behind an amplifier: watches the device, and emits EEG on an LSL outlet."""
 
-import math
-from pathlib import Path
 from typing import ClassVar
 
-import numpy as np
-import pylsl
 import yaml
 from std_srvs.srv import Trigger
 from teachbmi_msgs import msg
 
-from teachbmi_ros.eeg.live.lsl import configure_lsl, system_minus_lsl_s
+from teachbmi_ros.bringup.splicing import simulated_brain
+from teachbmi_ros.eeg.live.lsl import configure_lsl
 from teachbmi_ros.recording.contents import DEALING_FILE
 from teachbmi_ros.recording.messages import seconds
 from teachbmi_ros.ros import topics
 from teachbmi_ros.ros.messages import attachment_message
 from teachbmi_ros.ros.node import OK, GraphNode, run_node
-from teachbmi_ros.sim.subjects.spliced import SplicedSubject, subject_trials
+from teachbmi_ros.sim.subjects.outlet import PUSH_PERIOD_S, SubjectOutlet
+from teachbmi_ros.sim.subjects.spliced import SplicedSubject
 from teachbmi_ros.sim.subjects.synthetic import SyntheticSubject
 from teachbmi_ros.sim.subjects.trial_pool import CLASS_NAMES, OrderedPool
-from teachbmi_ros.teaching.protocol import derive_seed
 
-_PUSH_PERIOD_S = 0.025
 # Real time by which the samples lag at most, while an announced action is awaited.
 _LONGEST_HOLD_S = 1.5
-# A backlog goes out in parts, or on a busy machine the node would seem dead while it made them.
-_MOST_SAMPLES_A_PUSH = 8192
 
 
 class Subject(GraphNode):
@@ -48,9 +42,10 @@ class Subject(GraphNode):
         super().__init__("subject")
         self._calibrates = self.declare("calibrates", True, "Whether the run has a calibration.")
         self._brain = self._make_brain()
-        self._outlet = self._open_outlet()
-        self._start_s = self.clock.now_s()
-        self._start_lsl_s = self.clock.to_system(self._start_s) - system_minus_lsl_s()
+        configure_lsl(open_network=self.config.network.open)
+        name = self.config.eeg.stream or "teachbmi-subject"
+        self._outlet = SubjectOutlet(self._brain, name, self.clock)
+        self._start_s = self._outlet.start_s
         self._trials: dict[int, msg.Trial] = {}
         self._onsets_s: dict[int, float] = {}
         if isinstance(self._brain, SplicedSubject):
@@ -67,38 +62,18 @@ class Subject(GraphNode):
         while True:
             # Read first: whatever was announced before this time is then served by the spin.
             now_s = self.clock.now_s()
-            self.spin_until(lambda: False, _PUSH_PERIOD_S)
+            self.spin_until(lambda: False, PUSH_PERIOD_S)
             starts_s = [seconds(trial.header.stamp) for trial in self._trials.values()]
             oldest_s = now_s - _LONGEST_HOLD_S * self.clock.speed
             self._push_until(max(oldest_s, min([now_s, *starts_s])))
 
     def _make_brain(self) -> SyntheticSubject | SplicedSubject:
-        settings, calibration = self.config.subject, self.config.calibration
-        seed = derive_seed(self.config.seed, "subject")
-        if settings.source == "synthetic":
-            mains_hz = self.config.preprocessing.mains_hz
-            return SyntheticSubject(settings, seed=seed, mains_hz=mains_hz)
-        preprocessing, model = self.config.preprocessing, self.config.decoder.model
-        if model and Path(model).expanduser().exists():  # It may be on another host alone.
-            from teachbmi_ros.decoding.model import Decoder, with_local  # Slow to import.
-
-            preprocessing = with_local(Decoder.load(model).preprocessing, preprocessing)
-        trials = subject_trials(settings, preprocessing, self.config.files)
-        brain = SplicedSubject(trials, seed=seed, order=settings.order, preprocessing=preprocessing)
-        if self._calibrates:
+        brain, calibration = simulated_brain(self.config), self.config.calibration
+        if isinstance(brain, SplicedSubject) and self._calibrates:
             wrong = round(calibration.error_rate * calibration.block_trials)
             right = calibration.block_trials - wrong
             brain.pool.check_calibration(*(n * calibration.max_blocks for n in (wrong, right)))
         return brain
-
-    def _open_outlet(self) -> pylsl.StreamOutlet:
-        configure_lsl(open_network=self.config.network.open)
-        name, channels = self.config.eeg.stream or "teachbmi-subject", self._brain.channels
-        info = pylsl.StreamInfo(name, "EEG", len(channels), self._brain.sfreq, "float32", name)
-        info.set_channel_labels(list(channels))
-        info.set_channel_types("EEG")
-        info.set_channel_units("microvolts")
-        return pylsl.StreamOutlet(info)
 
     def _on_trial(self, trial: msg.Trial) -> None:
         self._trials = {trial.trial: trial}
@@ -113,9 +88,7 @@ class Subject(GraphNode):
             trial, onset_s = self._trials.pop(number), self._onsets_s.pop(number)
             if isinstance(self._brain, SplicedSubject):
                 self._brain.calibrating = trial.calibration
-            self._brain.respond(
-                round((onset_s - self._start_s) * self._brain.sfreq), trial.is_error
-            )
+            self._brain.respond(self._outlet.sample_at(onset_s), trial.is_error)
             if isinstance(self._brain, SplicedSubject):
                 self._record_dealing(reused_trials=self._brain.pool.reused)
 
@@ -136,13 +109,7 @@ class Subject(GraphNode):
             self._attachments.publish(attachment_message(DEALING_FILE, content))
 
     def _push_until(self, time_s: float) -> None:
-        timeline, sfreq = self._brain.timeline, self._brain.sfreq
-        stop = math.floor((time_s - self._start_s) * sfreq)
-        indices = np.arange(timeline.position, min(stop, timeline.position + _MOST_SAMPLES_A_PUSH))
-        if len(indices):
-            stamps = self._start_lsl_s + indices / sfreq / self.clock.speed
-            samples = np.ascontiguousarray(timeline.read(len(indices)).T, dtype=np.float32)
-            self._outlet.push_chunk(samples, stamps.tolist())
+        self._outlet.push_until(time_s)
 
 
 def main() -> None:

@@ -61,6 +61,8 @@ class Paradigm(ABC):
     """Whether its task is a `Task`, whose states and actions the trials count."""
     is_event_locked: ClassVar[bool]
     """Whether each control action has an epoch. If not, only scripted trials have one."""
+    has_goals: ClassVar[bool] = True
+    """Whether a device seeks goals. If not, a trial's `goal` only says that it has a label."""
     takes_keyboard: ClassVar[bool] = False
     """Whether its nodes provide for the subject `keyboard`."""
     epochs_note: ClassVar[str] = ""

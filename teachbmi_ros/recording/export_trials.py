@@ -57,7 +57,7 @@ def trial_rows(session: Session, onsets: Mapping[int, int]) -> list[dict[str, An
             "run": record.run,
             "state": record.state if session.paradigm.has_cells else None,
             "action": as_text(actions[record.action]),
-            "goal": record.goal if has_goal else None,
+            "goal": record.goal if has_goal and session.paradigm.has_goals else None,
             "label": event_name(record),
             "valid": int(evidence.valid),
             "reason": as_text(evidence.reason) or None,

@@ -1,4 +1,4 @@
-"""Messages to plain data. They may come from rclpy or from a bag: only the fields matter."""
+"""Messages to plain data and back. They may be rclpy's or a bag's: only the fields matter."""
 
 import math
 from enum import IntEnum
@@ -56,3 +56,23 @@ def assessment(message: Any) -> Assessment:
         channels, n_times = tuple(message.channels), data_uv.shape[1]
         epoch = Epoch(data_uv, EpochLayout(channels, message.sfreq, message.start_s, n_times))
     return Assessment(message.log_likelihood_ratio, message.reason, epoch)
+
+
+def verdict_fields(verdict: Assessment) -> dict[str, Any]:
+    """Those that Assessment and Answer share."""
+    return {
+        "valid": verdict.valid,
+        "reason": verdict.reason,
+        "p_error": verdict.p_error,
+        "log_likelihood_ratio": float(verdict.log_likelihood_ratio),
+    }
+
+
+def model_fields(model: Any) -> dict[str, Any]:
+    """Those of Model that hold a decoder or a detector, and its estimate."""
+    fields = {"content": model.to_bytes()}
+    if estimate := model.estimate:
+        fields |= {"trials": estimate.trials, "above_chance": bool(estimate.above_chance)}
+        fields["balanced_accuracy"] = float(estimate.balanced_accuracy)
+        fields["accuracy_low"] = float(estimate.accuracy_low)
+    return fields

@@ -8,6 +8,16 @@ import numpy as np
 
 from teachbmi_ros.recording.session import TrialRecord
 
+# A replay on another processor differs in the last digits.
+SAME_RATIO = 1e-6
+
+
+def differ(recorded: TrialRecord, again: TrialRecord) -> bool:
+    """Whether a replay gave another verdict or reach."""
+    first, second = recorded.assessment, again.assessment
+    shift = abs(first.log_likelihood_ratio - second.log_likelihood_ratio)
+    return shift > SAME_RATIO or first.valid != second.valid or recorded.reached != again.reached
+
 
 def control_runs(trials: Sequence[TrialRecord]) -> list[list[TrialRecord]]:
     control = (trial for trial in trials if not trial.calibration)

@@ -1,6 +1,5 @@
 """What the nodes that decode EEG share: its topics, training beside it, and the models."""
 
-import array
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -14,6 +13,7 @@ from teachbmi_ros.decoding.model import Estimate
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
 from teachbmi_ros.recording import messages
 from teachbmi_ros.ros import topics
+from teachbmi_ros.ros.messages import model_message
 from teachbmi_ros.ros.node import STARTING, GraphNode
 
 
@@ -90,10 +90,6 @@ class TrainedDecoderNode(DecoderNode[Core]):
 
     def announce(self, model: _Model, *, request: int = 0, last_trial: int = 0) -> None:
         """Publish the model that decodes all after `last_trial`. A saved one has no request."""
-        message = msg.Model(header=self.header(), request=request, last_trial=last_trial)
-        message.content = array.array("B", model.to_bytes())
-        if estimate := model.estimate:
-            message.trials, message.above_chance = estimate.trials, bool(estimate.above_chance)
-            message.balanced_accuracy = float(estimate.balanced_accuracy)
-            message.accuracy_low = float(estimate.accuracy_low)
+        message = model_message(model)
+        message.header, message.request, message.last_trial = self.header(), request, last_trial
         self._models.publish(message)

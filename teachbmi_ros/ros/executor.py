@@ -131,7 +131,9 @@ class LeanExecutor(SingleThreadedExecutor):
                 timer.callback()
         for subscription in waits.ready("subscription", waits.subscriptions):
             if taken := _take(subscription):
-                subscription.callback(taken[0])
+                # rclpy's own executor sees by the callback's signature whether it takes both.
+                takes_receipt = getattr(subscription, "takes_receipt", False)
+                subscription.callback(*(taken if takes_receipt else taken[:1]))
         for guard in waits.ready("guard_condition", waits.guards):
             guard.callback()
         if is_due or waits.has_other_work:

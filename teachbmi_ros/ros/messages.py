@@ -11,6 +11,7 @@ from teachbmi_msgs import msg
 from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.decoding.assessment import Assessment
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
+from teachbmi_ros.recording.messages import model_fields, verdict_fields
 from teachbmi_ros.teaching.policy import Decision
 
 
@@ -55,19 +56,18 @@ def chunk_message(chunk: Chunk) -> msg.EegChunk:
 
 
 def assessment_message(trial: int, onset_s: float, assessment: Assessment) -> msg.Assessment:
-    message = msg.Assessment(
-        header=Header(stamp=to_stamp(onset_s)),
-        trial=trial,
-        valid=assessment.valid,
-        reason=assessment.reason,
-        p_error=assessment.p_error,
-        log_likelihood_ratio=float(assessment.log_likelihood_ratio),
-    )
+    header = Header(stamp=to_stamp(onset_s))
+    message = msg.Assessment(header=header, trial=trial, **verdict_fields(assessment))
     if epoch := assessment.epoch:
         message.channels = list(epoch.layout.channels)
         message.sfreq, message.start_s = float(epoch.layout.sfreq), float(epoch.layout.start_s)
         message.epoch_uv = sequence("d", epoch.data_uv)
     return message
+
+
+def model_message(model: object) -> msg.Model:
+    fields = model_fields(model)
+    return msg.Model(**fields | {"content": array.array("B", fields["content"])})
 
 
 def decision_message(

@@ -95,7 +95,7 @@ def _facts(entry: Entry) -> dict[str, str]:
         with suppress(InputError):
             how = "live" if entry.verdicts.online else "offline"
             facts[f"Balanced accuracy, {how}"] = number(entry.verdicts.balanced_accuracy, ".1%")
-    if entry.session:
+    if entry.session and entry.session.paradigm.has_goals:
         runs = control_runs(entry.session.trials)
         facts["Control actions"] = str(sum(map(len, runs)))
         facts["Goals reached"] = str(sum(map(learning.right_goals, runs)))

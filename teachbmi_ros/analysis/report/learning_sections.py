@@ -33,7 +33,7 @@ def outcome(session: Session, with_picture: bool) -> Iterator[Block]:
         cause = f": {session.ending_message}" if session.ending_message else "."
         verb = "failed" if session.ending == "failed" else f"was {session.ending}"
         yield Text(f"The run {verb}{cause}", "warning")
-    if not any(run["actions"] for run in summary.result["runs"]):
+    if session.paradigm.has_goals and not any(run["actions"] for run in summary.result["runs"]):
         raise InputError(_NO_CONTROL)
     if with_picture:
         with tempfile.TemporaryDirectory() as folder:

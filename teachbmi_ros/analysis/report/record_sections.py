@@ -55,6 +55,7 @@ def _latency(session: Session) -> Iterator[Block]:
         "Planned start to measured onset": [
             seconds(outcome.header.stamp) - seconds(outcome.trial.header.stamp)
             for outcome in session.recorded["Outcome"]
+            if session.paradigm.motion
         ],
         "End of the epoch to the decision": [
             (seconds(decision.header.stamp) - onsets_s[decision.trial] - end_s) / speed

@@ -3,12 +3,13 @@
 import argparse
 from pathlib import Path
 
+from teachbmi_ros.bringup.arguments import CONFIG_KEYS, FEEDBACK_KEYS
 from teachbmi_ros.cli.config_flags import add_config_flags, config_from
 from teachbmi_ros.cli.output import add_json_flag, print_result
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_config_flags(parser)
+    add_config_flags(parser, CONFIG_KEYS | FEEDBACK_KEYS)
     parser.add_argument(
         "--write-config",
         metavar="FILE",

@@ -2,11 +2,15 @@
 
 import argparse
 import sys
+from typing import TYPE_CHECKING
 
 from teachbmi_ros.cli.config_flags import add_config_flags, config_from
 from teachbmi_ros.cli.output import add_json_flag, print_result
 from teachbmi_ros.cli.reading_flags import add_reading_flags, reading_keys
 from teachbmi_ros.common.errors import InputError
+
+if TYPE_CHECKING:
+    from teachbmi_ros.bringup.config import Config
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,10 +20,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from teachbmi_ros.analysis.conclusion import conclude
-    from teachbmi_ros.bringup.graph import plan_graph
-    from teachbmi_ros.bringup.supervisor import supervise
-
     config = config_from(arguments)
     if reading := reading_keys(arguments):
         if not (config.subject.is_recording or config.decoder.reuse):
@@ -29,6 +29,14 @@ def run(arguments: argparse.Namespace) -> int:
                 "reads none. Name one with --subject, or use --set eeg.KEY=VALUE for a live stream."
             )
         config = config.changed(reading)
+    return run_graph(arguments, config)
+
+
+def run_graph(arguments: argparse.Namespace, config: "Config") -> int:
+    from teachbmi_ros.analysis.conclusion import conclude
+    from teachbmi_ros.bringup.graph import plan_graph
+    from teachbmi_ros.bringup.supervisor import supervise
+
     graph = plan_graph(config)
     ending = supervise(graph)
     if ending.message:

@@ -53,7 +53,7 @@ class Evidence:
         self.rejected += not assessment.valid
         self.reached += outcome.reached
         self.missed += outcome.reached and truth is not None and not outcome.right
-        if not assessment.valid:
+        if not assessment.valid or (truth is None and not outcome.decoded):
             return
         if truth is not None and outcome.decoded and not trial.calibration:
             self._confusion[int(truth), int(assessment.is_error)] += 1

@@ -97,7 +97,7 @@ class ConsolePage:
                     error="judged an error",
                     correct="judged correct",
                     truth="what it really was",
-                    reach="goal reached",
+                    **({"reach": "goal reached"} if rig.paradigm.has_goals else {}),
                 )
             self._tiles = _markup("tiles")
         with self._body, ui.element("div").classes("lower"):

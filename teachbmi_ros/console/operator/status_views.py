@@ -47,7 +47,7 @@ def phase_title(state: RunState) -> str:
         return _ENDINGS[state.phase]
     if state.phase == Phase.WAITING:
         return "Paused" if status and status.paused else "Waiting"
-    title = f"Calibration, block {status.run + 1}"
+    title = f"Calibration, block {status.run + 1}" if status.total else "Calibration"
     if state.phase == Phase.CONTROL:
         runs = state.rig.config.runs if state.rig else 1
         title = f"Run {status.run + 1} of {runs}" if runs > 1 else "Control"

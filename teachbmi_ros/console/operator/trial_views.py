@@ -107,6 +107,9 @@ def figure_tiles(state: RunState) -> str:
         "Calibration": calibrated,
         "Rejected epochs": (evidence.rejected, f"of {evidence.trials}"),
     }
+    if state.rig and not state.rig.paradigm.has_goals:
+        del tiles["Goals reached"]
+        tiles = {"Events": (evidence.trials, ""), **tiles}
     return "".join(
         f'<div class="tile"><span>{name}</span><b>{value}</b><small>{note}</small></div>'
         for name, (value, note) in tiles.items()

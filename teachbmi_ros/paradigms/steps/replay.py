@@ -13,19 +13,17 @@ from teachbmi_ros.decoding.assessment import Assessment
 from teachbmi_ros.decoding.model import Decoder
 from teachbmi_ros.decoding.online import KEPT_EPOCHS, NO_EEG, Assessor
 from teachbmi_ros.decoding.settings import check_decoder_name, decoder_choice
-from teachbmi_ros.eeg.stream import Chunk
 from teachbmi_ros.paradigms.steps.learner import Learner
 from teachbmi_ros.paradigms.steps.recorded_policy import RecordedPolicy, policy_change
 from teachbmi_ros.recording.contents import POLICY_INPUTS
 from teachbmi_ros.recording.messages import seconds
 from teachbmi_ros.recording.replayed import Replayed
+from teachbmi_ros.recording.results import SAME_RATIO, differ
 from teachbmi_ros.recording.session import Session, TrialRecord
 from teachbmi_ros.teaching.policy import Decision
 from teachbmi_ros.teaching.settings import PolicySettings
 
 _log = logging.getLogger(__name__)
-# A replay on another processor differs in the last digits.
-_SAME_RATIO = 1e-6
 _SAME_UV = 1e-6
 
 
@@ -132,24 +130,19 @@ class Replay:
             # Samples that came too late for the live run must not count here either.
             late = live is not None and live.reason == NO_EEG
             assessment = (
-                Assessment(reason=NO_EEG) if late else self._assess(number, onset_s, chunks)
+                Assessment(reason=NO_EEG)
+                if late
+                else self._assessor.assess_from(chunks, number, onset_s)
             )
             if not decided:
                 continue  # Its epoch only taught the decoder how to fill in a dead electrode.
             decision = self._chooser.digest(number, assessment)
             if record:
                 again = self._rescore(record, assessment, decision)
-                differs = chosen != trial.action or _differ(record, again)
+                differs = chosen != trial.action or differ(record, again)
                 if self.differs_at is None and (differs or self._input_differs(number, assessment)):
                     self.differs_at = number
                 yield Replayed(again, assessment, decision)
-
-    def _assess(self, trial: int, onset_s: float, chunks: Iterator[Chunk]) -> Assessment:
-        while not (assessment := self._assessor.assess(trial, onset_s)):
-            if (chunk := next(chunks, None)) is None:
-                return Assessment(reason=NO_EEG)
-            self._assessor.cutter.add(chunk)
-        return assessment
 
     def _input_differs(self, trial: int, again: Assessment) -> bool:
         """A recorded decision agrees with itself, so what it was made from is compared."""
@@ -160,7 +153,7 @@ class Replay:
             return again.valid == bool(given.reason)
         shift_uv = np.abs(given.channel_means_uv - again.epoch.data_uv.mean(axis=1)).max()
         shift = abs(given.log_likelihood_ratio - again.log_likelihood_ratio)
-        return bool(shift > _SAME_RATIO or shift_uv > _SAME_UV)
+        return bool(shift > SAME_RATIO or shift_uv > _SAME_UV)
 
     def _rescore(
         self, record: TrialRecord, assessment: Assessment, decision: Decision | None
@@ -199,9 +192,3 @@ class Replay:
 
     def _stored(self, model: Any) -> Decoder:
         return Decoder.from_bytes(bytes(model.content), f"in the bag {self._session.path}")
-
-
-def _differ(recorded: TrialRecord, again: TrialRecord) -> bool:
-    first, second = recorded.assessment, again.assessment
-    shift = abs(first.log_likelihood_ratio - second.log_likelihood_ratio)
-    return shift > _SAME_RATIO or first.valid != second.valid or recorded.reached != again.reached

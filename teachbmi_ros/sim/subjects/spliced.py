@@ -1,6 +1,7 @@
 """A subject whose responses are real labelled trials, spliced into a quiet stream."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,7 +11,10 @@ from teachbmi_ros.eeg.files.settings import FileReading
 from teachbmi_ros.eeg.preprocessing import EpochFilter, Preprocessing, impulse_response
 from teachbmi_ros.sim.settings import SubjectSettings
 from teachbmi_ros.sim.subjects.timeline import Timeline
-from teachbmi_ros.sim.subjects.trial_pool import make_pool
+from teachbmi_ros.sim.subjects.trial_pool import TooFewTrials, make_pool
+
+if TYPE_CHECKING:
+    from teachbmi_ros.sim.subjects.synthetic import SyntheticSubject
 
 _RAMP_S = 0.1
 # The trials bring their own background. This much more keeps a channel from reading as flat.
@@ -52,6 +56,20 @@ class SplicedSubject:
 
     def _background_block(self, first_sample: int) -> Floats:
         return _SENSOR_UV * self._rng.standard_normal((len(self.channels), 256))
+
+
+def respond_to_event(
+    brain: "SyntheticSubject | SplicedSubject", onset_sample: int, is_error: bool, *, labelled: bool
+) -> None:
+    """Another program may label an event at any time, and ask for more than a recording has."""
+    if isinstance(brain, SplicedSubject):
+        brain.calibrating = labelled
+        if brain.pool.used_up or (labelled and brain.pool.reused):
+            raise TooFewTrials(
+                f"The subject's recording has no unused {brain.pool.used_up or 'labelled'} trial "
+                "left. Send fewer events, or use a longer recording."
+            )
+    brain.respond(onset_sample, is_error)
 
 
 def subject_trials(

@@ -1,0 +1,1 @@
+"""The node that answers events from ROS and LSL."""

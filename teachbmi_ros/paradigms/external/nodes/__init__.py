@@ -1,0 +1,1 @@
+"""Its nodes. The decoder is in `feedback`."""
