@@ -10,6 +10,7 @@ CHANNELS = ("Fz", "FCz", "Cz")
 ONSETS = np.arange(3, 27, 2) * 128
 CODES = np.tile([1, 1, 2], 4)
 """2 marks an error, which has a bump of 30 microvolts at 0.3 s."""
+_XDF_TYPES = {"float32": "<f4", "double64": "<f8", "int16": "<i2", "int32": "<i4"}
 
 
 def signal_uv(seed=0, channels=CHANNELS):
@@ -53,11 +54,11 @@ class XdfWriter:
         self._formats = []
         self._chunk(1, b'<?xml version="1.0"?><info><version>1.0</version></info>')
 
-    def stream(self, name, kind, sfreq, channel_format, labels=("",), unit="microvolts"):
+    def stream(self, name, kind, sfreq, channel_format, labels=("",), unit="microvolts", **more):
+        """`more` are further children of each channel."""
         self._formats.append(channel_format)
-        channels = "".join(
-            f"<channel><label>{label}</label><unit>{unit}</unit></channel>" for label in labels
-        )
+        fields = "".join(f"<{key}>{text}</{key}>" for key, text in {"unit": unit, **more}.items())
+        channels = "".join(f"<channel><label>{label}</label>{fields}</channel>" for label in labels)
         header = (
             f"<info><name>{name}</name><type>{kind}</type><nominal_srate>{sfreq}</nominal_srate>"
             f"<channel_count>{len(labels)}</channel_count>"
@@ -68,14 +69,15 @@ class XdfWriter:
         return len(self._formats)
 
     def samples(self, stream, stamps_s, rows):
-        body = struct.pack("<IBI", stream, 4, len(stamps_s))
+        body = bytearray(struct.pack("<IBI", stream, 4, len(stamps_s)))
         for stamp_s, row in zip(stamps_s, rows, strict=True):
             body += struct.pack("<Bd", 8, stamp_s)
             if self._formats[stream - 1] == "string":
-                body += struct.pack("<BB", 1, len(row.encode())) + row.encode()
+                for text in [row] if isinstance(row, str) else row:
+                    body += struct.pack("<BB", 1, len(text.encode())) + text.encode()
             else:
-                body += np.asarray(row, dtype="<f4").tobytes()
-        self._chunk(3, body)
+                body += np.asarray(row, dtype=_XDF_TYPES[self._formats[stream - 1]]).tobytes()
+        self._chunk(3, bytes(body))
 
     def clock_offset(self, stream, time_s, offset_s):
         self._chunk(4, struct.pack("<Idd", stream, time_s, offset_s))

@@ -1,0 +1,138 @@
+"""Files as labs save them. Each case runs on its own input, and on the shared one of its name."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pytest
+from support import lab_files
+
+from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.eeg.files.reader import describe_recordings, read_recording
+from teachbmi_ros.eeg.files.settings import FileReading
+from teachbmi_ros.eeg.files.trials import load_trials
+
+
+@dataclass
+class Right:
+    """The right reading. The first of the events marks correct trials, and the second errors."""
+
+    events: dict = field(default_factory=lambda: {"1": 40, "2": 20})
+    sfreq: float = 128
+    duration_s: float = 63
+    n_channels: int = 4
+    note: str = ""
+    reading: dict = field(default_factory=dict)
+    refusal: str = ""
+    """What is said until `reading` is given."""
+    is_planted: bool = True
+
+
+CODES = {"Stimulus/S  1": 40, "Stimulus/S  2": 20}
+OUTCOMES = {"correct": 40, "error": 20}
+CYTON = {"sfreq": 250, "duration_s": 6, "n_channels": 8, "is_planted": False}
+CASES = {
+    "xdf-two-marker-streams": Right(
+        reading={"markers": "Stimuli"}, refusal="event 2 from Buttons, Stimuli.*--markers"
+    ),
+    "biosemi-button-bit": Right(note="line 9"),
+    "edf-marker-channel": Right(),
+    "set-trigger-channel": Right(),
+    "trigger-named-dtrig": Right({"100": 12}, duration_s=None, n_channels=None, is_planted=False),
+    "xdf-numeric-columns": Right(),
+    "xdf-sampled-string-markers": Right(),
+    "emotiv-csv": Right({"1": 20, "2": 10}, duration_s=33),
+    "mind-monitor-1hz": Right({}, 0.987, 608, is_planted=False),
+    "csv-packet-stamps-ms": Right({"1": 16, "2": 8}, 250, 27, note="read in ms"),
+    "xdf-int16-scalingfactor": Right(None),
+    "mind-monitor": Right({"/Marker/1": 20, "/Marker/2": 10}, 256, 33),
+    "openvibe-csv": Right({"33286": 30, "33285": 15}, duration_s=48),
+    "eeglab-v73": Right({"square": 80, "rt": 74}, 128, 30_504 / 128, 32, is_planted=False),
+    "xdf-exg-channels": Right(note="type ExG"),
+    "xdf-type-data": Right(note="type is Data"),
+    "openvibe-joined-events": Right({"33286": 30, "33285": 15, "32779": 45}, duration_s=48),
+    "xdf-json-markers": Right(
+        OUTCOMES, reading={"marker_field": "outcome"}, refusal="trial, outcome with --marker-field"
+    ),
+    "xdf-code-and-block": Right(reading={"event_pattern": r"^\d+"}, refusal="--event-pattern"),
+    "openbci-pin-triggers": Right(
+        {"D11": 30, "D12": 15}, 125, 48, 2, reading={"trigger": "D11,D12"}, refusal="D12.*--trigger"
+    ),
+    "labels-in-second-file": Right(
+        {"1": 20, "0": 10},
+        200,
+        33,
+        reading={"events_file": "TrainLabels.csv"},
+        refusal="--events-f",
+    ),
+    "explore-marker-file/s": Right({"sw_1": 16, "sw_2": 8}, 250, 27),
+    "bids-own-column/ds": Right(
+        OUTCOMES, reading={"markers": "outcome"}, refusal="outcome: name one with --markers"
+    ),
+    "openbci-session-folder/s": Right({"1": 2, "2": 1}, **CYTON),
+    "openbci-gui4": Right({}, **CYTON),
+    "brainflow-headerless": Right({"1": 2, "2": 1}, note="BrainFlow, Cyton", **CYTON),
+    "unicorn-no-time": Right({"1": 4, "2": 2}, 250, 9, 8, is_planted=False),
+    "vision-renamed": Right(CODES, note="names old_name.eeg; sub01.eeg is read"),
+    "vision-upper-case": Right(CODES, note=".VHDR"),
+    "xdf-other-clock": Right(
+        reading={"marker_offset_s": 1.7e9}, refusal=r"60 markers .* lie 1\.7e\+09 s before the EEG"
+    ),
+    "bci2000-dat": Right(),
+    "bnci-mat": Right(),
+    "mne-epochs-table": Right(OUTCOMES, duration_s=60 * 117 / 128, note="60 epochs"),
+    "bids-bad-trial-name/ds": Right({"good_move": 40, "bad_move": 20}),
+}
+
+
+def check(path, right):
+    (recording,) = describe_recordings([path], FileReading(**right.reading))
+    # The shared file of EEGLAB 7.3 comes without its samples.
+    assert not recording.refusal or "its samples are in test_raw.fdt" in recording.refusal
+    counts = recording.event_counts()
+    assert counts == right.events if right.events is not None else [*counts.values()] == [40, 20]
+    assert recording.sfreq == pytest.approx(right.sfreq, rel=1e-3)
+    assert right.duration_s in (None, pytest.approx(recording.duration_s, rel=1e-3))
+    assert right.n_channels in (None, len(recording.channels))
+    assert not any("TRIG" in name for name in recording.channels)
+    assert not recording.breaks or recording.epochs
+    assert right.note in " ".join(recording.notes)
+    assert bool(right.note) == bool(recording.notes)
+    if not right.is_planted:
+        return
+    assert np.median(recording.data_uv.std(axis=1)) == pytest.approx(8, abs=0.6)
+    correct, error, *_ = right.events or counts
+    if right.refusal:
+        with pytest.raises(InputError, match=right.refusal):
+            load_trials(path, error=error, correct=correct)
+    trials = load_trials(path, error=error, correct=correct, **right.reading)
+    assert (len(trials), trials.is_error.sum()) == (counts[error] + counts[correct], counts[error])
+    # The planted response is found only if each event has its own label and its own time.
+    flat = trials.data_uv.reshape(len(trials), -1)
+    scores = flat @ (flat[trials.is_error].mean(axis=0) - flat[~trials.is_error].mean(axis=0))
+    assert np.mean(scores[trials.is_error, np.newaxis] > scores[~trials.is_error]) > 0.98
+    difference_uv = trials.data_uv[trials.is_error].mean(0) - trials.data_uv[~trials.is_error].mean(
+        0
+    )
+    assert np.abs(difference_uv).max() > 5
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("case", CASES)
+def test_a_file_made_like_a_labs_is_read_rightly(case, tmp_path):
+    name, _, inner = case.partition("/")
+    getattr(lab_files, name.replace("-", "_"))(tmp_path)
+    check(tmp_path / inner, CASES[case])
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_a_shared_file_is_read_rightly(case, data):
+    if not (data / "awkward").is_dir():
+        pytest.skip("needs the folder awkward among the recordings")
+    check(data / "awkward" / case, CASES[case])
+
+
+def test_emotivs_electrodes_have_their_places_and_a_sessions_text_file_is_chosen(tmp_path):
+    lab_files.emotiv_csv(tmp_path)
+    assert read_recording(tmp_path / "rec.csv").channels == ("AF3", "F3", "F4", "AF4")
+    lab_files.openbci_session_folder(tmp_path)
+    assert read_recording(tmp_path / "s").source.endswith("OpenBCI-RAW.txt")
