@@ -228,6 +228,14 @@ class Assembly:
             marks.events = inside
         if n_outside:
             self.notes.append(f"{n_outside} event(s) fall outside the EEG, and are dropped.")
+        if n_repeats := sum(
+            len(marks.events) - len(without_repeats(marks.events, within_samples))
+            for marks in sources
+        ):
+            self.notes.append(
+                f"{n_repeats} event(s) repeat one of their name within {1e3 * _SAME_EVENT_S:g} ms, "
+                "and are dropped."
+            )
         events, shared = kept_apart(sources, within_samples)
         if self.reading.markers:
             events = [event for marks in sources for event in marks.events]

@@ -74,7 +74,7 @@ FORMATS = (
     Format("Curry", (".cdt",), "read_raw_curry"),
     Format("Curry", (".dat",), "read_raw_curry", beside=(".dap",)),
     Format("BCI2000", (".dat",), "open_bci2000", rb"BCI2000V|HeaderLen", is_shared=True),
-    Format("Nihon Kohden", (".eeg",), "read_raw_nihon", rb"(EEG|QI|DAE)-\d", is_shared=True),
+    Format("Nihon Kohden", (".eeg",), "open_nihon", rb"(EEG|QI|DAE)-\d", is_shared=True),
     Format("Nicolet", (".data",), "open_nicolet", beside=(".head",)),
     Format("Persyst", (".lay",), "read_raw_persyst"),
     Format("Neuroelectrics", (".nedf",), "read_raw_nedf", rb"\s*<"),

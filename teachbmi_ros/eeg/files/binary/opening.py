@@ -9,6 +9,7 @@ import mne
 import numpy as np
 
 from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.eeg.channels import is_ten_ten, standard_name
 from teachbmi_ros.eeg.files.binary.bci2000 import open_bci2000
 from teachbmi_ros.eeg.files.binary.matlab import open_eeglab, open_matlab
 from teachbmi_ros.eeg.files.binary.opened import Opened, StoredUnit
@@ -115,6 +116,13 @@ def _open_egi(path: Path, _: Path) -> Opened:
     return Opened(raw, unused=[name for name, kind in types if kind == "stim"])
 
 
+def _open_nihon(path: Path, _: Path) -> Opened:
+    raw = mne.io.read_raw_nihon(path)
+    # MNE takes any label with a Z for no electrode, and so loses FZ, CZ and PZ.
+    placed = [name for name in raw.ch_names if is_ten_ten(standard_name(name))]
+    return Opened(raw.set_channel_types(dict.fromkeys(placed, "eeg"), on_unit_change="ignore"))
+
+
 def _open_nicolet(path: Path, _: Path) -> Opened:
     return Opened(mne.io.read_raw_nicolet(path, ch_type="eeg"))
 
@@ -133,5 +141,6 @@ _OPENERS: dict[str, Callable[[Path, Path], Opened]] = {
     "open_neuralynx": _open_neuralynx,
     "open_neuroscan": _open_neuroscan,
     "open_nicolet": _open_nicolet,
+    "open_nihon": _open_nihon,
     "open_vision": open_vision,
 }
