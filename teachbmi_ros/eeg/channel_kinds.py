@@ -8,9 +8,9 @@ ELECTRODE_TYPES = ("", EEG, "exg")
 """Declared types, in lower case, that a channel of EEG may have."""
 
 _TRIGGER = re.compile(
-    r"(sti|stim|stimulus|status|tri|trigg?|trg|mark|event|label|annotation|digitalio"
+    r"(sti|stim|stimulus|status|tri|trigg?|trg|mark|event|label|annotation|digitalio|mkr\+?|ttl|din"
     r"|(.*[\s_.-])?(hardware|d)?(trig|trigger|marker))s?"
-    r"[\s_-]*(\d*|channel|code|id|name|type|value|stream|hardware)",
+    r"[\s_-]*(\d*|channel|code|id|name|type|value|stream|hardware|line|column|input)",
     re.I,
 )
 _OTHER = re.compile(

@@ -1,8 +1,10 @@
 """The event that one marker stands for, judged alike in a file and in a live stream."""
 
+import ast
 import json
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from teachbmi_ros.eeg.reading import Reading
@@ -32,10 +34,12 @@ def event_name(marker: str, reading: Reading) -> str:
 
 def json_fields(marker: str) -> dict[str, str]:
     """The values of a JSON object as text, under dotted keys; empty for any other marker."""
-    try:
-        return _flat(json.loads(marker), "") if marker.startswith("{") else {}
-    except (ValueError, RecursionError):
-        return {}
+    # A script may as well send `str` of a dict, which has other quotes.
+    for parse in (json.loads, ast.literal_eval) if marker.startswith("{") else ():
+        with suppress(ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
+            if isinstance(values := parse(marker), dict):
+                return _flat(values, "")
+    return {}
 
 
 def marker_channel(labels: Sequence[str], reading: Reading) -> int | None:

@@ -75,7 +75,8 @@ def _renamed(
         found = list_names([*fields, *(marks.source for marks in sources)]) or "none"
         raise InputError(
             f"{file} has no marker field or column {printable(reading.marker_field)} "
-            f"(found: {found}). Correct {how('marker_field')}."
+            f"(found: {found}). Correct {how('marker_field')}, or choose a part of each marker "
+            f"with {how('event_pattern')}."
         )
     if not (reading.event_pattern or reading.marker_field in fields):
         if fields:

@@ -109,9 +109,11 @@ def _named(wanted: str, names: Sequence[str], source: str) -> set[str]:
     found: set[str] = set()
     for part in [wanted] if is_one_name else wanted.split(","):
         if not (matching := _matching(part, names)):
+            is_word = any(part.strip() in re.split(r"[\W_]+", name) for name in names)
             raise InputError(
                 f"{source} has no event {part.strip()} (found: {list_names(names)}). "
                 f"Name its events {_HOW_TO_NAME}."
+                + (" To use a part of each name, give --event-pattern." if is_word else "")
             )
         _check_one_meaning(part.strip(), matching, source)
         found |= matching

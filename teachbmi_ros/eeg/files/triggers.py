@@ -18,6 +18,7 @@ _PORT_BITS = 8
 _RESTING_SHARE = 0.9
 _WHOLE_WITHIN = 0.05
 _MOST_LEVELS = 16
+_HELD_SAMPLES = 3
 _PIN = re.compile(r"\((\w+)\)$")
 
 
@@ -105,12 +106,36 @@ def read_triggers(
             continue
         if not mask:
             runs = _without_other_lines(runs, printable(name), reading, notes, choices)
+        runs = _without_slow_edges(runs, printable(name), notes)
+        if not mask and (rest := runs.rest()) > 0 and rest % 2**_PORT_BITS == 0:
+            notes.append(
+                f"{printable(name)} rests at {code_name(rest)}, which is part of each code. Give "
+                f"0xFF to {reading.how_to_set('trigger_mask')} for the lower eight lines alone."
+            )
         events = runs.events()
         if not events and reading.trigger and len(np.unique(runs.levels)) == 2:
             # A pin that is pulled up, and pulses to 0.
             events = [Event(int(start), "0") for start in runs.starts[runs.levels == 0] if start]
         found.append(Marks(name, events, label=label))
     return _with_pins_named(found)
+
+
+def _without_slow_edges(runs: _Runs, name: str, notes: list[str]) -> _Runs:
+    """A port's lines do not switch at quite the same time, so a held 3 may begin or end as a 1."""
+    lengths, codes = np.diff(runs.starts, append=runs.n_samples), runs.levels.astype(np.int64)
+    if len(codes) < 3 or (codes != runs.levels).any():
+        return runs
+    before, own, after = codes[:-2], codes[1:-1], codes[2:]
+    is_code = codes != runs.rest()
+    is_between = (own & ~(before | after) == 0) & (before & after & ~own == 0) & (before != after)
+    is_held = is_code & (lengths >= _HELD_SAMPLES)
+    is_edge = np.pad(is_between & (is_held[:-2] | is_held[2:]), 1) & is_code & (lengths == 1)
+    if is_edge.any():
+        notes.append(
+            f"{name} passes through another code for one sample at the edge of {is_edge.sum()} "
+            "held one(s), which is no event."
+        )
+    return _Runs(runs.starts[~is_edge], runs.levels[~is_edge], runs.n_samples)
 
 
 def _without_other_lines(
@@ -123,7 +148,8 @@ def _without_other_lines(
     if bit := _first_independent_bit(codes):
         mask = 2**bit - 1
         upper = int(np.bitwise_or.reduce(codes)) & ~mask
-        why = f"line {bit + 1} changes apart from the code below it, as a button does"
+        moving = upper & ~int(np.bitwise_and.reduce(codes))
+        why = f"line {(moving & -moving).bit_length()} changes apart from the code below it, as a button does"
         choices.append(Choice("trigger_mask", f"{mask:#x} on {name}", why))
         notes.append(
             f"On {name}, {why}, so only the bits {mask:#x} are read. "

@@ -13,7 +13,8 @@ import numpy as np
 import pyxdf
 
 from teachbmi_ros.common.errors import InputError
-from teachbmi_ros.common.names import printable
+from teachbmi_ros.common.names import list_names, printable
+from teachbmi_ros.eeg.channel_kinds import EEG
 from teachbmi_ros.eeg.files.assembly import Assembly
 from teachbmi_ros.eeg.files.limits import MAX_FILE_BYTES, check_file_size
 from teachbmi_ros.eeg.files.recording import Recording
@@ -51,6 +52,7 @@ def read_xdf(path: Path, reading: FileReading) -> Recording:
     data = np.vstack([part.samples for part in parts], dtype=np.float32)[is_sound].T
     assembly = Assembly(source, parts[0].channels, data, reading)
     assembly.notes[:0], assembly.refusal = notes, refusal
+    _note_unknown_unit(assembly, parts[0])
     among = f"; the file has {listing}" if len(streams) > 1 else ""
     assembly.choices.insert(0, Choice("stream", printable(parts[0].name), why + among))
     sfreq, choice = choose_rate(reading, parts[0].rate_hz, timing, assembly.notes)
@@ -59,6 +61,18 @@ def read_xdf(path: Path, reading: FileReading) -> Recording:
     assembly.read_triggers()
     assembly.notes += timing.notes
     return assembly.finish(sfreq, breaks=timing.breaks, timing=timing)
+
+
+def _note_unknown_unit(assembly: Assembly, stream: Stream) -> None:
+    """No check of the amplitude can tell microvolts from counts of a tenth of one."""
+    rows = [row for row in assembly.plan.columns(EEG) if not assembly.plan.units[row]]
+    declared = list_names(sorted({stream.channels[row].unit for row in rows} - {""}))
+    if rows and (declared or stream.is_integer):
+        found = f"Its unit is {declared}" if declared else "It holds whole numbers without a unit"
+        assembly.notes.append(
+            f"{found}, read as microvolts. If they are counts, give their size, such as 0.1uV, "
+            f"with {assembly.reading.how_to_set('unit')}."
+        )
 
 
 def _load(path: Path) -> tuple[list[Stream], list[str]]:

@@ -28,6 +28,7 @@ class Stream:
         self.rate_hz = float(_text(self._info, "nominal_srate") or 0)
         self.n_channels = int(_text(self._info, "channel_count"))
         self.is_text = self._format == "string"
+        self.is_integer = self._format.startswith("int")
         self.size = self.n_channels * len(self.stamps_s)
         self.was_reset = len(self._info.get("clock_segments", ())) > 1
 
@@ -44,8 +45,8 @@ class Stream:
         entries = listing.get("channel", []) if isinstance(listing, dict) else []
         if len(entries) != self.n_channels:
             entries = [None] * self.n_channels
-        is_integer = self._format.startswith("int")
-        channels = [Channel.from_lsl(partial(_text, e), is_integer=is_integer) for e in entries]
+        fields = [partial(_text, entry) for entry in entries]
+        channels = [Channel.from_lsl(field, is_integer=self.is_integer) for field in fields]
         layout = find_layout([channel.label for channel in channels])
         return [layout.applied_to(channel) for channel in channels] if layout else channels
 

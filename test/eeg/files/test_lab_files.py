@@ -136,3 +136,100 @@ def test_emotivs_electrodes_have_their_places_and_a_sessions_text_file_is_chosen
     assert read_recording(tmp_path / "rec.csv").channels == ("AF3", "F3", "F4", "AF4")
     lab_files.openbci_session_folder(tmp_path)
     assert read_recording(tmp_path / "s").source.endswith("OpenBCI-RAW.txt")
+
+
+TAKE = lab_files.Take(12)
+HEAD = ",".join(lab_files.NAMES)
+
+
+def port(levels, label="Status"):
+    return lambda folder: lab_files.edf(folder / "rec.bdf", TAKE, label, levels)
+
+
+def table(head, *columns):
+    return lambda folder: lab_files.table(folder / "rec.csv", head, *columns)
+
+
+def xdf(rows=None, **eeg):
+    writer = lab_files.with_markers(lab_files.xdf(TAKE, **eeg), TAKE, rows)
+    return lambda folder: writer.save(folder / "rec.xdf")
+
+
+# A file, its reading, and what its notes say without that reading.
+OF_THE_SAME_KINDS = {
+    "a button that outlasts the code": (
+        port(TAKE.levels(30) + np.roll(TAKE.levels(40, 512), 20)),
+        {},
+        "line 10 changes apart",
+    ),
+    "upper lines that rest high": (
+        port(TAKE.levels(9) + 0x7F00),
+        {"trigger_mask": 0xFF},
+        "rests at 32512",
+    ),
+    "a trigger called TTL": (port(TAKE.levels(4), "TTL"), {}, ""),
+    "counts of no declared size": (
+        xdf(form="int16", scale=10, unit=""),
+        {"unit": "0.1uV"},
+        "whole numbers without a unit",
+    ),
+    "markers that are Python's dicts": (
+        xdf([str({"trial": n, "code": int(code)}) for n, code in enumerate(TAKE.codes)]),
+        {"marker_field": "code"},
+        "",
+    ),
+    "columns that are no electrodes": (
+        table(
+            "time,Fz,FCz,M1,Ch 9,Alpha_Fz,rt,marker",
+            *(TAKE.times_s, *TAKE.data_uv, *TAKE.data_uv[:2] ** 2, TAKE.levels()),
+        ),
+        {},
+        "10-10 ones: Alpha_Fz, rt.",
+    ),
+    "a rate in a comment": (
+        table(f"# fs = 128\n{HEAD},marker", *TAKE.data_uv, TAKE.levels()),
+        {},
+        "",
+    ),
+    "labels in Emotiv's title": (
+        table(
+            "title:a, sampling:128, labels:COUNTER AF3 F7 F3 FC5 RAW_CQ MARKER, chan:7",
+            *(np.arange(1920) % 128, *TAKE.data_uv, 500, TAKE.levels()),
+        ),
+        {},
+        "",
+    ),
+    "BrainFlow saved by pandas": (
+        table(
+            ",".join(map(str, range(15))),
+            *(0, *TAKE.data_uv, *[0] * 8, 1.7e9 + TAKE.times_s, TAKE.levels()),
+        ),
+        {},
+        "Ganglion",
+    ),
+}
+
+
+@pytest.mark.parametrize("case", OF_THE_SAME_KINDS)
+def test_other_files_of_those_kinds_are_read_rightly_or_say_how(case, tmp_path):
+    write, reading, note = OF_THE_SAME_KINDS[case]
+    notes = " ".join(read_recording(write(tmp_path)).notes)
+    assert (note in notes, bool(note)) == (True, bool(notes))
+    recording = read_recording(tmp_path, FileReading(**reading))
+    assert list(recording.events) == list(zip(TAKE.onsets, TAKE.codes.astype(str), strict=True))
+    assert recording.sfreq == 128
+    np.testing.assert_allclose(recording.data_uv, TAKE.data_uv, atol=0.01)
+
+
+def test_a_code_that_a_port_passes_through_is_no_event_but_a_short_pulse_is(tmp_path):
+    levels = np.zeros(1920)
+    levels[300:310], levels[500], levels[700:705] = [1, *[3] * 8, 2], 1, [4, 3, 3, 3, 3]
+    recording = read_recording(port(levels)(tmp_path))
+    assert recording.events == ((301, "3"), (500, "1"), (700, "4"), (701, "3"))
+    assert "at the edge of 2 held" in recording.notes[0]
+
+
+def test_a_code_within_longer_names_points_to_the_pattern(tmp_path):
+    path = xdf([f"9;{code}" for code in TAKE.codes])(tmp_path)
+    with pytest.raises(InputError, match=r"no event 2 .* give --event-pattern"):
+        load_trials(path, error="2", correct="1")

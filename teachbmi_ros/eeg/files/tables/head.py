@@ -21,10 +21,12 @@ _WITH_UNIT = re.compile(
     r"(.+?)(?:\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]|[\s_/]+([mnu\u00b5\u03bc]?[sv]|sec|seconds))", re.I
 )
 _RATE = re.compile(
-    r"(?:\b(?:sampl(?:e|ing)[\s_]*(?:rate|freq\w*)|srate|sfreq)(?:\s*[(\[]hz[)\]])?"
+    r"(?:\b(?:sampl(?:e|ing)[\s_]*(?:rate|freq\w*)|sampling(?=:)|srate|sfreq|fs(?= *[:=]))"
+    r"(?:\s*[(\[]hz[)\]])?"
     r"\s*[:=,;\t]\s*(?:eeg_)?|\btime:\s*(?=\d+\s*hz))(\d+(?:\.\d+)?)(\s*khz)?",
     re.I,
 )
+_LABELS = re.compile(r"\blabels:([^,]*)")
 _N_CHANNELS = re.compile(r"Number of channels\s*=\s*(\d+)", re.I)
 _VALUE = re.compile(r"\W?\d[^a-df-su-y]*|nan|", re.I)
 _UNIX_TIME = re.compile(r"1\d{9}(\d{3})?([.,]\d+)?|1[.,]\d+e\+?(0?9|12)", re.I)
@@ -145,12 +147,16 @@ def _head_above_numbers(lines: list[str]) -> Head | None:
         return None
     first = next(n for n, ok in enumerate(is_data) if ok and len(rows[n]) > width / 2)
     decimal = _decimal(lines[first:], delimiter)
+    numbers = [str(number) for number in range(1, width + 1)]
+    if rows[first] == ["0", *numbers[:-1]]:  # The header that pandas gives an array.
+        return Head(numbers, delimiter, decimal, lines[: first + 1], has_header=False)
     for line in reversed(lines[:first]):
+        if (listed := _LABELS.search(line)) and len(listed[1].split()) == width:
+            return Head(listed[1].split(), delimiter, decimal, lines[:first])
         cells = _header_cells(line, delimiter)
         distinct = {cell for cell in cells if cell}  # A row of units repeats itself.
         if len(cells) >= width - 1 and len(distinct) > width / 2 and "=" not in line:
             return Head(cells, delimiter, decimal, lines[:first])
-    numbers = [str(number) for number in range(1, width + 1)]
     return Head(numbers, delimiter, decimal, lines[:first], has_header=False)
 
 

@@ -12,6 +12,7 @@ from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.common.names import list_names, printable
 from teachbmi_ros.eeg.channel_kinds import EEG, OTHER, TRIGGER, channel_kind
 from teachbmi_ros.eeg.channel_plan import Channel
+from teachbmi_ros.eeg.channels import is_ten_ten, standard_name
 from teachbmi_ros.eeg.files.assembly import Assembly
 from teachbmi_ros.eeg.files.event_sources import Marks
 from teachbmi_ros.eeg.files.layouts import COMPANIONS, Layout
@@ -28,6 +29,11 @@ from teachbmi_ros.eeg.reading import Choice
 _RARE_SHARE = 0.1
 _ROWS_PROBED = 5000
 _LONGEST_EPOCH_S = 15
+_ELECTRODE = re.compile(
+    r"(([a-z]{0,4}\d{1,3}h?|[a-z]{1,3}z|[lr](m|pa))['.]* ?-? ?){1,2}"
+    r"|(ch|chan|channel|electrode)[\W_]*\d+|.*(eeg|mastoid|nose|(?<![a-z])(ear|ref)).*",
+    re.I,
+)
 _OF_EPOCHS = re.compile(r"condition|trial([\s_-]*(type|number))?|class", re.I)
 
 
@@ -127,8 +133,20 @@ def _assembly(
             if column in hidden or of_epochs or _counts_up(columns.values[column]):
                 channel = replace(channel, kind=OTHER)
         channels.append(channel)
+    strangers = [] if reading.channels or reading.montage else _no_electrodes(channels)
+    channels = [replace(one, kind=OTHER) if one in strangers else one for one in channels]
     assembly = Assembly(source, channels, columns.values, reading)
     assembly.hidden = hidden
+    named = {one.casefold() for one in (*reading.eog, *reading.exclude)}
+    if left := [
+        one.label
+        for one, kind in zip(channels, assembly.plan.kinds, strict=True)
+        if kind == OTHER and replace(one, kind="") in strangers and one.name.casefold() not in named
+    ]:
+        assembly.notes.append(
+            f"Not read as EEG, for having no electrode's name beside 10-10 ones: "
+            f"{list_names(left)}. Choose the EEG with {reading.how_to_set('channels')}."
+        )
     kinds = assembly.plan.kinds
     for column in assembly.plan.columns(EEG):
         if column in columns.faults:
@@ -145,6 +163,14 @@ def _assembly(
                 f"It has no header, and is read as {head.layout.name}, which has as many columns."
             )
     return assembly
+
+
+def _no_electrodes(channels: list[Channel]) -> list[Channel]:
+    """A table declares no types, and people add columns of anything to their electrodes'."""
+    signals = [one for one in channels if not one.kind and channel_kind(one.name) == EEG]
+    if not any(is_ten_ten(standard_name(one.name)) for one in signals):
+        return []
+    return [one for one in signals if not _ELECTRODE.fullmatch(standard_name(one.name))]
 
 
 def _counts_up(values: Floats) -> bool:
