@@ -24,15 +24,15 @@ from teachbmi_ros.robots.epuck.cells import lay_out
 from teachbmi_ros.robots.epuck.ros import topics as epuck_topics
 from teachbmi_ros.robots.epuck.sim.overhead_camera import OverheadCamera, Viewpoint, simulated_lens
 from teachbmi_ros.robots.epuck.steps import ONSET_M
-from teachbmi_ros.robots.epuck.vision.floor import NotSeen
-from teachbmi_ros.robots.epuck.vision.images import decode, to_jpeg
-from teachbmi_ros.robots.epuck.vision.lens import Lens
 from teachbmi_ros.robots.epuck.vision.lens_calibration import calibrate_lens
 from teachbmi_ros.robots.epuck.vision.settings import CameraSettings
 from teachbmi_ros.robots.epuck.vision.tracker import Tracker
 from teachbmi_ros.ros import device_topics
 from teachbmi_ros.teaching.tasks import Grid
 from teachbmi_ros.vision import markers
+from teachbmi_ros.vision.floor import NotSeen
+from teachbmi_ros.vision.images import decode, to_jpeg
+from teachbmi_ros.vision.lens import Lens
 
 SETTINGS, ARENA_M, RATE_HZ = CameraSettings(), (2.0, 2.0), 30
 VIEWS, PATHS, FRAMES = 4, 10, 10

@@ -14,12 +14,14 @@ ROBOTS = (
 PARADIGMS = (
     ("steps", "teachbmi_ros.paradigms.steps.paradigm:Steps"),
     ("arena", "teachbmi_ros.paradigms.arena.paradigm:Arena"),
+    ("objects", "teachbmi_ros.paradigms.objects.paradigm:Objects"),
     ("imagery", "teachbmi_ros.paradigms.imagery.paradigm:Imagery"),
     ("external", "teachbmi_ros.paradigms.external.paradigm:External"),
 )
 
 # A name has one class for each paradigm in which the method exists.
 _STEPS = "teachbmi_ros.paradigms.steps.policies"
+_OBJECTS = "teachbmi_ros.paradigms.objects.policies"
 POLICIES = (
     ("bayes", f"{_STEPS}.bayes:Bayes"),
     ("self-calibrating", f"{_STEPS}.self_calibrating:SelfCalibrating"),
@@ -29,6 +31,10 @@ POLICIES = (
     ("random", f"{_STEPS}.random_walk:RandomWalk"),
     ("bayes", "teachbmi_ros.paradigms.arena.beliefs:BayesBelief"),
     ("policy-matching", "teachbmi_ros.paradigms.arena.beliefs:PolicyMatchingBelief"),
+    ("bayes", f"{_OBJECTS}:Bayes"),
+    ("self-calibrating", f"{_OBJECTS}:SelfCalibrating"),
+    ("greedy", f"{_OBJECTS}:Greedy"),
+    ("random", f"{_OBJECTS}:RandomFetch"),
 )
 
 # Flags and launch arguments that switch one of their settings on: the key, and the flag's help.

@@ -39,7 +39,8 @@ class _SharedSettings(Settings):
         "sim", description="Simulate the robot, need the real one, or fall back to simulation."
     )
     task: str = Field(
-        "diamond", description="line, diamond, grid, a task file, or arena, the e-puck's default."
+        "diamond",
+        description="line, diamond, grid, objects, a task file, or arena, the e-puck's default.",
     )
     actions: int = Field(100, ge=0, le=10**6, description="Control actions in a run.")
     runs: int = Field(1, ge=1, le=10**6, description="Control runs, each with a new policy.")
@@ -169,4 +170,10 @@ def load_config(path: Path | str | None, overrides: Mapping[str, Any]) -> Config
         else Config()
     )
     changes = {key: value for key, value in overrides.items() if value is not None}
-    return parse_config(config.given() | changes, "The arguments")
+    return with_paradigm(parse_config(config.given() | changes, "The arguments"))
+
+
+def with_paradigm(config: Config) -> Config:
+    """With the keys that select the paradigm of its task file."""
+    implied = {k: v for each in all_paradigms() for k, v in each.implied(config).items()}
+    return config.changed(implied) if implied else config

@@ -7,7 +7,6 @@ from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.plugins.node_spec import NodeSpec
 from teachbmi_ros.plugins.paradigm import paradigm_of
 from teachbmi_ros.plugins.robot import robot_of
-from teachbmi_ros.teaching.task_files import load_task
 
 DRIVER_ONSET_TOPIC = "driver/onset"
 KEY_TOPIC = "display/key"
@@ -62,5 +61,4 @@ def _settle_keyboard(config: Config) -> Config:
         )
     if not config.console.display:
         raise InputError("The subject keyboard needs its page. Remove console.display.")
-    is_free = paradigm.has_cells and load_task(config.task).declares_goal
-    return _implying(config, {"experiment.free_goal": is_free})
+    return _implying(config, {"experiment.free_goal": paradigm.allows_free_goal(config)})

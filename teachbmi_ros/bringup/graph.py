@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from teachbmi_ros.bringup.config import Config
+from teachbmi_ros.bringup.config import Config, with_paradigm
 from teachbmi_ros.bringup.console import (
     DRIVER_ONSET_TOPIC,
     display_times_onsets,
@@ -90,7 +90,7 @@ def plan_graph(config: Config) -> Graph:
 
 def check_config(config: Config) -> Config:
     """The configuration with what its keys imply, if it can be run. Looks for no device."""
-    implied = {}
+    config, implied = with_paradigm(config), {}
     # A robot's own task must not overrule a paradigm that was asked for.
     if (task := robot_of(config).default_task) and paradigm_of(config) is all_paradigms()[0]:
         implied["task"] = task

@@ -25,8 +25,11 @@ class Registry:
 
     def find(self, name: str, base: type) -> Any:
         """The class of this name that derives from `base`, or None if it has only others."""
-        fitting = (c for c in self._classes(name) if isinstance(c, type) and issubclass(c, base))
-        return next(fitting, None)
+        return next(self.find_all(name, base), None)
+
+    def find_all(self, name: str, base: type) -> Iterator[Any]:
+        """Each class of this name that derives from `base`."""
+        return (c for c in self._classes(name) if isinstance(c, type) and issubclass(c, base))
 
     def load(self, name: str, base: type) -> Any:
         """The class of this name, which must derive from the public class `base`."""

@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Any
 
 from teachbmi_ros.common.planar import Pose
 from teachbmi_ros.console.rig import Rig
-from teachbmi_ros.plugins.views import CalibrationButton
+from teachbmi_ros.plugins.fetching import Scene
+from teachbmi_ros.plugins.views import CalibrationButton, Table
 from teachbmi_ros.recording.messages import Phase, seconds
 
 if TYPE_CHECKING:
@@ -32,6 +33,15 @@ _CUED_GOAL = (
     "Press Space whenever it moves away from there. Enter starts.",
 )
 _NEXT_GOAL = ("The robot thinks that this was your goal.", "Choose another, then press Enter.")
+_FIRST_OBJECT = (
+    "Choose an object, and keep it to yourself.",
+    "Press Space whenever the robot points at another, or begins to fetch one. Enter starts.",
+)
+_CUED_OBJECT = (
+    "You want the object in the green ring. The robot does not know it.",
+    "Press Space whenever it points at another, or begins to fetch one. Enter starts.",
+)
+_NEXT_OBJECT = ("Was that the one that you wanted?", "Choose again, then press Enter.")
 
 
 class ParticipantDisplay:
@@ -66,7 +76,11 @@ class ParticipantDisplay:
         """A trial that the page has yet to show, and the deadline."""
         self._has_moved, self._imagined = False, ""
         self._last_trial, self._tap_trial = 0, -1
-        first = _FIRST_GOAL if rig.config.experiment.free_goal else _CUED_GOAL
+        self._table: dict[str, Any] | None = None
+        free, cued, self._next_question = _FIRST_GOAL, _CUED_GOAL, _NEXT_GOAL
+        if rig.view(Table):
+            free, cued, self._next_question = _FIRST_OBJECT, _CUED_OBJECT, _NEXT_OBJECT
+        first = free if rig.config.experiment.free_goal else cued
         self._question: tuple[str, str] | None = first if self._by_keyboard else None
 
     @property
@@ -90,6 +104,7 @@ class ParticipantDisplay:
         return {
             "board": rig.board and asdict(rig.board),
             "floor": rig.floor and asdict(rig.floor),
+            "table": rig.view(Table) is not None,
             "arm": None if rig.robot_is_real else rig.arm,
             "photodiode": rig.config.console.photodiode,
             "keyboard": self._by_keyboard or self._has_button,
@@ -99,6 +114,7 @@ class ParticipantDisplay:
     def scene(self) -> dict[str, Any]:
         title, hint = self._words()
         return self._device | {
+            "table": self._table,
             "goal": self._goal,
             "trial": self._due[0] if self._due else 0,
             "tap": self._last_trial == self._tap_trial,
@@ -145,8 +161,12 @@ class ParticipantDisplay:
     def on_cue(self, cue: Any) -> None:
         # A free goal is cued again, after some steps, only when the device has declared one.
         if self._by_keyboard and self._has_moved and cue.goal < 0 and not cue.resting:
-            self._question = _NEXT_GOAL
+            self._question = self._next_question
         self._goal, self._resting, self._has_moved = cue.goal, cue.resting, False
+        self.changed.set()
+
+    def on_table(self, table: Scene) -> None:
+        self._table = asdict(table)
         self.changed.set()
 
     def on_cursor(self, cursor: Any) -> None:

@@ -22,11 +22,12 @@ from teachbmi_ros.console.rig import Rig, describe_rig
 from teachbmi_ros.console.server import PageServer
 from teachbmi_ros.plugins.paradigm import paradigm_of
 from teachbmi_ros.plugins.robot import robot_of
-from teachbmi_ros.plugins.views import CameraPreview, Caption
+from teachbmi_ros.plugins.views import CameraPreview, Caption, Table
 from teachbmi_ros.recording import messages
 from teachbmi_ros.recording.contents import ABOUT_FILE, CONFIG_FILE, TASK_FILE
 from teachbmi_ros.ros import device_topics, topics
 from teachbmi_ros.ros.node import OK, GraphNode, run_node
+from teachbmi_ros.ros.scene import SCENE, read_scene
 
 _NAP_S, _SPIN_S = 0.4, 0.1
 _ANSWER_S = 3.0
@@ -117,6 +118,10 @@ class Console(GraphNode):
         if caption := rig.view(Caption):
             show = self._server.relay(lambda message: state.on_caption(caption.text(message)))
             topics.declared_topic(caption.topic, caption.message_type).subscribe(self, show)
+        if rig.view(Table):
+            SCENE.subscribe(
+                self, self._server.relay(lambda each: state.on_table(read_scene(each)[0]))
+            )
         if rig.arm:
             streams.append((replace(device_topics.JOINT_STATES, depth=1), state.on_joints))
         if rig.floor:

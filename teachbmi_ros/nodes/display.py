@@ -13,10 +13,11 @@ from teachbmi_ros.console.display import ParticipantDisplay
 from teachbmi_ros.console.display_app import display_app
 from teachbmi_ros.console.rig import describe_rig
 from teachbmi_ros.console.server import PageServer
-from teachbmi_ros.plugins.views import CalibrationButton, MovementPrompt
+from teachbmi_ros.plugins.views import CalibrationButton, MovementPrompt, Table
 from teachbmi_ros.recording.messages import pose_of
 from teachbmi_ros.ros import device_topics, topics
 from teachbmi_ros.ros.node import ERROR, OK, GraphNode, run_node
+from teachbmi_ros.ros.scene import SCENE, read_scene
 
 _HEALTH_PERIOD_S = 0.1
 _SHUTDOWN_S = 0.4
@@ -49,6 +50,8 @@ class Display(GraphNode):
         if prompt := rig.view(MovementPrompt):
             cues = topics.declared_topic(prompt.topic, prompt.message_type)
             inputs[cues] = lambda cue: display.on_prompt(*prompt.read(cue))
+        if rig.view(Table):
+            inputs[SCENE] = lambda each: display.on_table(read_scene(each)[0])
         if not rig.robot_is_real:
             inputs |= {
                 topics.CURSOR: display.on_cursor,

@@ -15,8 +15,9 @@ from teachbmi_ros.recording.session import TrialRecord, read_session
 from teachbmi_ros.ros import topics
 from teachbmi_ros.ros.messages import assessment_message, attachment_message, decision_message
 from teachbmi_ros.ros.node import OK, GraphNode, run_node
+from teachbmi_ros.ros.scene import SCENE
 
-_KNOWN = [topic for topic in vars(topics).values() if isinstance(topic, topics.Topic)]
+_KNOWN = [SCENE, *(topic for topic in vars(topics).values() if isinstance(topic, topics.Topic))]
 # Commands are never published again: a controller might be listening.
 _STATE_TYPES = (
     "teachbmi_msgs/",
@@ -24,6 +25,7 @@ _STATE_TYPES = (
     "nav_msgs/",
     "diagnostic_msgs/",
     "geometry_msgs/msg/Pose",
+    "visualization_msgs/",
 )
 _AFRESH = (topics.ASSESSMENT, topics.DECISION, topics.OUTCOME)
 _DISCOVERY_S = 1.0

@@ -75,6 +75,13 @@ class Paradigm(ABC):
     def is_selected(self, values: Mapping[str, Any]) -> bool:
         """Whether these nested settings ask for it. Those of an old bag may lack its section."""
 
+    def implied(self, config: Config) -> dict[str, Any]:
+        """Dotted keys by which it selects itself, where that takes a look into a file.
+
+        A bag records them, so it needs no such file later.
+        """
+        return {}
+
     def describe_method(self, values: Mapping[str, Any]) -> str:
         """What chooses the robot's moves, in a word or two."""
         from teachbmi_ros.teaching.registry import policy_name
@@ -102,6 +109,12 @@ class Paradigm(ABC):
         is_file = self.has_cells and config.task not in BUILT_IN_TASKS
         return Path(config.task).expanduser() if is_file else None
 
+    def allows_free_goal(self, config: Config) -> bool:
+        """Whether a run can go on when only the person knows the goal."""
+        from teachbmi_ros.teaching.task_files import load_task
+
+        return self.has_cells and load_task(config.task).declares_goal
+
     def model_preprocessing(self, config: Config) -> Preprocessing:
         """How the saved model `decoder.model` will filter this lab's EEG."""
         from teachbmi_ros.decoding.model import Decoder
@@ -126,6 +139,13 @@ class Paradigm(ABC):
         """Many runs without ROS or a clock."""
 
     # Recordings
+
+    def recorded_task(self, values: Mapping[str, Any], task_file: bytes | None) -> Task:
+        """That of a bag, from its settings and the user's own task file, if it holds one."""
+        from teachbmi_ros.teaching.task_files import load_task, parse_task
+
+        name = values["task"]
+        return load_task(name) if task_file is None else parse_task(task_file, name)
 
     @abstractmethod
     def summarise(self, session: Session) -> Summary:

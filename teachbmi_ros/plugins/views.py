@@ -90,6 +90,11 @@ class ArmModel:
 
 
 @dataclass(frozen=True)
+class Table:
+    """Both pages draw the objects of the topic `scene`. A goal is an object's index."""
+
+
+@dataclass(frozen=True)
 class CameraPreview:
     """The console shows the topic `camera/image/compressed`."""
 
@@ -120,4 +125,6 @@ class CalibrationButton:
     topic: str
 
 
-View = Panel | Floor | ArmModel | CameraPreview | Caption | MovementPrompt | CalibrationButton
+View = (
+    Panel | Floor | Table | ArmModel | CameraPreview | Caption | MovementPrompt | CalibrationButton
+)

@@ -20,7 +20,6 @@ from teachbmi_ros.recording import messages
 from teachbmi_ros.recording.bag_reader import BagReader, RawMessage
 from teachbmi_ros.recording.contents import ABOUT_FILE, CONFIG_FILE, FORMAT_VERSION, TASK_FILE
 from teachbmi_ros.recording.messages import Phase
-from teachbmi_ros.teaching.task_files import load_task, parse_task
 from teachbmi_ros.teaching.tasks import Task
 
 _OURS = "teachbmi_msgs/msg/"
@@ -120,9 +119,7 @@ class Session:
 
     @cached_property
     def task(self) -> Task:
-        if TASK_FILE in self.files:
-            return parse_task(self.files[TASK_FILE], self.config["task"])
-        return load_task(self.config["task"])
+        return self.paradigm.recorded_task(self.config, self.files.get(TASK_FILE))
 
     @cached_property
     def recorded(self) -> dict[str, list[Any]]:

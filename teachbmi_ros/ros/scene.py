@@ -24,13 +24,15 @@ def scene_message(scene: Scene, number: int, header: Header) -> MarkerArray:
         ("handover", Marker.CYLINDER, (*scene.handover_m, 0), (0.1, 0.1, 0.002)),
         ("eyes", Marker.SPHERE, scene.eyes_m, (0.05, 0.05, 0.05)),
     ]
-    markers = [_marker(header, ns, 0, *shape, _GREY) for ns, *shape in parts]
+    markers = [
+        _marker(header, ns, 0, kind, at_m, size_m, _GREY) for ns, kind, at_m, size_m in parts
+    ]
     markers[0].text = str(number)
     for index, each in enumerate(scene.objects):
         centre_m = (*each.position_m, each.height_m / 2)
         size_m = (each.diameter_m, each.diameter_m, each.height_m)
         markers.append(
-            _marker(header, "objects", index, Marker.CYLINDER, centre_m, size_m, each.colour)
+            _marker(header, "object", index, Marker.CYLINDER, centre_m, size_m, each.colour)
         )
         markers[-1].text = each.name
     return MarkerArray(markers=markers)
@@ -53,7 +55,7 @@ def read_scene(message: MarkerArray) -> tuple[Scene, int]:
             (round(marker.color.r, 6), round(marker.color.g, 6), round(marker.color.b, 6)),
         )
         for marker in message.markers
-        if marker.ns == "objects"
+        if marker.ns == "object"
     )
     table, handover, eyes = parts["table"], parts["handover"].pose.position, parts["eyes"].pose
     eyes_m = (eyes.position.x, eyes.position.y, eyes.position.z)

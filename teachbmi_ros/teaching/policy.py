@@ -61,6 +61,8 @@ class Policy(ABC):
     options: ClassVar[frozenset[str]] = frozenset()
     """The keys of the `policy` section that it reads. Setting another one is refused."""
 
+    _task_kind: ClassVar[str] = Task._kind
+
     def __init__(self, task: Task, *, seed: int = 0) -> None:
         self.task = task
         self.rng = np.random.default_rng(seed)

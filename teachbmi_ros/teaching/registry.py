@@ -23,8 +23,21 @@ def policy_name(name: str) -> str:
     return DEFAULT_POLICY if name == "auto" else name
 
 
-def policy_class(name: str) -> type[Policy]:
-    return POLICIES.load(policy_name(name), Policy)
+def policy_class(name: str, task: Task | None = None) -> type[Policy]:
+    """The class of this name that can do the task; without a task, the first of this name."""
+    first: type[Policy] = POLICIES.load(policy_name(name), Policy)
+    if task is None:
+        return first
+    if found := _for_task(policy_name(name), task):
+        return found
+    able = [each for each in dict(built_in.POLICIES) if _for_task(each, task)]
+    raise InputError(
+        f"The policy {name} cannot do the task {task.name}. Choose one of {', '.join(able)}."
+    )
+
+
+def _for_task(name: str, task: Task) -> type[Policy] | None:
+    return next((c for c in POLICIES.find_all(name, Policy) if c._task_kind == task._kind), None)
 
 
 def policy_files(settings: PolicySettings) -> dict[str, bytes]:
@@ -59,8 +72,8 @@ def make_policy(
     preprocessing: Preprocessing | None = None,
 ) -> Policy:
     """One run's policy. It depends on nothing but these arguments and what it then observes."""
-    _check_options(settings)
-    policy = policy_class(settings.name).from_settings(task, settings, seed=seed, files=files)
+    _check_options(settings, task)
+    policy = policy_class(settings.name, task).from_settings(task, settings, seed=seed, files=files)
     policy.preprocessing = preprocessing
     return policy
 
@@ -72,9 +85,9 @@ def keep_learned(policy: Policy, settings: PolicySettings) -> None:
         repertoire.save(Path(settings.repertoire).expanduser(), settings.save_as, content)
 
 
-def _check_options(settings: PolicySettings) -> None:
+def _check_options(settings: PolicySettings, task: Task | None = None) -> None:
     """A setting that would be ignored is a mistake; the folder alone asks for nothing."""
-    read = policy_class(settings.name).options | {"name", "repertoire"}
+    read = policy_class(settings.name, task).options | {"name", "repertoire"}
     for key, field in PolicySettings.model_fields.items():
         if key not in read and getattr(settings, key) != field.default:
             raise InputError(

@@ -30,7 +30,7 @@ class PolicySettings(Settings):
     name: str = Field(
         "auto",
         description="bayes (which auto means), self-calibrating, q-learning, policy-matching, "
-        "bhattacharyya, random, or an installed policy of your own.",
+        "bhattacharyya, greedy (for objects), random, or an installed policy of your own.",
     )
     confidence: float | None = Field(
         None,

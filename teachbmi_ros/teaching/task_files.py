@@ -4,13 +4,12 @@ import itertools
 import math
 import re
 from pathlib import Path
-from typing import NoReturn
 
 import yaml
 
 from teachbmi_ros.common.errors import InputError, suggest
 from teachbmi_ros.common.storage import read_bytes
-from teachbmi_ros.common.yamlfiles import compose_yaml
+from teachbmi_ros.teaching.task_reader import TaskReader
 from teachbmi_ros.teaching.tasks import GOAL_REACHED, Cell, Diamond, Grid, Line, Task
 
 BUILT_IN_TASKS = {"line": Line, "diamond": Diamond, "grid": Grid}
@@ -27,8 +26,6 @@ _KEYS = (
 )
 # The tables of right actions grow with cells times goals.
 _MOST_CELLS = 5000
-# An epoch ends 0.8 s after its onset, and must not hold the next action.
-_SHORTEST_INTERVAL_S = 1.0
 _FLAGS = dict.fromkeys(("true", "yes", "on", "1"), True)
 _FLAGS |= dict.fromkeys(("false", "no", "off", "0"), False)
 
@@ -69,24 +66,12 @@ def load_task(name_or_path: str) -> Task:
 
 
 def parse_task(content: bytes, source: str) -> Task:
-    return _TaskFile(compose_yaml(content, source), source).task()
+    return _TaskFile(content, source).task()
 
 
-class _TaskFile:
-    """Reads YAML's nodes and not its values, because only the nodes know their lines."""
-
-    def __init__(self, root: yaml.Node | None, source: str) -> None:
-        self._source = source
-        if not isinstance(root, yaml.MappingNode):
-            self._refuse(root or 1, "no keys. Begin with a line such as `size: [5, 5]`.")
-        self._root = root
-        self._values: dict[str, yaml.Node] = {}
-        for key_node, value in self._root.value:
-            key = self._text(key_node, "a key").lower()
-            if key not in _KEYS:
-                self._refuse(key_node, f"unknown key {key_node.value}. {suggest(key, _KEYS)}")
-            if not value.tag.endswith(":null"):
-                self._values[key] = value
+class _TaskFile(TaskReader):
+    keys = _KEYS
+    first_line = "size: [5, 5]"
 
     def task(self) -> Task:
         cells = self._open_cells()
@@ -101,7 +86,7 @@ class _TaskFile:
             walls=[self._wall(node, cells) for node in self._items("walls")],
             declares_goal=self._declares_goal(),
             spacing_m=self._spacing_m(),
-            interval_s=self._interval_s(),
+            interval_s=self._interval_s((2.5, 4.0)),
         )
         if all(action == GOAL_REACHED for action in task.actions):
             self._refuse(next(iter(cells.values())), "no move is possible. Join the cells.")
@@ -179,14 +164,6 @@ class _TaskFile:
             self._refuse(node, f"spacing_m is {node.value}. Give metres, from 0.001 to 2.")
         return spacing_m
 
-    def _interval_s(self) -> tuple[float, float]:
-        if (node := self._values.get("interval_s")) is None:
-            return (2.5, 4.0)
-        shortest, longest = map(self._number, self._list(node, "[shortest, longest]", (2,)))
-        if not _SHORTEST_INTERVAL_S <= shortest <= longest <= 60:
-            self._refuse(node, f"interval_s must rise, from {_SHORTEST_INTERVAL_S:g} to 60 s.")
-        return shortest, longest
-
     def _triple(self, node: yaml.Node, what: str, missing: int) -> Cell:
         parts = self._list(node, what, lengths=(1, 2, 3))
         for part in parts:
@@ -194,29 +171,6 @@ class _TaskFile:
                 self._refuse(part, f"expected a whole number of cells, found {part.value}.")
         x, y, z = [int(self._number(part)) for part in parts] + [missing] * (3 - len(parts))
         return x, y, z
-
-    def _number(self, node: yaml.Node) -> float:
-        text = self._text(node, "a number")
-        if not re.fullmatch(r"[-+]?(\d+([.,]\d*)?|\.\d+)([eE][-+]?\d+)?", text):
-            self._refuse(node, f"expected a number, found {text or 'nothing'}.")
-        return float(text.replace(",", "."))
-
-    def _items(self, key: str) -> list[yaml.Node]:
-        return self._list(self._values[key], f"a list of {key}") if key in self._values else []
-
-    def _list(self, node: yaml.Node, what: str, lengths: tuple[int, ...] = ()) -> list[yaml.Node]:
-        if not isinstance(node, yaml.SequenceNode) or (lengths and len(node.value) not in lengths):
-            self._refuse(node, f"expected {what}.")
-        return list(node.value)
-
-    def _text(self, node: yaml.Node, what: str) -> str:
-        if not isinstance(node, yaml.ScalarNode):
-            self._refuse(node, f"expected {what}.")
-        return str(node.value).strip()
-
-    def _refuse(self, place: yaml.Node | int, problem: str) -> NoReturn:
-        line = place if isinstance(place, int) else place.start_mark.line + 1
-        raise InputError(f"{self._source}, line {line}: {problem}") from None
 
 
 def _show(cell: Cell) -> str:

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -52,6 +53,9 @@ class Task:
     >>> task.next_state(0, right), task.is_error(0, right, goal=2)
     (1, False)
     """
+
+    _kind: ClassVar[str] = "cells"
+    """Only policies of the same `_task_kind` can do it."""
 
     def __init__(
         self,
@@ -119,6 +123,10 @@ class Task:
             The next state, or -1 if the action is not allowed there.
         """
         return int(self.transitions[state, action])
+
+    def _arrival(self, state: int, action: int) -> int:
+        """The goal that the device declares, if it does so after this action."""
+        return self.next_state(state, action)
 
     def is_error(self, state: int, action: int, goal: int) -> bool:
         """Say whether a person sees an action as wrong.

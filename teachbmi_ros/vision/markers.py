@@ -19,6 +19,8 @@ Image = NDArray[np.uint8]
 
 CORNERS = {0: "near left", 1: "near right", 2: "far right", 3: "far left"}
 ROBOT = 7
+OBJECTS = range(10, 22)
+"""Those that are printed for the tops of objects on a table."""
 CORNER_MARKER_M = 0.1
 CARD_PER_MARKER = 0.07 / 0.05
 """The white card under a marker of 5 cm is as wide as the robot."""

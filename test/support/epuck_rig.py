@@ -14,10 +14,10 @@ from teachbmi_msgs.msg import Status
 
 from teachbmi_ros.recording.messages import pose_of
 from teachbmi_ros.robots.epuck.sim.overhead_camera import OverheadCamera, Viewpoint
-from teachbmi_ros.robots.epuck.vision.lens import write_lens
 from teachbmi_ros.robots.epuck.vision.settings import CameraSettings
 from teachbmi_ros.ros import device_topics, topics
 from teachbmi_ros.ros.messages import to_stamp
+from teachbmi_ros.vision.lens import write_lens
 
 ARENA_M, SIZE_PX = (0.8, 0.8), (400, 300)
 IMAGE_TOPIC = "overhead/image_raw"

@@ -17,13 +17,13 @@ _log = logging.getLogger(__name__)
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--task", metavar="T", help="line, diamond (default), grid, arena or a task file"
+        "--task", metavar="T", help="line, diamond (default), grid, objects, arena or a task file"
     )
     parser.add_argument(
         "--policy",
         metavar="P",
         help="bayes (default), self-calibrating, q-learning, policy-matching, bhattacharyya, "
-        "random, or an installed one",
+        "greedy, random, or an installed one",
     )
     who = parser.add_mutually_exclusive_group()
     who.add_argument(

@@ -3,6 +3,7 @@
 import asyncio
 import json
 import time
+from dataclasses import asdict
 from html import escape
 
 from nicegui import Client, ui
@@ -10,8 +11,9 @@ from nicegui import Client, ui
 from teachbmi_ros.console.operator import signal_views, status_views, task_views, trial_views
 from teachbmi_ros.console.operator.controls import Call, Controls
 from teachbmi_ros.console.operator.state import TRACE_S, RunState
+from teachbmi_ros.console.operator.table_view import table_view
 from teachbmi_ros.console.rig import Rig
-from teachbmi_ros.plugins.views import CameraPreview, Panel
+from teachbmi_ros.plugins.views import CameraPreview, Panel, Table
 
 _FRAME_S = 1 / 15
 _TRACES_S, _TRIALS_S, _HEALTH_S = 0.12, 0.25, 1.0
@@ -129,6 +131,11 @@ class ConsolePage:
                 self._panels.append((view, _markup("fill drawing")))
                 if view.legend:
                     _legend(**view.legend)
+        if rig.view(Table):
+            panel, _, self._task_note = _panel("task", "Belief")
+            with panel:
+                self._table = _markup("fill drawing table")
+                _legend(device="proposed", belief="belief", goal="wanted, hidden from the policy")
         if rig.board:
             panel, self._task_title, self._task_note = _panel("task", "Task")
             with panel:
@@ -196,6 +203,9 @@ class ConsolePage:
     def _draw_task(self, rig: Rig) -> None:
         state = self._state
         belief, values = state.learned
+        if state.table:
+            self._task_note.text = state.caption
+            self._table.content = table_view(state.table, belief, state.goal, state.pointed)
         if rig.task and rig.board:
             self._task_title.text = (
                 "Belief over goals" if len(belief) else "Learned actions" if len(values) else "Task"
@@ -213,4 +223,6 @@ class ConsolePage:
         """What console.js draws itself."""
         state = self._state
         arm = {"joints": state.joints, "goal": state.goal} if self._rig and self._rig.arm else None
+        if arm and state.table:
+            arm["table"] = asdict(state.table)
         return json.dumps({"arm": arm, "picture": state.pictures, "over": state.closing})

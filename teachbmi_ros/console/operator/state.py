@@ -12,6 +12,8 @@ from teachbmi_ros.console.operator.evidence import Evidence
 from teachbmi_ros.console.operator.scripted_epochs import ScriptedEpochs
 from teachbmi_ros.console.rig import Rig
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
+from teachbmi_ros.plugins.fetching import Scene, read_action
+from teachbmi_ros.plugins.views import Table
 from teachbmi_ros.recording import messages
 from teachbmi_ros.recording.messages import Phase
 
@@ -45,6 +47,9 @@ class RunState:
         self.resting = False
         self.cell: int | None = None
         """Where the device is on the board."""
+        self.table: Scene | None = None
+        self.pointed = -1
+        """The object on it that was last proposed or reached for."""
         self.evidence = Evidence()
         self.scripted: ScriptedEpochs | None = None
         self.revision = 0
@@ -104,7 +109,13 @@ class RunState:
     def on_trial(self, trial: Any) -> None:
         if self.rig and self.rig.task:
             self.cell = self.rig.task.next_state(trial.state, trial.action)
-            self.revision += 1
+        elif self.rig and self.rig.view(Table):
+            self.pointed = read_action(trial.action)[1]
+        self.revision += 1
+
+    def on_table(self, table: Scene) -> None:
+        self.table, self.pointed = table, -1
+        self.revision += 1
 
     def on_onset(self, onset: Any) -> None:
         self.onsets_s.append(messages.seconds(onset.header.stamp))

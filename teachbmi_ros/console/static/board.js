@@ -1,4 +1,4 @@
-// The participant's flat views: a task's cells with the cursor, and the arena from above.
+// The participant's flat views: a task's cells with the cursor, and the arena or a table from above.
 
 const [CELL, WALL, GOAL, CURSOR] = ["#232a36", "#8791a1", "#5fd4a2", "#56b4e9"];
 const LARGEST_CELL = 0.22; // Of the height: a small task should not make the eyes travel.
@@ -98,5 +98,46 @@ export class FloorView extends FlatView {
     pen.scale(size, size);
     pen.fillStyle = CURSOR;
     pen.fill(new Path2D("M1.1 0L-.7 .75L-.3 0L-.7 -.75z"));
+  }
+}
+
+// The cursor's state is its step's action plus one, as in plugins/fetching.py, and 0 at rest.
+const [PROPOSE, REACH, DELIVER, MOVES] = [0, 1, 2, 3];
+
+export class TableView extends FlatView {
+  paint(pen, { table, goal, cell = 0 }, { width, height }) {
+    if (!table) return;
+    const [shown, move] = [Math.floor((cell - 1) / MOVES), (cell - 1) % MOVES];
+    const unit = Math.min(width / table.table_m[0], height / table.table_m[1]);
+    const [across, deep] = table.table_m.map((side) => side * unit);
+    const onScreen = ([x, y]) => [x * unit, -y * unit];
+    const handover = onScreen(table.handover_m);
+    pen.translate(width / 2, height / 2);
+    pen.fillStyle = CELL;
+    pen.fillRect(-across / 2, -deep / 2, across, deep);
+    pen.strokeStyle = WALL;
+    circle(pen, ...handover, 0.04 * unit);
+    pen.stroke();
+    pen.font = `${0.022 * unit}px ${getComputedStyle(this.canvas).fontFamily}`;
+    pen.textAlign = "center";
+    table.objects.forEach(({ name, position_m, diameter_m, colour }, index) => {
+      const radius = (diameter_m / 2) * unit;
+      const [x, y] = index === shown && move === DELIVER ? handover : onScreen(position_m);
+      pen.fillStyle = pen.strokeStyle = CURSOR;
+      pen.lineWidth = 0.008 * unit;
+      if (index === shown && move === REACH) pen.stroke(new Path2D(`M${[x, y]}L${handover}`));
+      if (index === shown && (move === PROPOSE || move === REACH)) {
+        circle(pen, x, y, radius + 0.03 * unit);
+        pen.fill();
+      }
+      pen.fillStyle = `rgb(${colour.map((part) => 255 * part)})`;
+      circle(pen, x, y, radius);
+      pen.fill();
+      pen.strokeStyle = GOAL;
+      circle(pen, x, y, radius + 0.012 * unit);
+      if (index === goal) pen.stroke();
+      pen.fillStyle = WALL;
+      pen.fillText(name, x, y - radius - 0.04 * unit);
+    });
   }
 }

@@ -1,6 +1,6 @@
 // The participant's page: draws each scene, and reports the frame on which a step appeared.
 
-import { BoardView, FloorView } from "./board.js";
+import { BoardView, FloorView, TableView } from "./board.js";
 
 const PATCH_MS = 100;
 const TAP_MS = 500;
@@ -57,6 +57,7 @@ async function prepare(described) {
   patch.hidden = !setup.photodiode;
   try {
     if (setup.arm) view = new (await import("./arm.js")).ArmView(stage, setup.arm);
+    else if (setup.table) view = new TableView(stage);
     else if (setup.floor) view = new FloorView(stage, setup.floor);
     else view = new BoardView(stage, setup.board);
   } catch {

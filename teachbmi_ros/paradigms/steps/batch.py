@@ -2,8 +2,9 @@
 
 import logging
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -25,16 +26,21 @@ _log = logging.getLogger(__name__)
 _DEFAULT_RUNS = 20
 
 
-def simulate(config: Config, flags: SimulateFlags) -> Summary:
+# Makes a `Simulation` of all its arguments but the task.
+NewSimulation = Callable[..., Simulation]
+
+
+def simulate(config: Config, flags: SimulateFlags, new: NewSimulation | None = None) -> Summary:
+    new = new or partial(Simulation, load_task(config.task))
     default_runs = 1 if config.policy.save_as else _DEFAULT_RUNS
     count = config.runs if "runs" in config.given() else default_runs
     if len(flags.subjects) > 1:
-        return _simulate_people(flags.subjects, config, count, flags)
-    return _simulate_one(config, count, flags)
+        return _simulate_people(flags.subjects, config, count, flags, new)
+    return _simulate_one(config, count, flags, new)
 
 
-def _simulate_one(config: Config, count: int, flags: SimulateFlags) -> Summary:
-    simulation, source = _prepare(config, flags), config.subject.source
+def _simulate_one(config: Config, count: int, flags: SimulateFlags, new: NewSimulation) -> Summary:
+    simulation, source = prepare(config, flags, new), config.subject.source
     try:
         outcomes = _outcomes(simulation, count, flags)
     except TooFewTrials as problem:
@@ -62,7 +68,7 @@ def _simulate_one(config: Config, count: int, flags: SimulateFlags) -> Summary:
 
 
 def _simulate_people(
-    sources: Sequence[str], config: Config, count: int, flags: SimulateFlags
+    sources: Sequence[str], config: Config, count: int, flags: SimulateFlags, new: NewSimulation
 ) -> Summary:
     """A person for whom no decoder can be had stays in the table and in the total."""
     if config.policy.save_as:
@@ -70,7 +76,7 @@ def _simulate_people(
     if len(set(sources)) < len(sources):
         raise InputError(f"{Counter(sources).most_common(1)[0][0]} is named twice. Name it once.")
     find_recordings([source for source in sources if source != "synthetic"])
-    simulations = [_prepare(config.changed({"subject.source": s}), flags) for s in sources]
+    simulations = [prepare(config.changed({"subject.source": s}), flags, new) for s in sources]
     people, problems = {}, {}
     for source, simulation in zip(sources, simulations, strict=True):
         try:
@@ -98,9 +104,9 @@ def _simulate_people(
     return Summary(result, "\n".join(lines))
 
 
-def _prepare(config: Config, flags: SimulateFlags) -> Simulation:
-    simulation = Simulation(
-        load_task(config.task),
+def prepare(config: Config, flags: SimulateFlags, new: NewSimulation) -> Simulation:
+    """The simulation of one subject, with its files read."""
+    simulation = new(
         config.policy,
         config.subject if flags.accuracy is None else flags.accuracy,
         actions=config.actions,

@@ -24,6 +24,12 @@ def calibrates(config: Config) -> bool:
 
 def check(config: Config) -> Task:
     task = load_task(config.task)
+    check_learning(config, task)
+    return task
+
+
+def check_learning(config: Config, task: Task) -> None:
+    """Whether the policy and the decoder can be had for this task."""
     if runs_here(config, "policy"):
         Learner(config.policy, task, config.seed, policy_files(config.policy))
     check_decoder_files(config)
@@ -36,7 +42,6 @@ def check(config: Config) -> Task:
             f"Only the person knows a freely chosen goal, and in the task {task.name} the device "
             "must be told when it is there. Choose grid, or another task that declares its goal."
         )
-    return task
 
 
 def nodes(config: Config) -> list[NodeSpec]:

@@ -163,11 +163,14 @@ class Simulation:
             decoder = self._calibrate(judge, derive_seed(self.seed, "calibration", index))
             if decoder.estimate and not decoder.estimate.above_chance:
                 return refusal(self)
-        run = Run(self.task, derive_seed(self.seed, "goals", index), goals=policy.offered_goals)
+        run = self._new_run(policy, derive_seed(self.seed, "goals", index))
         outcome = teach(policy, run, judge, self.actions, decoder)
         outcome.reused_trials = isinstance(judge, RecordedJudge) and judge.pool.reused
         outcome.policy = policy if self.policy.save_as else None
         return outcome
+
+    def _new_run(self, policy: Policy, seed: int) -> Run:
+        return Run(self.task, seed, goals=policy.offered_goals)
 
     def _judge(self, policy: Policy, seed: int) -> Judge:
         if isinstance(self.subject, Trials):
@@ -223,7 +226,8 @@ def teach(
     """Go on with a run for so many actions. Only the judge learns an action's true label."""
     outcome = Outcome(run.reached)
     this_reach: list[tuple[int, int, Assessment]] = []
-    for _ in range(actions):
+    end = run.actions + actions
+    while run.actions < end:
         if isinstance(judge, RecordedJudge) and judge.pool.used_up:
             outcome.used_up = judge.pool.used_up
             break
@@ -246,7 +250,7 @@ def teach(
             outcome.verdicts[int(is_error), int(decision.assessment.is_error)] += 1
         outcome.notices += [(run.actions, notice) for notice in decision.notices]
         if decoder and decision.declared and this_reach:
-            decoder = _adapted(decoder, run.task, this_reach, run.state)
+            decoder = _adapted(decoder, run.task, this_reach, run.task._arrival(state, action))
             this_reach.clear()
     outcome.actions = run.actions
     return outcome

@@ -32,7 +32,7 @@ def policy_change(session: Session) -> PolicyChange | None:
     """None if the policy is unchanged, or is not installed."""
     name = session.config["policy"]["name"]
     try:
-        current = policy_class(name).revision
+        current = policy_class(name, session.task).revision
     except InputError:
         return None
     recorded = session.policy_revision

@@ -164,7 +164,7 @@ class Replay:
         task = self._session.task
         if decision is None or not task.declares_goal:
             return record
-        at_goal = task.next_state(record.state, record.action) == record.goal
+        at_goal = task._arrival(record.state, record.action) == record.goal
         return replace(record, reached=decision.declared, right=decision.declared and at_goal)
 
     def _update_model(self, before: int) -> None:

@@ -1,6 +1,6 @@
 """The few lines with which a stepwise run or its replay ends."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from teachbmi_ros.analysis.summary import headline, session_keys
@@ -88,11 +88,17 @@ def replay(session: Session, *, decoder: str = "", model: str = "") -> Summary:
     return summarise_policy_replay(session, trials, again)
 
 
-def live_replay(session: Session, *, decoder: str, model: str) -> LiveReplay:
+def live_replay(
+    session: Session,
+    *,
+    decoder: str,
+    model: str,
+    conclude: Callable[[Session, Sequence[TrialRecord], Replay], Summary] = summarise_policy_replay,
+) -> LiveReplay:
     again = Replay(session, decoder=decoder, model=model)
     return LiveReplay(
         trials=iter(again),
         policy=lambda: again.recorded_policy or again.learner.policy,
-        describe=lambda trials: summarise_policy_replay(session, trials, again).text,
+        describe=lambda trials: conclude(session, trials, again).text,
         repeats_decisions=again.recorded_policy is not None,
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from teachbmi_ros.plugins.fetching import FetchTimes, Scene
 from teachbmi_ros.plugins.node_spec import NodeSpec
 from teachbmi_ros.plugins.paradigm import paradigm_of
 from teachbmi_ros.plugins.robot import Robot
@@ -11,14 +12,22 @@ from teachbmi_ros.plugins.robot import Robot
 if TYPE_CHECKING:
     from teachbmi_ros.bringup.config import Config
 
+HIGHLIGHT_S, CARRY_S = 1.0, 1.0
+"""How long a proposal and a fetch are shown."""
+
 
 class Cursor(Robot):
     driver = "cursor"
-    motions = ("steps", "velocity")
+    motions = ("steps", "velocity", "fetching")
     is_physical = False
     is_on_display = True
 
     def nodes(self, config: Config) -> list[NodeSpec]:
         if paradigm_of(config).motion == "velocity":
             return [NodeSpec(self.driver, records=("pose", "cmd_vel"), module="arena_cursor")]
-        return [NodeSpec(self.driver, records=("cursor/state",))]
+        module = "table_cursor" if paradigm_of(config).motion == "fetching" else ""
+        return [NodeSpec(self.driver, records=("cursor/state",), module=module)]
+
+    def check_scene(self, config: Config, scene: Scene) -> FetchTimes:
+        count = len(scene.objects)
+        return FetchTimes(*((each_s,) * count for each_s in (HIGHLIGHT_S, 0.0, CARRY_S, 0.0)))

@@ -15,10 +15,10 @@ from teachbmi_ros.plugins.node_spec import NodeSpec
 from teachbmi_ros.robots.epuck.cells import lay_out
 from teachbmi_ros.robots.epuck.connection import Connection, LinkLost
 from teachbmi_ros.robots.epuck.sim.overhead_camera import Viewpoint
-from teachbmi_ros.robots.epuck.vision.lens import read_lens
 from teachbmi_ros.safety.interlock import check_real_time
 from teachbmi_ros.teaching.tasks import Task
 from teachbmi_ros.vision.capture import Capture
+from teachbmi_ros.vision.lens import read_lens
 
 _log = logging.getLogger(__name__)
 # Below this, the cells of the robot's marker run into each other.

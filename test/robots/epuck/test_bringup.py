@@ -13,7 +13,7 @@ from teachbmi_ros.bringup.supervisor import supervise
 from teachbmi_ros.common.resources import share_path
 from teachbmi_ros.robots.epuck.bringup import epuck_nodes, find_epuck
 from teachbmi_ros.robots.epuck.sim.overhead_camera import simulated_lens
-from teachbmi_ros.robots.epuck.vision.lens import write_lens
+from teachbmi_ros.vision.lens import write_lens
 
 
 def example(**keys):

@@ -11,9 +11,9 @@ from teachbmi_ros.common.planar import Track
 from teachbmi_ros.recording.messages import pose_of, seconds
 from teachbmi_ros.robots.epuck.cells import lay_out
 from teachbmi_ros.robots.epuck.ros import topics as epuck_topics
-from teachbmi_ros.robots.epuck.vision.images import decode
 from teachbmi_ros.ros import device_topics, topics
 from teachbmi_ros.teaching.task_files import load_task
+from teachbmi_ros.vision.images import decode
 
 pytestmark = pytest.mark.graph
 

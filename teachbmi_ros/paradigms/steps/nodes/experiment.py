@@ -20,6 +20,7 @@ from teachbmi_ros.sim.subjects.trial_pool import CLASS_NAMES
 from teachbmi_ros.teaching.calibration import Calibration, StoppingRule
 from teachbmi_ros.teaching.protocol import Reach, Run, derive_seed
 from teachbmi_ros.teaching.task_files import load_task
+from teachbmi_ros.teaching.tasks import Task
 
 # Real time between announcing an action and its start, for the messages to arrive.
 _NOTICE_S = 0.06
@@ -33,7 +34,7 @@ class Experiment(Conductor):
         super().__init__()
         self._calibrates = self.declare("calibrates", True, "Whether the run has a calibration.")
         self._goals = self.declare("goals", None, "The goals to ask for; the task's when unset.")
-        self._task = load_task(self.config.task)
+        self._task = self._load_task()
         self._intervals = np.random.default_rng(derive_seed(self.config.seed, "intervals"))
         self._trial = self._failures = 0
         self._adapts, self._has_model = True, False
@@ -125,9 +126,12 @@ class Experiment(Conductor):
             if self._task.declares_goal and self._adapts:
                 this_reach.append(trial)
                 if reach:
-                    self._adapt(this_reach, declared=run.state)
+                    self._adapt(this_reach, self._task._arrival(trial.state, trial.action))
                     this_reach = []
         self._finish_run(run)
+
+    def _load_task(self) -> Task:
+        return load_task(self.config.task)
 
     def _new_run(self, seed: int) -> Run:
         return Run(self._task, seed, goals=self._goals)
@@ -153,7 +157,7 @@ class Experiment(Conductor):
                 self.cue(self._cued_goal)
                 self._last_change_s = self.clock.now_s()
             if self._device_state != run.state:
-                if self._failed(self._steps.place(run.state)):
+                if self._failed(self._place(run.state)):
                     continue
                 self._device_state, self._last_change_s = run.state, self.clock.now_s()
             interval_s = self._intervals.uniform(*self._task.interval_s)
@@ -172,13 +176,19 @@ class Experiment(Conductor):
         trial.is_error = trial.goal >= 0 and run.is_error(action)
         self._trials.publish(trial)
         self._device_state, self._last_change_s = self._task.next_state(run.state, action), start_s
-        if self._failed(self._steps.step(trial.trial, run.state, action, start_s)):
+        if self._failed(self._step(trial.trial, run.state, action, start_s)):
             self.progress.say(f"Trial {trial.trial} was not completed, so it does not count.")
             return None
         if self.spin_until(lambda: self._answers[topics.ONSET].trial == trial.trial, _ONSET_S):
             return trial
         self.progress.say(f"Trial {trial.trial} was never seen to begin, so it does not count.")
         return None
+
+    def _place(self, state: int) -> str:
+        return self._steps.place(state)
+
+    def _step(self, trial: int, state: int, action: int, start_s: float) -> str:
+        return self._steps.step(trial, state, action, start_s)
 
     def _known_goal(self, run: Run) -> int:
         is_free = self.config.experiment.free_goal and self.status.phase == msg.Status.CONTROL

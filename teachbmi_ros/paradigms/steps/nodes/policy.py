@@ -14,6 +14,7 @@ from teachbmi_ros.ros.node import OK, GraphNode, run_node
 from teachbmi_ros.ros.outlook_reporter import OutlookReporter
 from teachbmi_ros.teaching.registry import keep_learned, policy_files
 from teachbmi_ros.teaching.task_files import load_task
+from teachbmi_ros.teaching.tasks import Task
 
 
 class PolicyNode(GraphNode):
@@ -21,7 +22,7 @@ class PolicyNode(GraphNode):
 
     def __init__(self) -> None:
         super().__init__("policy")
-        self._task = load_task(self.config.task)
+        self._task = self._load_task()
         files = policy_files(self.config.policy)
         self._learner = Learner(
             self.config.policy, self._task, self.config.seed, files, self.config.preprocessing
@@ -41,6 +42,9 @@ class PolicyNode(GraphNode):
     def close(self) -> None:
         self._finish_run()
         self.deliver(self._attachments)
+
+    def _load_task(self) -> Task:
+        return load_task(self.config.task)
 
     def _choose(
         self, request: ChooseAction.Request, response: ChooseAction.Response

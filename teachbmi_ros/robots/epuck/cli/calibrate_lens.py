@@ -28,8 +28,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from teachbmi_ros.bringup.config import load_config
-    from teachbmi_ros.robots.epuck.vision.lens import write_lens
     from teachbmi_ros.robots.epuck.vision.lens_calibration import calibrate_lens
+    from teachbmi_ros.vision.lens import write_lens
 
     out = arguments.out.expanduser()
     if out.exists():

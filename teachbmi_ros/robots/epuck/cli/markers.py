@@ -1,6 +1,7 @@
-"""Write the e-puck's markers to scale, as a PDF to print.
+"""Write the overhead camera's markers to scale, as a PDF to print.
 
-The pages hold the robot's marker, the arena's four corners, and a chessboard for calibrate-lens.
+The pages hold the e-puck's marker, the four corners of an arena or a table, and a chessboard for
+calibrate-lens.
 """
 
 import argparse
@@ -12,6 +13,7 @@ from teachbmi_ros.common.errors import InputError
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, required=True, metavar="FILE.pdf", help="where to")
     parser.add_argument("--config", metavar="FILE", help="YAML settings, for camera.marker_m")
+    parser.add_argument("--objects", action="store_true", help="add twelve markers for objects")
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -22,5 +24,6 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.out.suffix.lower() != ".pdf":
         raise InputError(f"{arguments.out} would hold a PDF. Give a name that ends in .pdf.")
     marker_m = load_config(arguments.config, {}).camera.marker_m
-    write_atomically(arguments.out.expanduser(), sheet_pdf(marker_m))
+    content = sheet_pdf(marker_m, with_objects=arguments.objects)
+    write_atomically(arguments.out.expanduser(), content)
     print(f"Wrote {arguments.out}. Print it at actual size, on matt paper.")

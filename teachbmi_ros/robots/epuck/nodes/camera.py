@@ -10,9 +10,9 @@ import cv2
 
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.robots.epuck.ros.topics import FRAMES, jpeg_message
-from teachbmi_ros.robots.epuck.vision.images import to_jpeg
 from teachbmi_ros.ros.node import ERROR, OK, GraphNode, run_node
 from teachbmi_ros.vision.capture import Capture
+from teachbmi_ros.vision.images import to_jpeg
 
 _RETRY_S = 1.0
 _SERVE_S = 0.001

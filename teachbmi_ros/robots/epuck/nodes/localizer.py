@@ -12,15 +12,14 @@ from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.recording.messages import pose_of, seconds
 from teachbmi_ros.robots.epuck.ros import topics
 from teachbmi_ros.robots.epuck.sim.overhead_camera import simulated_lens
-from teachbmi_ros.robots.epuck.vision import images
-from teachbmi_ros.robots.epuck.vision.floor import NotSeen
 from teachbmi_ros.robots.epuck.vision.fusion import COAST_S, Fusion
-from teachbmi_ros.robots.epuck.vision.lens import read_lens
 from teachbmi_ros.robots.epuck.vision.tracker import Tracker
 from teachbmi_ros.ros import device_topics
 from teachbmi_ros.ros.node import ERROR, OK, STARTING, GraphNode, run_node
 from teachbmi_ros.safety.interlock import SIMULATED_TIMEOUT_S, Watchdog
-from teachbmi_ros.vision import markers
+from teachbmi_ros.vision import images, markers
+from teachbmi_ros.vision.floor import NotSeen
+from teachbmi_ros.vision.lens import read_lens
 
 _PREVIEW_PERIOD_S = 0.5
 _CHECK_PERIOD_S = 0.2

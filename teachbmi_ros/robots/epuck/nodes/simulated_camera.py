@@ -6,8 +6,8 @@ from geometry_msgs.msg import PoseStamped
 from teachbmi_ros.recording.messages import pose_of, seconds
 from teachbmi_ros.robots.epuck.ros.topics import FRAMES, TRUE_POSE, jpeg_message
 from teachbmi_ros.robots.epuck.sim.overhead_camera import OverheadCamera, Viewpoint
-from teachbmi_ros.robots.epuck.vision.images import to_jpeg
 from teachbmi_ros.ros.node import OK, GraphNode, run_node
+from teachbmi_ros.vision.images import to_jpeg
 
 
 class SimulatedCamera(GraphNode):

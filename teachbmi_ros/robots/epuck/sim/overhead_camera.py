@@ -8,9 +8,9 @@ import numpy as np
 
 from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.common.planar import Pose
-from teachbmi_ros.robots.epuck.vision.lens import Lens
 from teachbmi_ros.robots.epuck.vision.settings import CameraSettings
 from teachbmi_ros.vision import markers
+from teachbmi_ros.vision.lens import Lens
 from teachbmi_ros.vision.markers import Image
 
 _FLOOR, _PAPER, _INK = 165.0, 235.0, 30.0

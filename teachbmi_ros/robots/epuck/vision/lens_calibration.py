@@ -12,10 +12,10 @@ import numpy as np
 from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.common.storage import read_bytes
-from teachbmi_ros.robots.epuck.vision.floor import NotSeen
-from teachbmi_ros.robots.epuck.vision.images import decode
-from teachbmi_ros.robots.epuck.vision.lens import Lens
 from teachbmi_ros.vision.capture import Capture
+from teachbmi_ros.vision.floor import NotSeen
+from teachbmi_ros.vision.images import decode
+from teachbmi_ros.vision.lens import Lens
 from teachbmi_ros.vision.markers import Image
 
 BOARD_SQUARES = (10, 7)

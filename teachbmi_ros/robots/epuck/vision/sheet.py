@@ -1,4 +1,4 @@
-"""The pages to print: the robot's marker, the corner markers, and a chessboard for the lens."""
+"""The pages to print: the markers of the robot, the corners and objects, and a chessboard."""
 
 import io
 
@@ -17,13 +17,14 @@ PAGE_MM = (210, 297)
 """A4. Everything also stays within the printable part of a Letter page."""
 _SQUARE_MM = 23
 _RULER_MM = 100
+_OBJECT_MM = 30
 _MM_PER_INCH = 25.4
 
 
-def sheet_pdf(marker_m: float) -> bytes:
+def sheet_pdf(marker_m: float, *, with_objects: bool = False) -> bytes:
     content = io.BytesIO()
     with PdfPages(content, metadata={"Title": "teachbmi markers", "CreationDate": None}) as pdf:
-        for page in pages(marker_m):
+        for page in [*pages(marker_m), objects_page()] if with_objects else pages(marker_m):
             pdf.savefig(page)
     return content.getvalue()
 
@@ -54,6 +55,19 @@ def pages(marker_m: float) -> list[Figure]:
     return [robot, *corners, board]
 
 
+def objects_page() -> Figure:
+    page, axes = _page()
+    card_mm = _OBJECT_MM * markers.CARD_PER_MARKER
+    for index, marker in enumerate(markers.OBJECTS):
+        x_mm, y_mm = 55 * (index % 3 - 1), 80 - 55 * (index // 3)
+        _fill(axes, markers.pattern(marker) == 0, _OBJECT_MM / markers.CELLS, (x_mm, y_mm))
+        corner_mm = (x_mm - card_mm / 2, y_mm - card_mm / 2)
+        axes.add_patch(Rectangle(corner_mm, card_mm, card_mm, fill=False, color="0.7", lw=0.5))
+        axes.text(x_mm, y_mm + card_mm / 2 + 2, f"Object: marker {marker}", ha="center", size=8)
+    axes.text(0, -120, "Cut along the lines, and fix each level and centred on top.", ha="center")
+    return page
+
+
 def _marker_page(marker: int, side_mm: float, title: str, advice: str) -> Figure:
     page, axes = _page()
     _fill(axes, markers.pattern(marker) == 0, side_mm / markers.CELLS)
@@ -81,10 +95,10 @@ def _page() -> tuple[Figure, Axes]:
     return page, axes
 
 
-def _fill(axes: Axes, is_black: Bools, cell_mm: float) -> None:
+def _fill(axes: Axes, is_black: Bools, cell_mm: float, at_mm: tuple[int, int] = (0, 0)) -> None:
     """As one shape, since printers leave hairlines between separate ones."""
     top_left = np.array([-is_black.shape[1], is_black.shape[0]]) / 2
     unit = np.array([[0, 0], [1, 0], [1, -1], [0, -1]])
     offsets = np.argwhere(is_black)[:, None, ::-1] * [1, -1]
-    shape = Path.make_compound_path_from_polys((top_left + offsets + unit) * cell_mm)
+    shape = Path.make_compound_path_from_polys((top_left + offsets + unit) * cell_mm + at_mm)
     axes.add_patch(PathPatch(shape, facecolor="black", linewidth=0, snap=False))

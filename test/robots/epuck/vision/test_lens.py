@@ -6,8 +6,8 @@ from support.released import lost_json_keys
 
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.robots.epuck.sim.overhead_camera import simulated_lens
-from teachbmi_ros.robots.epuck.vision.lens import Lens, read_lens
 from teachbmi_ros.robots.epuck.vision.lens_calibration import calibrate_lens
+from teachbmi_ros.vision.lens import Lens, read_lens
 
 LENS = simulated_lens((640, 480))
 AS_ROS_WRITES = """\

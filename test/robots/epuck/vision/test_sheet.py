@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
-from teachbmi_ros.robots.epuck.vision.sheet import pages
-from teachbmi_ros.vision.markers import ROBOT, Detector, side_px
+from teachbmi_ros.robots.epuck.vision.sheet import objects_page, pages
+from teachbmi_ros.vision.markers import OBJECTS, ROBOT, Detector, side_px
 
 PX_PER_MM = 3
 
@@ -27,6 +27,14 @@ def test_each_marker_prints_upright_at_its_size_and_the_board_can_be_found():
         assert side_px(seen.corners_px) / PX_PER_MM == pytest.approx(size_mm, abs=0.7)
         assert (seen.corners_px[0] < seen.corners_px.mean(axis=0)).all()
     assert cv2.findChessboardCornersSB(board, (6, 9))[0]
+
+
+def test_the_objects_markers_print_on_one_page():
+    seen, _ = Detector(301, 50).detect(printed(objects_page()))
+    assert sorted(each.marker for each in seen) == list(OBJECTS)
+    assert [side_px(each.corners_px) / PX_PER_MM for each in seen] == pytest.approx(
+        [30] * 12, abs=1
+    )
 
 
 def test_the_command_writes_six_a4_pages_and_only_to_a_pdf(teachbmi, tmp_path):

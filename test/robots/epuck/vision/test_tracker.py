@@ -5,10 +5,10 @@ import pytest
 
 from teachbmi_ros.common.planar import Pose
 from teachbmi_ros.robots.epuck.sim.overhead_camera import OverheadCamera, Viewpoint
-from teachbmi_ros.robots.epuck.vision.floor import NotSeen
-from teachbmi_ros.robots.epuck.vision.images import decode, to_jpeg
 from teachbmi_ros.robots.epuck.vision.settings import CameraSettings
 from teachbmi_ros.robots.epuck.vision.tracker import Tracker
+from teachbmi_ros.vision.floor import NotSeen
+from teachbmi_ros.vision.images import decode, to_jpeg
 
 SETTINGS, SMALL_M, ROBOT = CameraSettings(), (0.9, 0.9), Pose(0.2, -0.1, 1.0)
 SMALL_VIEW = Viewpoint((640, 480), SMALL_M)

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from sensor_msgs.msg import Image
 
-from teachbmi_ros.robots.epuck.vision.floor import NotSeen
-from teachbmi_ros.robots.epuck.vision.images import decode, from_message
+from teachbmi_ros.vision.floor import NotSeen
+from teachbmi_ros.vision.images import decode, from_message
 
 # Pure red is 76 in grey, and pure blue 29.
 RED = {

@@ -7,7 +7,7 @@ import numpy as np
 
 from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.common.planar import Pose
-from teachbmi_ros.robots.epuck.vision.lens import Lens
+from teachbmi_ros.vision.lens import Lens
 from teachbmi_ros.vision.markers import SQUARE, corner_positions_m
 
 # How far the corners may lie from any view of the stated rectangle, as a share of its diagonal.

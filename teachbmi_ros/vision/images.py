@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from teachbmi_ros.common.arrays import Floats
-from teachbmi_ros.robots.epuck.vision.floor import NotSeen
+from teachbmi_ros.vision.floor import NotSeen
 from teachbmi_ros.vision.markers import Image
 
 _JPEG_QUALITY = 85

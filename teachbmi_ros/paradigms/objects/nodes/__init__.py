@@ -1,0 +1,1 @@
+"""The nodes of the task objects, one executable a file."""
