@@ -85,7 +85,7 @@ class DriverNode(GraphNode):
         if not self.simulated:
             check_real_time(self.config.speed, "robot")
 
-    def serve(self, task: Task, heartbeat_timeout_s: float) -> None:
+    def serve(self, task: Task | None, heartbeat_timeout_s: float) -> None:
         """Begin to serve the experiment's steps, and the services that arm, stop and reset.
 
         Parameters

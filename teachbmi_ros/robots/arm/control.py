@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.robots.arm.commands import STALL_S, Commander
 from teachbmi_ros.robots.arm.joint_feedback import JointFeedback
 from teachbmi_ros.robots.arm.motion import Motion
+from teachbmi_ros.robots.arm.paths import Planner
 from teachbmi_ros.robots.arm.planner import ArmPlanner
 from teachbmi_ros.robots.arm.progress import Progress
 from teachbmi_ros.robots.arm.settings import ArmSettings
@@ -27,15 +29,17 @@ _SPEED_S, _SPEED_ALLOWANCE = 0.04, 1.1
 # Following another host's clock sets ours back a little now and then.
 _CLOCK_TRIM_S = 0.01
 
+PlannerT = TypeVar("PlannerT", bound=Planner)
+
 
 class ArmFault(Exception):
     """The arm must be held."""
 
 
-class ArmControl:
+class ArmControl(Generic[PlannerT]):
     def __init__(
         self,
-        planner: ArmPlanner,
+        planner: PlannerT,
         settings: ArmSettings,
         feedback: JointFeedback,
         commander: Commander,
@@ -48,6 +52,7 @@ class ArmControl:
         self.state: int | None = None
         """The cell at which the arm rests or will rest; None before it is placed, or if halted."""
         self.progress: Progress | None = None
+        self._end = np.zeros(len(planner.chain.names))
         self._needs_onset = self._astray = False
         self._updated_s, self._clock_steps = 0.0, 0
         self._settling = Watchdog(SIMULATED_TIMEOUT_S if simulated else _SETTLE_S, now)
@@ -84,26 +89,30 @@ class ArmControl:
             self._halted_s = None
         return unrest if self._stopping.expired else None
 
-    def plan_placement(self, state: int) -> Motion | None:
+    def plan_placement(self: "ArmControl[ArmPlanner]", state: int) -> Motion | None:
         """The way to a cell, or None if the arm is there. It may raise `PathRefused`."""
         if self.state is not None:
             return None if state == self.state else self._planner.reset(self.state, state)
+        return self._planner.approach(self.still_pose(), state)
+
+    def still_pose(self) -> Floats:
+        """Where the arm is measured to rest. Raises `ArmFault` if it does not."""
         recent = self._feedback.since(self._feedback.samples[-1].time_s - _STILL_S)
         if not self._simulated and np.ptp([pose for _, pose in recent], axis=0).max() > _STILL_RAD:
             raise ArmFault("something else is moving the arm")
-        return self._planner.approach(recent[-1].pose, state)
+        return recent[-1].pose
 
     def start(self, motion: Motion, target: int, now_s: float, *, needs_onset: bool) -> None:
         """It may raise `PathRefused` or `ArmFault`, and then nothing has been sent."""
         if self.state is not None:
-            self._check_resting(self.state)
+            self._check_resting()
             if not self._commander.keeps_target:
                 motion = self._planner.starting_at(self._feedback.samples[-1].pose, motion)
         # A busy machine delays the simulator at will, so there only the path counts.
         lag_s = math.inf if self._simulated else _SERVO_LAG_S
         start_s = self._commander.earliest_start_s(now_s)
         self.progress = Progress(motion, start_s, self._planner.chain, self._settings, lag_s)
-        self.state, self._needs_onset = target, needs_onset
+        self.state, self._end, self._needs_onset = target, motion.end, needs_onset
         self._updated_s, self._clock_steps = now_s, self._feedback.clock_steps
         self._settling.feed()
         self.progress.start_s = self._commander.follow(motion, start_s, now_s)
@@ -119,7 +128,7 @@ class ArmControl:
         progress = self.progress
         if progress is None:
             if self.state is not None:
-                self._check_resting(self.state)
+                self._check_resting()
             return None
         self.follow(now_s)
         self._check_tracking(progress.errors_rad(self._feedback, now_s))
@@ -172,8 +181,8 @@ class ArmControl:
                 "Lower arm.speed_share"
             )
 
-    def _check_resting(self, state: int) -> None:
-        self._check_tracking(np.abs(self._feedback.samples[-1].pose - self._planner.poses[state]))
+    def _check_resting(self) -> None:
+        self._check_tracking(np.abs(self._feedback.samples[-1].pose - self._end))
 
     def _check_tracking(self, errors_rad: Floats) -> None:
         if errors_rad.max() > self._settings.tracking_error_rad:

@@ -84,8 +84,28 @@ class Chain:
             poses = self._stepped(poses, _correction(moving, moving, miss_m[..., None]))
         return poses
 
+    def tool_axes(self, poses: Floats) -> Floats:
+        """Shape (..., 3, 3): the tool's x, y and z axes, as columns."""
+        return self._frames_and_tool(poses)[2]
+
+    def orient(self, poses: Floats, targets_m: Floats, tool_axes: Floats) -> Floats:
+        """Like `nudge`, but the tool also turns to those axes, by less than half a turn."""
+        for _ in range(_SHAPING_ROUNDS):
+            points_m, axes, now = self._frames_and_tool(poses)
+            twist = np.cross(now, tool_axes, axis=-2).sum(axis=-1) / 2
+            miss = np.concatenate([targets_m - points_m[..., -1, :], twist], axis=-1)
+            if np.abs(miss).max() < _CLOSE_M:
+                break
+            turning = axes[..., :-1, :] * ~self._slides
+            moving = np.concatenate([self._jacobian(points_m, axes), turning], axis=-1)
+            poses = self._stepped(poses, _correction(moving, moving, miss[..., None]))
+        return poses
+
     def _frames(self, poses: Floats) -> tuple[Floats, Floats]:
         """Centres and axes of the joints, then the tool's position and z axis."""
+        return self._frames_and_tool(poses)[:2]
+
+    def _frames_and_tool(self, poses: Floats) -> tuple[Floats, Floats, Floats]:
         points_m = np.empty((*poses.shape[:-1], len(self.joints) + 1, 3))
         axes = np.empty_like(points_m)
         turn, place_m = np.eye(3), np.zeros(3)
@@ -100,7 +120,7 @@ class Chain:
             points_m[..., index, :] = place_m
         points_m[..., -1, :] = place_m + turn @ self._tool_origin[:3, 3]
         axes[..., -1, :] = turn @ self._tool_origin[:3, 2]
-        return points_m, axes
+        return points_m, axes, turn @ self._tool_origin[:3, :3]
 
     def _jacobian(self, points_m: Floats, axes: Floats) -> Floats:
         """Shape (..., n_joints, 3): the tool's velocity for a unit speed of each joint."""
@@ -120,5 +140,5 @@ def _flip(matrices: Floats) -> Floats:
 
 def _correction(jacobian: Floats, weighted: Floats, miss_m: Floats) -> Floats:
     """Damped least squares, which stays finite where the arm is stretched out."""
-    gram = _flip(jacobian) @ weighted + _DAMPING_M2 * np.eye(3)
+    gram = _flip(jacobian) @ weighted + _DAMPING_M2 * np.eye(jacobian.shape[-1])
     return np.asarray(weighted @ np.linalg.solve(gram, miss_m))

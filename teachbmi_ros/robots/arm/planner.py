@@ -8,19 +8,21 @@ import numpy as np
 
 from teachbmi_ros.common.arrays import Floats, Ints
 from teachbmi_ros.common.errors import InputError
-from teachbmi_ros.robots.arm.limits import ArmLimits, show_point
+from teachbmi_ros.robots.arm.limits import show_point
 from teachbmi_ros.robots.arm.model import ArmModel
-from teachbmi_ros.robots.arm.motion import Leg, Motion, along
+from teachbmi_ros.robots.arm.motion import Leg, Motion
+from teachbmi_ros.robots.arm.paths import (
+    MISS_M,
+    PAPER_MOVE_S,
+    RESET_SHARE,
+    SLOW_JOINT_SHARE,
+    TIME_MARGIN,
+    Planner,
+)
+from teachbmi_ros.robots.arm.paths import PathRefused as PathRefused
 from teachbmi_ros.robots.arm.settings import ArmSettings
 from teachbmi_ros.teaching.tasks import Task
 
-_PAPER_MOVE_S = 0.5
-_MISS_M, _BEND_M = 0.0005, 0.005
-_KNOT_SPACING_M, _MOST_KNOTS = 0.1, 7
-# Speeds are measured between samples, which falls a little short of their peak.
-_TIME_MARGIN = 1.02
-# Shares of the speed caps. A reset is slower than an action, so that it does not look like one.
-_RESET_SHARE, _SLOW_JOINT_SHARE = 0.6, 0.25
 _STANDOFF_M = 0.05
 _NEAR_RAD = 0.4
 _ALL_PAIRS_CELLS = 32
@@ -28,16 +30,12 @@ _BATCH = 500
 _MEND = "Move the task with arm.centre_m, or make it smaller with spacing_m in a task file."
 
 
-class PathRefused(Exception):
-    """A path breaks a limit."""
-
-
-class ArmPlanner:
+class ArmPlanner(Planner):
     """Making one checks every cell and every action of the task, or raises `InputError`."""
 
     def __init__(self, arm: ArmModel, settings: ArmSettings, task: Task) -> None:
-        self.chain, self.limits = arm.chain, ArmLimits(arm, settings)
-        self._settings, self._task = settings, task
+        super().__init__(arm, settings)
+        self._task = task
         cos, sin = math.cos(settings.facing_rad), math.sin(settings.facing_rad)
         forward = np.array([cos, sin, 0])
         right_up_away = np.array([[-sin, cos, 0], [0, 0, 1], -forward])
@@ -72,8 +70,8 @@ class ArmPlanner:
     def reset(self, state: int, target: int) -> Motion:
         """Straight from one cell to any other."""
         knots = self._line(self.poses[state], self.poses[target])
-        speed_m_s = self._settings.max_speed_m_s * _RESET_SHARE
-        return self._checked([self._paced(knots, speed_m_s, _RESET_SHARE)])
+        speed_m_s = self._settings.max_speed_m_s * RESET_SHARE
+        return self._checked([self._paced(knots, speed_m_s, RESET_SHARE)])
 
     def approach(self, pose: Floats, target: int) -> Motion:
         """Slowly from any pose. From afar the arm first unfolds to a point behind the task."""
@@ -83,15 +81,7 @@ class ArmPlanner:
             pose = self._entry
         paths.append(self._line(pose, self.poses[target]))
         speed_m_s = self._settings.slow_speed_m_s
-        return self._checked([self._paced(knots, speed_m_s, _SLOW_JOINT_SHARE) for knots in paths])
-
-    def starting_at(self, pose: Floats, motion: Motion) -> Motion:
-        """The motion from a pose near its start, with the difference fading along its first leg."""
-        first, *others = motion.legs
-        fading = np.linspace(pose - first.knots[0], 0, len(first.knots))
-        knots = first.knots + fading
-        needed_s = float(self.limits.shortest_s(knots[None], self._settings.max_speed_m_s)[0])
-        return self._checked([Leg(knots, max(first.duration_s, needed_s * _TIME_MARGIN)), *others])
+        return self._checked([self._paced(knots, speed_m_s, SLOW_JOINT_SHARE) for knots in paths])
 
     def check_resets(self) -> None:
         """The lines between all cells; in a large task, between its outermost ones."""
@@ -118,8 +108,8 @@ class ArmPlanner:
                 f"An action of {shortest_m:g} m in task {task.name} is too short to have an onset. "
                 f"Set arm.onset_m to {shortest_m / 2:g} or less."
             )
-        needed_s = math.ceil(needed_s * _TIME_MARGIN * 100) / 100
-        move_s = settings.move_s or max(_PAPER_MOVE_S, needed_s)
+        needed_s = math.ceil(needed_s * TIME_MARGIN * 100) / 100
+        move_s = settings.move_s or max(PAPER_MOVE_S, needed_s)
         if move_s < needed_s:
             raise InputError(
                 f"arm.move_s is {move_s:g}, but within arm.speed_share of arm.max_speed_m_s and "
@@ -157,44 +147,9 @@ class ArmPlanner:
 
     def _check_reach(self, poses: Floats, targets_m: Floats, what: str) -> None:
         misses_m = np.linalg.norm(self.chain.tool_m(poses) - targets_m, axis=-1)
-        if not misses_m[worst := int(misses_m.argmax())] <= _MISS_M:
+        if not misses_m[worst := int(misses_m.argmax())] <= MISS_M:
             raise InputError(
                 f"The arm cannot reach {what} {self._task.cells[worst]} of task {self._task.name} "
                 f"at {show_point(targets_m[worst])}: within its joint limits it misses by "
                 f"{misses_m[worst] * 100:.1f} cm. {_MEND}"
             )
-
-    def _lines(self, starts: Floats, ends: Floats) -> Floats:
-        """Knots (n_lines, n_knots, n_joints) that keep the tool on straight lines."""
-        starts_m, ends_m = self.chain.tool_m(np.array([starts, ends]))
-        longest_m = np.linalg.norm(ends_m - starts_m, axis=-1).max()
-        n_knots = min(_MOST_KNOTS, 3 + int(longest_m / _KNOT_SPACING_M))
-        knots = np.linspace(starts, ends, n_knots, axis=1)
-        targets_m = np.linspace(starts_m, ends_m, n_knots, axis=1)
-        knots[:, 1:-1] = self.chain.nudge(knots[:, 1:-1], targets_m[:, 1:-1])
-        return knots
-
-    def _line(self, start: Floats, end: Floats) -> Floats:
-        knots = self._lines(start[None], end[None])
-        if bend := self._bend(knots):
-            raise PathRefused(bend[1])
-        return np.asarray(knots[0])
-
-    def _bend(self, knots: Floats) -> tuple[int, str] | None:
-        """The path that forward kinematics finds furthest from straight, if it is too far."""
-        phases = np.linspace(0, 1, 17)
-        tool_m = self.chain.tool_m(along(knots, phases))
-        bends_m = np.linalg.norm(tool_m - along(tool_m[:, [0, -1]], phases), axis=-1).max(axis=1)
-        if bends_m[worst := int(bends_m.argmax())] <= _BEND_M:
-            return None
-        return worst, f"the tool would leave the straight line by {bends_m[worst] * 100:.1f} cm"
-
-    def _paced(self, knots: Floats, speed_m_s: float, joint_share: float) -> Leg:
-        needed_s = float(self.limits.shortest_s(knots[None], speed_m_s, joint_share)[0])
-        return Leg(knots, max(_PAPER_MOVE_S, needed_s * _TIME_MARGIN))
-
-    def _checked(self, legs: list[Leg]) -> Motion:
-        motion = Motion(tuple(legs))
-        if objection := self.limits.objection(motion):
-            raise PathRefused(objection)
-        return motion

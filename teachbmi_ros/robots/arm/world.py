@@ -26,8 +26,8 @@ def hermite(times_s: Floats, poses: Floats, velocities: Floats, at_s: Floats) ->
 class ArmWorld:
     """Its time only advances in `step`, and at rest nothing needs to be computed."""
 
-    def __init__(self, arm: ArmModel, *, window: bool = False) -> None:
-        body = Body(arm, "visual" if window else None, window=window)
+    def __init__(self, arm: ArmModel, *, window: bool = False, solid: bool = False) -> None:
+        body = Body(arm, "collision" if solid else "visual" if window else None, window=window)
         self.bullet = bullet = body.bullet
         self._body, self._joints = body.id, body.joints
         self._efforts = [effort or _DEFAULT_EFFORT for effort in body.efforts]

@@ -1,22 +1,28 @@
 """Moves the arm for each step, measures the onset, and holds the arm in doubt."""
 
+from typing import Any
+
 import numpy as np
 from sensor_msgs.msg import JointState
 from teachbmi_msgs.action import Step
 
+from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.robots.arm.control import ArmControl, ArmFault
-from teachbmi_ros.robots.arm.model import load_arm
+from teachbmi_ros.robots.arm.model import ArmModel, load_arm
 from teachbmi_ros.robots.arm.motion import Motion
+from teachbmi_ros.robots.arm.paths import Planner
 from teachbmi_ros.robots.arm.planner import ArmPlanner, PathRefused
 from teachbmi_ros.robots.arm.ros.controllers import trajectory_message
 from teachbmi_ros.robots.arm.ros.link import ArmLink
 from teachbmi_ros.robots.arm.ros.topics import TRAJECTORY
+from teachbmi_ros.robots.arm.settings import ArmSettings
 from teachbmi_ros.ros.device_topics import JOINT_STATES
 from teachbmi_ros.ros.driver import DriverNode
 from teachbmi_ros.ros.messages import sequence
 from teachbmi_ros.ros.node import run_node
 from teachbmi_ros.safety.interlock import Watchdog
 from teachbmi_ros.teaching.task_files import load_task
+from teachbmi_ros.teaching.tasks import Task
 
 _REST_PERIOD_S, _SIMULATED_REST_PERIOD_S = 0.05, 0.2
 _VIEW_PERIOD_S, _REST_VIEW_PERIOD_S = 1 / 30, 0.5
@@ -33,20 +39,19 @@ class WamDriver(DriverNode):
         super().__init__("wam_driver")
         settings = self.config.arm if self.simulated else self.config.arm.for_hardware()
         self.hardware_id = "simulated" if self.simulated else settings.backend
-        self._task, arm = load_task(self.config.task), load_arm(settings)
+        arm, planner, task = self._plan(settings)
         self._joints = list(arm.chain.names)
-        self._planner = ArmPlanner(arm, settings, self._task)
         self._link = link = ArmLink(self, arm, simulated=self.simulated)
         self._commander = link.controller.commander
-        self._control = ArmControl(
-            self._planner, settings, link.feedback, self._commander, simulated=self.simulated
+        self._control: ArmControl[Any] = ArmControl(
+            planner, settings, link.feedback, self._commander, simulated=self.simulated
         )
         self._views, self._trajectories = JOINT_STATES.publisher(self), TRAJECTORY.publisher(self)
         self._last_view, self._last_watch = Watchdog(_VIEW_PERIOD_S), Watchdog(_WATCH_PERIOD_S)
         self._hold_failure: str | None = None
         self._rest_period_s = _SIMULATED_REST_PERIOD_S if self.simulated else _REST_PERIOD_S
         self._timer = self.every(self._rest_period_s, self._tick)
-        self.serve(self._task, settings.timeout_s)
+        self.serve(task, settings.timeout_s)
 
     @property
     def moving(self) -> bool:
@@ -96,6 +101,14 @@ class WamDriver(DriverNode):
         super().close()
         self._link.flush(_FLUSH_S)
 
+    def _plan(self, settings: ArmSettings) -> tuple[ArmModel, Planner, Task | None]:
+        self._task, arm = load_task(self.config.task), load_arm(settings)
+        self._planner = ArmPlanner(arm, settings, self._task)
+        return arm, self._planner, self._task
+
+    def _go_on(self) -> None:
+        """Called on each watch, for a step of several motions. It may raise `ArmFault`."""
+
     def _start(self, step: Step.Goal) -> None:
         control = self._control
         if step.action == Step.Goal.PLACE:
@@ -131,6 +144,7 @@ class WamDriver(DriverNode):
                 raise ArmFault("the controller's joint states stopped")
             if (onset_s := self._control.update(self.clock.now_s())) is not None:
                 self.steps.report_onset(onset_s)
+            self._go_on()
         except ArmFault as fault:
             self.hold(str(fault))
         if was_moving and not self.moving:
@@ -156,10 +170,15 @@ class WamDriver(DriverNode):
 
     def _publish_view(self) -> None:
         time_s, pose = self._link.feedback.samples[-1]
+        view = self._view(pose)
+        positions = sequence("d", list(view.values()))
         self._views.publish(
-            JointState(header=self.header(time_s), name=self._joints, position=sequence("d", pose))
+            JointState(header=self.header(time_s), name=list(view), position=positions)
         )
         self._last_view.feed()
+
+    def _view(self, pose: Floats) -> dict[str, float]:
+        return dict(zip(self._joints, pose.tolist(), strict=True))
 
     def _record(self, motion: Motion, start_s: float) -> None:
         times_s = np.linspace(0, motion.duration_s, _RECORDED_POINTS * len(motion.legs))
