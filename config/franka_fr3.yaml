@@ -27,6 +27,12 @@ arm:
   max_speed_m_s: 0.5
   # The controller's gains are soft, so the arm overshoots its plan.
   speed_share: 0.6
+# For the task objects: see docs/fetching.md.
+fetching:
+  table_m: [0.55, 0.0, 0.0]
+  gripper: franka
+  action: /franka_gripper/gripper_action
+  states_topic: /franka_gripper/joint_states
 network:
   # Turn on if the controller runs on another computer. Everyone on that network can then move
   # the arm.

@@ -30,6 +30,9 @@ arm:
   # Barrett's node raises the pendant's limit to 2 m/s. This restores the factory's.
   pendant_limit_m_s: 1.0
   slow_speed_m_s: 0.2
+# For the task objects, with a BarrettHand on the flange: see docs/fetching.md.
+fetching:
+  table_m: [0.5, 0.0, 0.0]
 network:
   # Turn on if wam_node runs on another computer. Everyone on that network can then move the arm.
   open: false

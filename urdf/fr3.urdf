@@ -1,6 +1,6 @@
 <?xml version="1.0"?>
 <!-- Franka FR3 with its hand. Names, geometry, limits and rounded inertia follow franka_description.
-     The plain shapes enclose its collision meshes, and one box the open fingers. -->
+     The plain shapes enclose its collision meshes. -->
 <robot name="fr3">
   <material name="shell"><color rgba="0.92 0.92 0.92 1"/></material>
   <material name="grey"><color rgba="0.6 0.62 0.66 1"/></material>
@@ -154,8 +154,6 @@
       <geometry><box size="0.034 0.132 0.012"/></geometry></visual>
     <visual><origin xyz="0.001 -0.002 0.024" rpy="1.5708 0 0"/><material name="shell"/>
       <geometry><cylinder radius="0.045" length="0.205"/></geometry></visual>
-    <visual><origin xyz="0 0 0.086"/><material name="shell"/>
-      <geometry><box size="0.022 0.133 0.055"/></geometry></visual>
   </link>
 
   <joint name="fr3_hand_tcp_joint" type="fixed">
@@ -165,5 +163,29 @@
   <link name="fr3_hand_tcp">
     <inertial><origin xyz="0 0 0"/><mass value="0"/>
       <inertia ixx="0" iyy="0" izz="0" ixy="0" ixz="0" iyz="0"/></inertial>
+  </link>
+
+  <joint name="fr3_finger_joint1" type="prismatic">
+    <parent link="fr3_hand"/><child link="fr3_leftfinger"/>
+    <origin xyz="0 0 0.0584" rpy="0 0 0"/><axis xyz="0 1 0"/>
+    <limit lower="0" upper="0.04" velocity="0.2" effort="100"/>
+  </joint>
+  <link name="fr3_leftfinger">
+    <inertial><origin xyz="0 0.013 0.027"/><mass value="0.03"/>
+      <inertia ixx="0.00001" iyy="0.00001" izz="0.00001" ixy="0" ixz="0" iyz="0"/></inertial>
+    <visual><origin xyz="0 0.013 0.0275"/><material name="shell"/>
+      <geometry><box size="0.022 0.026 0.055"/></geometry></visual>
+  </link>
+
+  <joint name="fr3_finger_joint2" type="prismatic">
+    <parent link="fr3_hand"/><child link="fr3_rightfinger"/>
+    <origin xyz="0 0 0.0584" rpy="0 0 0"/><axis xyz="0 -1 0"/>
+    <limit lower="0" upper="0.04" velocity="0.2" effort="100"/>
+  </joint>
+  <link name="fr3_rightfinger">
+    <inertial><origin xyz="0 -0.013 0.027"/><mass value="0.03"/>
+      <inertia ixx="0.00001" iyy="0.00001" izz="0.00001" ixy="0" ixz="0" iyz="0"/></inertial>
+    <visual><origin xyz="0 -0.013 0.0275"/><material name="shell"/>
+      <geometry><box size="0.022 0.026 0.055"/></geometry></visual>
   </link>
 </robot>

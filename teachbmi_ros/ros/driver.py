@@ -90,8 +90,8 @@ class DriverNode(GraphNode):
 
         Parameters
         ----------
-        task : Task
-            Whose states and actions the steps name.
+        task : Task or None
+            Whose states and actions the steps name. With None, `begin` judges them itself.
         heartbeat_timeout_s : float
             Seconds of silence from the experiment after which the robot holds.
         """

@@ -11,7 +11,9 @@ from teachbmi_ros.bringup.processes import node_command, node_environment
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.plugins.node_spec import NodeSpec
 from teachbmi_ros.robots.arm.distro import check_distro
+from teachbmi_ros.robots.arm.fetching.checks import planner_for
 from teachbmi_ros.robots.arm.model import BARRETT_JOINTS, load_arm
+from teachbmi_ros.robots.arm.paths import Planner
 from teachbmi_ros.robots.arm.planner import ArmPlanner, PathRefused
 from teachbmi_ros.safety.interlock import check_real_time
 from teachbmi_ros.teaching.tasks import Task
@@ -20,8 +22,8 @@ _log = logging.getLogger(__name__)
 _PROBE_S = 60
 
 
-def check_arm(config: Config, task: Task) -> None:
-    """Refuse, before any node starts, a task or settings that the arm cannot carry out."""
+def check_arm(config: Config, task: Task | None) -> None:
+    """Refuse, before any node starts, what the arm cannot carry out. With no task it fetches."""
     settings, simulated = config.arm, config.hardware == "sim"
     if config.hardware == "real":
         check_real_time(config.speed, "arm")
@@ -33,11 +35,15 @@ def check_arm(config: Config, task: Task) -> None:
             f"{arm.urdf} has {len(arm.chain.names)} joints before {arm.chain.tool_link}, but "
             "Barrett's node takes 7. Mend arm.tool_link, or set arm.backend to ros2_control."
         )
-    planner = ArmPlanner(arm, settings, task)
-    planner.check_resets()
+    planner: Planner
+    if task is None:
+        planner = planner_for(settings, config.fetching)
+    else:
+        planner = ArmPlanner(arm, settings, task)
+        planner.check_resets()
     if unchecked := planner.limits.collisions.unchecked:
         _warn_of_unchecked(str(arm.urdf), ", ".join(unchecked))
-    if simulated:
+    if simulated and isinstance(planner, ArmPlanner):
         try:
             planner.approach(arm.home, 0)
         except PathRefused as refusal:
@@ -45,6 +51,7 @@ def check_arm(config: Config, task: Task) -> None:
                 f"The simulated arm cannot go from its start to the task: {refusal}. "
                 "Widen the workspace, or change arm.posture_rad."
             ) from None
+    if simulated:
         has_display = os.environ.get("DISPLAY") or sys.platform != "linux"
         if settings.window and not has_display:
             raise InputError("arm.window needs a display, and DISPLAY is not set. Turn it off.")

@@ -52,7 +52,7 @@ class ArmControl(Generic[PlannerT]):
         self.state: int | None = None
         """The cell at which the arm rests or will rest; None before it is placed, or if halted."""
         self.progress: Progress | None = None
-        self._end = np.zeros(len(planner.chain.names))
+        self._end: Floats = np.zeros(len(planner.chain.names))
         self._needs_onset = self._astray = False
         self._updated_s, self._clock_steps = 0.0, 0
         self._settling = Watchdog(SIMULATED_TIMEOUT_S if simulated else _SETTLE_S, now)

@@ -4,8 +4,10 @@ from typing import Any
 from xml.etree import ElementTree
 
 from teachbmi_ros.robots.arm.description import mesh_file
+from teachbmi_ros.robots.arm.fetching.hand import load_with_hand
+from teachbmi_ros.robots.arm.fetching.settings import FetchingSettings
 from teachbmi_ros.robots.arm.meshes import mesh_parts
-from teachbmi_ros.robots.arm.model import load_arm
+from teachbmi_ros.robots.arm.model import ArmModel, load_arm
 from teachbmi_ros.robots.arm.planner import ArmPlanner
 from teachbmi_ros.robots.arm.settings import ArmSettings
 from teachbmi_ros.teaching.tasks import Task
@@ -16,6 +18,19 @@ _SIZES = {"box": ("size",), "cylinder": ("radius", "length"), "sphere": ("radius
 def arm_scene(settings: ArmSettings, task: Task) -> dict[str, Any]:
     """The arm, and the task's cells in front of it, in metres in the frame of its root link."""
     arm = load_arm(settings)
+    cells_m = ArmPlanner(arm, settings, task).cells_m.round(4).tolist()
+    return _arm_shapes(arm, settings) | {"cells": cells_m, "spacing": task.spacing_m}
+
+
+def fetching_scene(settings: ArmSettings, fetching: FetchingSettings) -> dict[str, Any]:
+    """The arm with its hand, and where the table is on which the page draws the objects."""
+    arm, hand = load_with_hand(settings, fetching)
+    shapes = _arm_shapes(arm, settings)
+    shapes["home"] |= hand.joints(hand.open_m)
+    return shapes | {"tableAt": fetching.table_m}
+
+
+def _arm_shapes(arm: ArmModel, settings: ArmSettings) -> dict[str, Any]:
     robot = arm.description
     colours = {
         material.get("name"): _numbers(material, "color", "rgba", "")
@@ -44,8 +59,6 @@ def arm_scene(settings: ArmSettings, task: Task) -> dict[str, Any]:
         "joints": joints,
         "tool": arm.chain.tool_link,
         "home": dict(zip(arm.chain.names, arm.home.tolist(), strict=True)),
-        "cells": ArmPlanner(arm, settings, task).cells_m.round(4).tolist(),
-        "spacing": task.spacing_m,
         "facing": settings.facing_rad,
     }
 

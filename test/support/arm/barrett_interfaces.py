@@ -1,4 +1,4 @@
-"""Builds stand-ins of Barrett's interface packages, once, into a cache outside the product.
+"""Builds stand-ins of makers' interface packages, once, into a cache outside the product.
 
 Their package.xml files are written only there, so that colcon never finds them in a workspace.
 """
@@ -12,15 +12,13 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-_SOURCES = Path(__file__).with_name("barrett")
 _MEND = Path(__file__).parents[3] / "teachbmi_msgs" / "drop_missing_includes.cmake"
-_PACKAGES = {"wam_msgs": "std_msgs", "wam_srvs": "sensor_msgs"}
 _CMAKE = """cmake_minimum_required(VERSION 3.20)
 project({name})
 find_package(ament_cmake REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 find_package({needs} REQUIRED)
-file(GLOB interfaces RELATIVE "${{CMAKE_CURRENT_SOURCE_DIR}}" msg/*.msg srv/*.srv)
+file(GLOB interfaces RELATIVE "${{CMAKE_CURRENT_SOURCE_DIR}}" msg/*.msg srv/*.srv action/*.action)
 rosidl_generate_interfaces({name} ${{interfaces}} DEPENDENCIES {needs})
 include("{mend}")
 ament_package()
@@ -36,32 +34,45 @@ _MANIFEST = """<package format="3">
 
 def barrett_environment():
     """The variables with which a process finds `wam_msgs` and `wam_srvs`."""
-    definitions = b"".join(path.read_bytes() for path in sorted(_SOURCES.glob("*/*/*")))
+    return _environment("barrett", {"wam_msgs": "std_msgs", "wam_srvs": "sensor_msgs"}, os.environ)
+
+
+def gripper_environment(environment):
+    """Those with which one in this environment also finds `bhand_srvs` and `control_msgs`."""
+    return _environment(
+        "grippers", {"bhand_srvs": "std_msgs", "control_msgs": "std_msgs"}, environment
+    )
+
+
+def _environment(folder, packages, environment):
+    sources = Path(__file__).with_name(folder)
+    definitions = b"".join(path.read_bytes() for path in sorted(sources.glob("*/*/*")))
     key = hashlib.sha256(definitions + f"{sys.prefix}{sys.version}{_CMAKE}".encode()).hexdigest()
     caches = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-    cache = caches / "teachbmi_ros-tests" / f"barrett-{key[:12]}"
+    cache = caches / "teachbmi_ros-tests" / f"{folder}-{key[:12]}"
     cache.mkdir(parents=True, exist_ok=True)
     with (cache / "lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not (cache / "built").exists():
             with ThreadPoolExecutor() as pool:
-                list(pool.map(lambda name: _build(name, cache), _PACKAGES))
+                list(pool.map(lambda name: _build(sources / name, packages[name], cache), packages))
             (cache / "built").touch()
-    python_folder = next((cache / "install").glob("**/wam_msgs/__init__.py")).parents[1]
+    python_folder = next((cache / "install").glob(f"**/{min(packages)}/__init__.py")).parents[1]
     return {
-        "PYTHONPATH": _ahead_of("PYTHONPATH", python_folder),
-        "LD_LIBRARY_PATH": _ahead_of("LD_LIBRARY_PATH", cache / "install" / "lib"),
+        "PYTHONPATH": _ahead_of("PYTHONPATH", python_folder, environment),
+        "LD_LIBRARY_PATH": _ahead_of("LD_LIBRARY_PATH", cache / "install" / "lib", environment),
     }
 
 
-def _ahead_of(variable, folder):
-    return os.pathsep.join(filter(None, [str(folder), os.environ.get(variable)]))
+def _ahead_of(variable, folder, environment=os.environ):
+    return os.pathsep.join(filter(None, [str(folder), environment.get(variable)]))
 
 
-def _build(name, cache):
+def _build(definitions, needs, cache):
+    name = definitions.name
     source, build = cache / name, cache / f"{name}-build"
-    shutil.copytree(_SOURCES / name, source, dirs_exist_ok=True)
-    cmake_lists = _CMAKE.format(name=name, needs=_PACKAGES[name], mend=_MEND)
+    shutil.copytree(definitions, source, dirs_exist_ok=True)
+    cmake_lists = _CMAKE.format(name=name, needs=needs, mend=_MEND)
     (source / "CMakeLists.txt").write_text(cmake_lists)
     (source / "package.xml").write_text(_MANIFEST.format(name=name))
     environment = os.environ | {

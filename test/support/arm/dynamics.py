@@ -27,16 +27,24 @@ class Dynamics:
         self._bullet, self._body = _load(urdf)
         self._rotors = np.diag(rotors_kg_m2)
         self._dry_nm, self._viscous = np.array(dry_friction_nm), np.array(viscous_friction_nm_s)
-        self._steps = 0
+        self._steps, bullet = 0, self._bullet
+        kinds = [
+            bullet.getJointInfo(self._body, i)[2] for i in range(bullet.getNumJoints(self._body))
+        ]
+        self._fingers = [0.0] * kinds.count(bullet.JOINT_PRISMATIC)
 
     def velocity_after(self, step_s, pose, velocity, torques_nm):
         if self._steps % _STEPS_OF_ONE_INERTIA == 0:
-            angles, speeds = pose.tolist(), velocity.tolist()
-            inertia = self._bullet.calculateMassMatrix(self._body, angles) + self._rotors
+            angles, speeds = pose.tolist() + self._fingers, velocity.tolist() + self._fingers
+            arm = slice(len(pose))
+            inertia = np.array(self._bullet.calculateMassMatrix(self._body, angles))[arm, arm]
+            inertia += self._rotors
             self._mobility = np.linalg.inv(inertia) * step_s
             self._coriolis_nm = np.array(
-                self._bullet.calculateInverseDynamics(self._body, angles, speeds, [0.0] * len(pose))
-            )
+                self._bullet.calculateInverseDynamics(
+                    self._body, angles, speeds, [0.0] * len(angles)
+                )
+            )[arm]
         self._steps += 1
         # Near rest, dry friction takes half of a joint's speed in each step, so it cannot chatter.
         sticking_nm = velocity / self._mobility.diagonal() / 2

@@ -6,9 +6,10 @@ from trajectory_msgs.msg import JointTrajectory
 
 from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.recording.messages import seconds
-from teachbmi_ros.robots.arm.model import load_arm
+from teachbmi_ros.robots.arm.model import ArmModel, load_arm
 from teachbmi_ros.robots.arm.planner import ArmPlanner
 from teachbmi_ros.robots.arm.ros.controllers import SIM_COMMANDS, SIM_STATES
+from teachbmi_ros.robots.arm.settings import ArmSettings
 from teachbmi_ros.robots.arm.world import STEP_S, ArmWorld
 from teachbmi_ros.ros.messages import sequence
 from teachbmi_ros.ros.node import OK, GraphNode, run_node
@@ -27,14 +28,8 @@ class ArmSimulator(GraphNode):
 
     def __init__(self) -> None:
         super().__init__("arm_simulator")
-        settings = self.config.arm
-        arm = load_arm(settings)
+        arm, self._world = self._build(self.config.arm)
         self._joints = list(arm.chain.names)
-        self._world = ArmWorld(arm, window=settings.window)
-        if settings.window:
-            task = load_task(self.config.task)
-            cells_m = ArmPlanner(arm, settings, task).cells_m
-            self._world.show_cells(cells_m, task.spacing_m / 5, settings.facing_rad)
         self._resting_m: Floats | None = None
         self._published_s = 0.0
         self._states = SIM_STATES.publisher(self)
@@ -43,6 +38,15 @@ class ArmSimulator(GraphNode):
         self._stepper.cancel()
         self.every(_REST_PERIOD_S, self._rest)
         self.report(OK, "simulating")
+
+    def _build(self, settings: ArmSettings) -> tuple[ArmModel, ArmWorld]:
+        arm = load_arm(settings)
+        world = ArmWorld(arm, window=settings.window)
+        if settings.window:
+            task = load_task(self.config.task)
+            cells_m = ArmPlanner(arm, settings, task).cells_m
+            world.show_cells(cells_m, task.spacing_m / 5, settings.facing_rad)
+        return arm, world
 
     def _follow(self, trajectory: JointTrajectory) -> None:
         points, names = trajectory.points, list(trajectory.joint_names)

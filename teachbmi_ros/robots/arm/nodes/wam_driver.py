@@ -171,7 +171,7 @@ class WamDriver(DriverNode):
     def _publish_view(self) -> None:
         time_s, pose = self._link.feedback.samples[-1]
         view = self._view(pose)
-        positions = sequence("d", list(view.values()))
+        positions = sequence("d", np.array(list(view.values())))
         self._views.publish(
             JointState(header=self.header(time_s), name=list(view), position=positions)
         )

@@ -1,0 +1,1 @@
+"""Proposing objects on a table, and fetching them with a hand."""
