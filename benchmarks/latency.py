@@ -1,6 +1,7 @@
 """Decision latency: from pushing a window's last sample into LSL to receiving its assessment.
 
-32 channels at 512 Hz, in chunks of 16. The contenders take turns, three times each.
+32 channels at 512 Hz, in chunks of 16. The contenders take turns, five times each.
+`python benchmarks/latency.py 1` makes one round.
 """
 
 import importlib.util
@@ -32,7 +33,9 @@ from teachbmi_ros.ros.messages import to_stamp
 
 STREAM = "latency-benchmark"
 CHANNELS = [f"E{number}" for number in range(N_CHANNELS)]
-ROUNDS, DECISIONS, WARM_UP = 3, 34, 3
+ROUNDS, DECISIONS, WARM_UP = 5, 100, 3
+GRAPH, PYTHON = "The graph", "`Feedback` in Python"
+RELAY, MNE_LSL = "Bare relay", "MNE-LSL and pyRiemann"
 CHUNKS_A_TRIAL = 28
 # This puts the window's last sample in the middle of a chunk, where rounding cannot move it out.
 ONSET_SAMPLE = 14
@@ -71,10 +74,10 @@ def amplifier(onsets: object, pushed_s: list[float], stop: threading.Event) -> N
 
 
 def start(contender: str, folder: Path) -> list[Process]:
-    if contender == "teachbmi":
+    if contender == GRAPH:
         config = {"eeg.stream": STREAM, "decoder.model": str(folder / "model.npz")}
         return [start_node(folder, node, config) for node in ("eeg_acquisition", "errp_decoder")]
-    peers = {"Bare relay": ("relay_inlet", "relay_answer"), "MNE-LSL and pyRiemann": ("mne_lsl",)}
+    peers = {RELAY: ("relay_inlet", "relay_answer"), MNE_LSL: ("mne_lsl",), PYTHON: ("feedback",)}
     serve = [sys.executable, "-c", "import latency_peers; latency_peers.serve()"]
     path = os.pathsep.join([str(Path(__file__).parent.resolve()), os.environ.get("PYTHONPATH", "")])
     return [
@@ -105,27 +108,29 @@ def measure(contender: str, folder: Path) -> list[float]:
 
 def main() -> None:
     configure_lsl()
-    contenders = ["Bare relay", "teachbmi"]
+    contenders = [RELAY, GRAPH, PYTHON]
     if importlib.util.find_spec("mne_lsl"):
-        contenders.append("MNE-LSL and pyRiemann")
+        contenders.append(MNE_LSL)
     else:
         print("MNE-LSL is left out: pip install mne-lsl", file=sys.stderr)
     found = defaultdict(list)
     with tempfile.TemporaryDirectory() as scratch:
         save_model(Path(scratch, "model.npz"))
         for contender in contenders * int(sys.argv[1] if sys.argv[1:] else ROUNDS):
-            found[contender] += measure(contender, Path(scratch))
+            found[contender] += (latest := measure(contender, Path(scratch)))
+            print(f"{contender}: {np.percentile(latest, (50, 99)).round(2)} ms", file=sys.stderr)
     figures = {name: np.percentile(values, (50, 99)) for name, values in found.items()}
+    others = [name for name in (RELAY, MNE_LSL) if name in figures]
     rows = [
         (
             name,
             len(found[name]),
-            *(f"{ms:.2f} ms" for ms in theirs),
-            *(f"{ratio:.2f}" for ratio in figures["teachbmi"] / theirs),
+            *(f"{ms:.2f} ms" for ms in own),
+            *("{:.2f}, {:.2f}".format(*own / figures[other]) for other in others),
         )
-        for name, theirs in figures.items()
+        for name, own in figures.items()
     ]
-    header = ("Loop", "Decisions", "Median", "p99", "Ours over it, median", "Ours over it, p99")
+    header = ("Loop", "Decisions", "Median", "p99", *(f"Both over: {name}" for name in others))
     print_table("Decision latency, `auto` decoder on noise", header, rows)
 
 

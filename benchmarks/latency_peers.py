@@ -78,10 +78,25 @@ def mne_lsl(node: Node, stream: str) -> None:
         time.sleep(0.001)
 
 
+def feedback(node: Node, stream: str) -> None:
+    """Our `Feedback` in one process. It hands its answer on as MNE-LSL's loop does."""
+    from teachbmi_ros import Feedback
+
+    answers = topics.ASSESSMENT.publisher(node)
+    with Feedback(stream, model="model.npz") as person:
+
+        def judge(onset: Onset) -> None:
+            verdict = person.mark(time_s=seconds(onset.header.stamp)).result()
+            answers.publish(Assessment(p_error=verdict.p_error, reason=verdict.reason))
+
+        topics.Topic("onset", Onset, depth=1, latched=False).subscribe(node, judge)
+        rclpy.spin(node)
+
+
 def serve() -> None:
     name, stream = sys.argv[1:]
     configure_lsl()
     configure_dds()
     rclpy.init(signal_handler_options=rclpy.SignalHandlerOptions.NO)
-    peers = {peer.__name__: peer for peer in (relay_inlet, relay_answer, mne_lsl)}
+    peers = {peer.__name__: peer for peer in (relay_inlet, relay_answer, mne_lsl, feedback)}
     peers[name](rclpy.create_node(name), stream)

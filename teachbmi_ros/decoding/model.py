@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -164,9 +165,12 @@ class Decoder:
         finite = np.isfinite(epochs).all(axis=(1, 2))
         total = np.full(len(epochs), np.nan)
         total[finite] = self.offset
-        for member in self.members:
-            total[finite] += member.gain * member.scorer(member.view(epochs[finite]))
-        total[finite] = self._with_lapses(total[finite])
+        epochs, ratios, views = epochs[finite], total[finite], {}
+        for member, view in zip(self.members, self._distinct_views, strict=True):
+            if view not in views:
+                views[view] = view(epochs)
+            ratios += member.gain * member.scorer(views[view])
+        total[finite] = self._with_lapses(ratios)
         return total
 
     def check_fits(self, layout: EpochLayout, source: str) -> None:
@@ -324,6 +328,19 @@ class Decoder:
             If it is missing, damaged, no model, or of a later format.
         """
         return cls.from_bytes(storage.read_bytes(Path(path).expanduser(), _KIND), str(path))
+
+    @cached_property
+    def _distinct_views(self) -> list[View]:
+        """Each member's view, or an earlier member's that is equal to it: `auto` has only one."""
+
+        def same(one: View, other: View) -> bool:
+            pairs = ((one.rows, other.rows), (one.resampling, other.resampling))
+            return all(np.array_equal(*pair) for pair in pairs)
+
+        views = [member.view for member in self.members]
+        return [
+            next(first for first in views if first is view or same(first, view)) for view in views
+        ]
 
     def _with_lapses(self, ratios: Floats) -> Floats:
         def log_mixture(share_with_errp: float) -> Floats:

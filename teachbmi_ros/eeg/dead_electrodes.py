@@ -102,16 +102,31 @@ def name_faults(faults: Mapping[str, str], most: int = 8) -> str:
 
 def _contact_faults(window_uv: Floats) -> list[str]:
     """Of each row; empty for a live one. A stray missing sample does not make a dead electrode."""
+    at_rail = max(RAILED_FRACTION, 3 / window_uv.shape[1])
+    if _are_plainly_alive(window_uv, at_rail):
+        return [""] * len(window_uv)
     finite = np.isfinite(window_uv)
     is_whole = finite.all(axis=1)
     window_uv = np.where(finite, window_uv, 0.0)
-    at_rail = max(RAILED_FRACTION, 3 / window_uv.shape[1])
     signs = {
         "missing": 1 - finite.mean(axis=1) > RAILED_FRACTION,
         "flat": is_whole & (window_uv.std(axis=1) < FLAT_UV),
         "railed": is_whole & (fraction_at_rail(window_uv) > at_rail),
     }
     return np.select(list(signs.values()), list(signs), "").tolist()
+
+
+def _are_plainly_alive(window_uv: Floats, at_rail: float) -> bool:
+    """A quick test that only live rows pass, as each answer waits for it."""
+    n_rows, n_samples = window_uv.shape
+    top, bottom = window_uv.max(axis=1, keepdims=True), window_uv.min(axis=1, keepdims=True)
+    # The two extremes alone give a row a standard deviation of its span over sqrt(2 n).
+    least_uv = FLAT_UV * math.sqrt(2 * n_samples)
+    ends = zip(top.ravel().tolist(), bottom.ravel().tolist(), strict=True)
+    if not all(least_uv < high - low < math.inf for high, low in ends):
+        return False
+    n_ties = np.count_nonzero(window_uv == top) + np.count_nonzero(window_uv == bottom) - 2 * n_rows
+    return bool(1 + n_ties <= at_rail * n_samples)
 
 
 def _covariance_by_place(channels: Sequence[str]) -> Floats:

@@ -4,6 +4,7 @@ from bisect import bisect_right
 
 import numpy as np
 
+from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.eeg.epochs import Epoch
 from teachbmi_ros.eeg.preprocessing import EpochFilter, InvalidEpoch, Preprocessing
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
@@ -33,6 +34,8 @@ class EpochCutter:
         # The latest time reached by each chunk: sorted, even if their times overlap a little.
         self._reached_s: list[float] = []
         self._ambiguous_s = (0.0, 0.0)
+        # An onset's sample, the latest chunk of its unfinished epoch, and its samples so far.
+        self._begun: tuple[int, Chunk, Floats] | None = None
 
     @property
     def has_lead_in(self) -> bool:
@@ -66,19 +69,30 @@ class EpochCutter:
             return None
         offset = round((onset_s - chunks[first].start_s) / chunks[first].period_s)
         onset = chunks[first].first_sample + offset
-        while chunks[last].stop_sample < onset + self.filter.stop:
-            if last + 1 == len(chunks):
-                return None
+        stop = onset + self.filter.stop
+        while chunks[last].stop_sample < stop and last + 1 < len(chunks):
             if not chunks[last + 1].continues(chunks[last]):
                 raise InvalidEpoch("gap in the EEG")
             last += 1
+        if (n_lacking := stop - chunks[last].stop_sample) > 0:
+            is_begun = self._begun and self._begun[0] == onset and self._begun[1] is chunks[last]
+            if n_lacking <= chunks[last].data_uv.shape[1] and not is_begun:
+                # The next chunk is likely the last, and its answer need not wait for this.
+                self._begun = (onset, chunks[last], self._joined(onset, first, last))
+            return None
+        raw = self._joined(onset, first, last)
+        raw = raw[:, : max(0, raw.shape[1] + n_lacking)][:, self.filter.start - self.filter.stop :]
+        return self.filter(self._stream.eeg(raw))
+
+    def _joined(self, onset: int, first: int, last: int) -> Floats:
+        """The chunks from the lead-in, or from a break within it, to `last`."""
+        chunks, begun, self._begun = self._chunks, self._begun, None
+        if begun and begun[0] == onset and last > first and begun[1] is chunks[last - 1]:
+            return np.concatenate([begun[2], chunks[last].data_uv], axis=1)
         while (
             first > 0
             and chunks[first].first_sample > onset + self.filter.start
             and chunks[first].continues(chunks[first - 1])
         ):
             first -= 1
-        raw = np.concatenate([chunk.data_uv for chunk in chunks[first : last + 1]], axis=1)
-        n_samples = max(0, onset + self.filter.stop - chunks[first].first_sample)
-        raw = raw[:, :n_samples][:, self.filter.start - self.filter.stop :]
-        return self.filter(self._stream.eeg(raw))
+        return np.concatenate([chunk.data_uv for chunk in chunks[first : last + 1]], axis=1)
