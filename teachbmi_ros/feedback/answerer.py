@@ -1,5 +1,6 @@
 """Gives each event of another program exactly one answer, in order. All three ways in use it."""
 
+import importlib
 import time
 from collections import deque
 from collections.abc import Callable
@@ -28,6 +29,8 @@ from teachbmi_ros.feedback.live_assessor import LiveAssessor
 
 MOST_WAITING = 10_000
 """Refused events wait their turn too. Beyond so many, the oldest is not waited for."""
+# Loading their libraries holds Python's lock, so the training's thread would hold up answers.
+_TRAINING_MODULES = ("teachbmi_ros.decoding.training", "teachbmi_ros.decoding.riemann")
 
 
 class Listener(Protocol):
@@ -60,6 +63,9 @@ class Answerer:
     ) -> None:
         self._config, self._listener, self._now_s, self._log = config, listener, now_s, log
         self._waits = waits
+        if not waits:
+            for module in _TRAINING_MODULES:
+                importlib.import_module(module)
         self._saved = Decoder.load(config.decoder.model) if config.decoder.model else None
         cutting = self._saved.preprocessing if self._saved else config.preprocessing
         self.epoch_end_s = cutting.window_s[1] + config.eeg.onset_offset_s
