@@ -22,7 +22,7 @@ def event_key(name: str) -> str:
     name = name.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
     plain = unicodedata.normalize("NFKC", name).strip().casefold()
     code = _CODE.fullmatch(plain)
-    return code[1] + code[2] if code else re.sub(r"(?<=.)[\s_-]+", "", plain)
+    return code[1] + code[2] if code else re.sub(r"(?<=.)([\s_-]+|(?<=\w)\.$)", "", plain)
 
 
 def without_repeats(events: Iterable[Event], within_samples: int) -> list[Event]:

@@ -55,7 +55,8 @@ def passed_over(folder: Path, found: Sequence[Path]) -> list[str]:
     """The names of the files in a folder that might have been recordings, and are not read."""
     if not folder.is_dir() or folder in found:
         return []
-    return [e.name for e in _entries(folder) if e not in found and find_format(e) and e.is_file()]
+    others = [e for e in _entries(folder) if e not in found and e.suffix.lower() != ".ncs"]
+    return [entry.name for entry in others if find_format(entry) and entry.is_file()]
 
 
 def _entries(folder: Path) -> list[Path]:

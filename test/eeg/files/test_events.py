@@ -10,6 +10,7 @@ from teachbmi_ros.eeg.files.triggers import trigger_events
     ("names", "error", "correct", "errors", "corrects"),
     [
         (["Error", "correct", "rest"], "", "", ["Error"], ["correct"]),
+        (["error", "error.", "correct"], "", "", ["error", "error."], ["correct"]),
         (["Non-Target", "Target"], "", "", ["Target"], ["Non-Target"]),
         (["error/a", "error/b", "correct/a"], "", "", ["error/a", "error/b"], ["correct/a"]),
         (["1", "2"], "S  2", "", ["2"], ["1"]),

@@ -233,3 +233,9 @@ def test_a_code_within_longer_names_points_to_the_pattern(tmp_path):
     path = xdf([f"9;{code}" for code in TAKE.codes])(tmp_path)
     with pytest.raises(InputError, match=r"no event 2 .* give --event-pattern"):
         load_trials(path, error="2", correct="1")
+
+
+def test_a_ganglions_file_that_does_not_count_its_channels_has_four(tmp_path):
+    head = "%OpenBCI Raw EEG Data\n%Sample Rate = 200.0 Hz"
+    table(head, np.arange(1920) % 200, *TAKE.data_uv, *TAKE.data_uv / 100)(tmp_path)
+    np.testing.assert_allclose(read_recording(tmp_path).data_uv, TAKE.data_uv, atol=1e-4)

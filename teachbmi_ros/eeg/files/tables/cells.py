@@ -38,8 +38,8 @@ class Table:
         return pd.Series(spellings[codes], self.cells.index, dtype=object)
 
     def numbers_or_nan(self, column: int) -> Floats:
-        if self.cells[column].dtype.kind in "iuf":
-            return self.cells[column].to_numpy(dtype=float)
+        if (stored := self.cells[column]).dtype.kind in "iuf":
+            return stored.to_numpy(dtype=float)
         codes, distinct = pd.factorize(self.cells[column])
         cells = written = pd.Series([str(cell) for cell in distinct.tolist()], dtype=object)
         if self.decimal == ",":
@@ -110,9 +110,12 @@ def read_blocks(blocks: Iterable[str], head: Head, source: str) -> Iterator[Tabl
         line += body.count("\n")
         table = Table(source, head.header, cells, head.decimal)
         for spare in range(len(head.header), width):
-            if cells[spare].notna().any() and (too_long := table.texts(spare) != "").any():
+            is_filled = not pd.isna(cells[spare].to_numpy()).all()
+            if is_filled and (too_long := table.texts(spare) != "").any():
                 raise _too_many_cells(source, too_long.idxmax())
-        table.cells = cells.iloc[:, : len(head.header)].dropna(how="all")
+        table.cells = cells.iloc[:, : len(head.header)]
+        if pd.isna(cells[0].to_numpy()).any():
+            table.cells = table.cells.dropna(how="all")
         yield table
 
 

@@ -117,8 +117,9 @@ class Columns:
         kept = self.texts.get(column)
         above = kept[-1].name if kept else ""
         # A code that float32 would round is kept as text as well.
-        is_long = (np.abs(numbers) > _EXACT_BELOW) & np.isfinite(numbers) & (numbers % 1 == 0)
-        if table.cells[column].dtype.kind in "iuf" and not above and not is_long.any():
+        is_long = (np.abs(numbers) > _EXACT_BELOW) & np.isfinite(numbers)
+        is_long[is_long] = numbers[is_long] % 1 == 0
+        if not above and not is_long.any() and _is_numeric(table, column, numbers):
             return
         texts = np.where(np.isnan(numbers), table.texts(column).to_numpy(), "")
         if column not in self.faults:
@@ -144,3 +145,8 @@ class Columns:
         value = float(self.values[column, row])
         text = texts[position - 1].name if position else ""
         return text or (code_name(value) if np.isfinite(value) else "")
+
+
+def _is_numeric(table: Table, column: int, numbers: Floats) -> bool:
+    """Asking pandas is slow, and needless where every cell gave a number."""
+    return not np.isnan(numbers).any() or table.cells[column].dtype.kind in "iuf"

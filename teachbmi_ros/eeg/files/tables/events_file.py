@@ -45,7 +45,7 @@ class EventsFile:
         if path.is_file():
             check_file_size(str(path), path.stat().st_size, MAX_TEXT_BYTES)
         text, _ = decode_leniently(read_bytes(path, "events file"))
-        if "\0" in text or not text.strip():
+        if "\0" in text.partition("\n")[0] or not text.strip():
             raise InputError(f"{path} is no table of events. Save them as CSV, one event a row.")
         self._head = events_head(first_lines(text))
         self._table = next(read_blocks([text], self._head, str(path)))

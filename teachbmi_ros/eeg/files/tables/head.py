@@ -31,6 +31,7 @@ _N_CHANNELS = re.compile(r"Number of channels\s*=\s*(\d+)", re.I)
 _VALUE = re.compile(r"\W?\d[^a-df-su-y]*|nan|", re.I)
 _UNIX_TIME = re.compile(r"1\d{9}(\d{3})?([.,]\d+)?|1[.,]\d+e\+?(0?9|12)", re.I)
 _OPENBCI_CHANNELS = (16, 8, 4)
+_GANGLION_HZ, _GANGLION_CHANNELS = 200, 4
 
 
 @dataclass(frozen=True)
@@ -170,6 +171,7 @@ def _unnamed_columns(
     if layout and layout.name.startswith("OpenBCI"):
         declared = _N_CHANNELS.search("\n".join(head.above))
         fitting = next((count for count in _OPENBCI_CHANNELS if count < width), width - 1)
+        fitting = _GANGLION_CHANNELS if head.declared_hz == _GANGLION_HZ else fitting
         first, last = 1, min(width - 1, int(declared[1]) if declared else fitting)
         clocks += [column for column, cell in enumerate(row) if cell.count(":") == 2]
     elif width in BRAINFLOW_BOARDS and width - 2 in clocks:
