@@ -107,12 +107,12 @@ def read_triggers(
         if not mask:
             runs = _without_other_lines(runs, printable(name), reading, notes, choices)
         runs = _without_slow_edges(runs, printable(name), notes)
-        if not mask and (rest := runs.rest()) > 0 and rest % 2**_PORT_BITS == 0:
+        events = runs.events()
+        if events and not mask and (rest := runs.rest()) > 0 and rest % 2**_PORT_BITS == 0:
             notes.append(
                 f"{printable(name)} rests at {code_name(rest)}, which is part of each code. Give "
                 f"0xFF to {reading.how_to_set('trigger_mask')} for the lower eight lines alone."
             )
-        events = runs.events()
         if not events and reading.trigger and len(np.unique(runs.levels)) == 2:
             # A pin that is pulled up, and pulses to 0.
             events = [Event(int(start), "0") for start in runs.starts[runs.levels == 0] if start]
@@ -149,7 +149,8 @@ def _without_other_lines(
         mask = 2**bit - 1
         upper = int(np.bitwise_or.reduce(codes)) & ~mask
         moving = upper & ~int(np.bitwise_and.reduce(codes))
-        why = f"line {(moving & -moving).bit_length()} changes apart from the code below it, as a button does"
+        line = (moving & -moving).bit_length()
+        why = f"line {line} changes apart from the code below it, as a button does"
         choices.append(Choice("trigger_mask", f"{mask:#x} on {name}", why))
         notes.append(
             f"On {name}, {why}, so only the bits {mask:#x} are read. "
