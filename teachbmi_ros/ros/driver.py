@@ -143,8 +143,11 @@ class DriverNode(GraphNode):
         """Called at each arming."""
 
     def unrest(self) -> str | None:
-        """Why the halted robot is not known to be at rest now. A stop's answer waits for that."""
-        return None
+        """Why the halted robot is not known to be at rest now. A stop's answer waits for that.
+
+        The driver of a real robot defines it, or else none of its stops is confirmed.
+        """
+        return None if self.simulated else "its driver cannot tell whether the robot is at rest"
 
     def stop_failure(self) -> str | None:
         """Why the last halt, which has had its time, is not known to have worked."""

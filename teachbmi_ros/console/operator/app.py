@@ -32,7 +32,7 @@ def console_app(state: RunState, call: Call | None, *, has_robot: bool) -> FastA
 
         @app.post("/stop")
         async def halt() -> Response:
-            return PlainTextResponse(await stop(call, has_robot=has_robot))
+            return PlainTextResponse(await stop(call, state, has_robot=has_robot))
 
     @ui.page("/")
     async def index(client: Client) -> None:

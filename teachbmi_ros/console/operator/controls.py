@@ -34,12 +34,18 @@ _TIPS = {
 }
 
 
-async def stop(call: Call, *, has_robot: bool) -> str:
+async def stop(call: Call, state: RunState, *, has_robot: bool) -> str:
     """Halt the robot itself, and pause, so that a reset alone cannot set it off again."""
     services = [STOP_SERVICE, SERVICES["Pause"]] if has_robot else [SERVICES["Pause"]]
     failures = await asyncio.gather(*map(call, services))
     if has_robot and failures[0]:
         return f"{failures[0]} Use the robot's own emergency stop."
+    driver = state.nodes.get(state.rig.robot.driver) if state.rig else None
+    if not has_robot and driver and driver.hardware_id != "simulated":
+        return (
+            "The stop is not confirmed: a driver in the cursor's place finishes its step. "
+            f"Use the device's own emergency stop. {failures[-1] or 'The run is paused.'}"
+        )
     return failures[-1]
 
 

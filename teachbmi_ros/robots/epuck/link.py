@@ -56,16 +56,20 @@ class EpuckLink:
         self.readings: deque[Reading] = deque()
         self.losses: deque[str] = deque()
         """The cause of each loss of a working link, for the caller to take."""
-        self.may_be_moving = False
-        """Whether a speed was sent, and no stop has been confirmed since."""
+        self.may_be_moving = True
+        """Until the robot confirms a stop, and again once a speed is sent. A driver that was
+        killed may have left the wheels turning."""
         self._command = _Command()
+        # So that after a halt no speed goes out of which `may_be_moving` does not know yet.
+        self._commanding = threading.Lock()
         self._changed, self._closing = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._stay_connected, daemon=True)
         self._thread.start()
 
     def drive(self, rates: Steps, for_s: float, *, lit: bool = False) -> None:
         """Turn the wheels for at most so much real time."""
-        self._command = _Command(rates, lit, time.monotonic() + for_s)
+        with self._commanding:
+            self._command = _Command(rates, lit, time.monotonic() + for_s)
         self._changed.set()
 
     def halt(self) -> None:
@@ -101,9 +105,11 @@ class EpuckLink:
         counters = _Counters()
         while not self._closing.is_set():
             self._changed.clear()
-            now_s, command = time.monotonic(), self._command
-            if now_s >= command.expires_s:
-                command = _Command()
+            with self._commanding:
+                now_s, command = time.monotonic(), self._command
+                if now_s >= command.expires_s:
+                    command = _Command()
+                self.may_be_moving |= command.rates != AT_REST
             requests = sercom.set_lights(command.lit) if command.lit != lit else []
             # Sent with every poll, changed or not: the first e-puck also obeys a TV's remote.
             if now_s >= poll_s or command.rates != rates:
@@ -115,7 +121,6 @@ class EpuckLink:
                 requests.append(sercom.BATTERY)
                 battery_s = now_s + _BATTERY_PERIOD_S
             if requests:
-                self.may_be_moving |= command.rates != AT_REST
                 self._ask(connection, requests, counters, rates)
                 rates, lit = command.rates, command.lit
                 self.may_be_moving = rates != AT_REST

@@ -101,6 +101,23 @@ def test_a_reply_that_stops_half_way_holds_the_robot(rig):
     assert "did not answer" in cause_of_hold(rig)
 
 
+def test_a_stop_is_confirmed_by_the_robot_and_says_so_if_the_link_has_just_dropped(rig):
+    rig.make_ready(MIDDLE)
+    rig.drive(*SPIN)
+    assert rig.graph.trigger("robot/stop").success
+    assert not rig.radio.turning
+    rig.make_ready(MIDDLE)
+    rig.drive(*SPIN)
+    rig.radio.fade()
+    answer = rig.graph.trigger("robot/stop")
+    assert rig.radio.turning
+    assert not answer.success
+    assert "pick it up" in answer.message
+    rig.wait_for(lambda: rig.says("The stop is not confirmed"), 30)
+    rig.radio.mend()
+    assert "stopped by the operator" in cause_of_hold(rig)
+
+
 def test_it_stops_when_the_experiment_dies_and_refuses_a_command_that_is_no_number(rig):
     rig.make_ready(MIDDLE)
     rig.drive(*SPIN)

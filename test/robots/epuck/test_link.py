@@ -137,6 +137,16 @@ def test_out_of_range_the_wheels_turn_on_until_the_link_is_back():
         assert not (air.turning or link.may_be_moving)
 
 
+def test_a_robot_that_has_never_answered_is_not_known_to_rest():
+    with radio() as air:
+        air.fade()
+        with closing(EpuckLink(air.address, 10, GraphClock(), lambda: None)) as link:
+            wait_for(lambda: air.sent)
+            assert link.may_be_moving
+            air.mend()
+            wait_for(lambda: not link.may_be_moving)
+
+
 def test_a_radio_that_connects_only_after_the_port_has_opened_is_waited_for():
     with radio() as air, closing(Connection(air.address, 0.2)) as connection:
         air.to_robot = lambda _: air.mend() or b""

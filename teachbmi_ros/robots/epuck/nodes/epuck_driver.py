@@ -20,7 +20,7 @@ from teachbmi_ros.robots.epuck.steps import ARRIVAL_M, Drive, StepFailed, StepMo
 from teachbmi_ros.ros import device_topics
 from teachbmi_ros.ros.driver import DriverNode
 from teachbmi_ros.ros.node import OK, WARN, run_node
-from teachbmi_ros.safety.interlock import SIMULATED_TIMEOUT_S, Watchdog
+from teachbmi_ros.safety.interlock import SIMULATED_TIMEOUT_S, STOPPING_S, Watchdog
 from teachbmi_ros.teaching.task_files import load_task
 from teachbmi_ros.teaching.tasks import Task
 
@@ -61,6 +61,8 @@ class EpuckDriver(DriverNode):
         self._reading: Reading | None = None
         self._velocity = Velocity()
         self._motion: StepMotion | None = None
+        self._halted: Watchdog | None = None
+        """Runs from the first halt after the last command to drive."""
         self.create_subscription(
             PoseStamped, device_topics.POSE.name, self._on_pose, device_topics.LATEST_ONLY
         )
@@ -102,6 +104,17 @@ class EpuckDriver(DriverNode):
     def halt(self) -> None:
         self._velocity, self._motion = Velocity(), None
         self._link.halt()
+        if self._halted is None:
+            self._halted = Watchdog(STOPPING_S)
+            self._halted.feed()
+
+    def unrest(self) -> str | None:
+        if self._link.may_be_moving and not self.simulated:
+            return "the e-puck has not answered, and its wheels may still be turning: pick it up"
+        return None
+
+    def stop_failure(self) -> str | None:
+        return self.unrest() if self._halted and self._halted.expired else None
 
     def details(self) -> list[DiagnosticStatus]:
         if self._battery is None:
@@ -188,6 +201,7 @@ class EpuckDriver(DriverNode):
             return
         fresh_s = self._commanded.timeout_s - (0.0 if self._motion else self._commanded.silence_s)
         wanted_s = (drive.until_s - self.clock.now_s()) / self.clock.speed
+        self._halted = None
         self._link.drive(rates, min(fresh_s, wanted_s), lit=drive.lit)
 
     def _pose(self) -> Pose:
