@@ -8,6 +8,7 @@ ROBOTS = (
     ("wam", "teachbmi_ros.robots.arm.robot:Arm"),
     ("epuck", "teachbmi_ros.robots.epuck.robot:Epuck"),
     ("cursor", "teachbmi_ros.robots.cursor.robot:Cursor"),
+    ("external", "teachbmi_ros.robots.external.robot:External"),
 )
 
 # The first is the default. Of those that a configuration selects, the last one is run.

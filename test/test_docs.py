@@ -26,6 +26,7 @@ def test_the_table_of_settings_is_current():
         {"robot": "wam"},
         {"robot": "epuck"},
         {"robot": "cursor", "task": "objects"},
+        {"robot": "external"},
         {"robot": "cursor", "imagery.enabled": True},
         {"robot": "cursor", "subject.source": "keyboard"},
     ],

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from teachbmi_ros.bringup.config import Config
 
 _VALUES = {
-    "robot": ("NAME", "wam (default), epuck, cursor, or an installed one"),
+    "robot": ("NAME", "wam (default), epuck, cursor, external, or an installed one"),
     "hardware": ("MODE", "sim (default), real, or auto to fall back to simulation"),
     "task": ("T", "line, diamond (default), grid, arena (the e-puck's default), or a task file"),
     "policy": ("P", "bayes (default), self-calibrating, q-learning, ...; see docs/policies.md"),

@@ -2,14 +2,12 @@
 
 import logging
 import os
-import subprocess
 import sys
 from functools import cache
 
 from teachbmi_ros.bringup.config import Config
-from teachbmi_ros.bringup.processes import node_command, node_environment
+from teachbmi_ros.bringup.processes import run_probe
 from teachbmi_ros.common.errors import InputError
-from teachbmi_ros.plugins.node_spec import NodeSpec
 from teachbmi_ros.robots.arm.distro import check_distro
 from teachbmi_ros.robots.arm.fetching.checks import planner_for
 from teachbmi_ros.robots.arm.model import BARRETT_JOINTS, load_arm
@@ -19,7 +17,6 @@ from teachbmi_ros.safety.interlock import check_real_time
 from teachbmi_ros.teaching.tasks import Task
 
 _log = logging.getLogger(__name__)
-_PROBE_S = 60
 
 
 def check_arm(config: Config, task: Task | None) -> None:
@@ -71,21 +68,5 @@ def _warn_of_unchecked(urdf: str, links: str) -> None:
 
 
 def find_arm(config: Config) -> str | None:
-    """None if the real controller is there and usable, else the cause and the mend.
-
-    It moves nothing. A process of its own does the listening, which keeps ROS out of this one.
-    """
-    # In real time, whatever the speed of the simulation that it may fall back to.
-    command = node_command(config, NodeSpec("arm_probe", parameters={"speed": 1.0}))
-    environment = os.environ | node_environment(config)
-    try:
-        probe = subprocess.run(
-            command, env=environment, capture_output=True, text=True, timeout=_PROBE_S
-        )
-    except subprocess.TimeoutExpired:
-        return f"The search for the arm did not end within {_PROBE_S} s. Check the ROS install."
-    if probe.returncode == 0:
-        return None
-    lines = probe.stderr.splitlines() or [f"exit status {probe.returncode}"]
-    ours = [line.removeprefix("teachbmi: ") for line in lines if line.startswith("teachbmi: ")]
-    return ours[-1] if ours else f"The search for the arm failed: {lines[-1]}"
+    """None if the real controller is there and usable, else the cause and the fix."""
+    return run_probe(config, "arm_probe", "the arm")

@@ -1,0 +1,1 @@
+"""The nodes that face an outside driver, one executable a file."""

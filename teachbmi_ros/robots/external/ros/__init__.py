@@ -1,0 +1,1 @@
+"""The ROS interface that an outside driver serves."""
