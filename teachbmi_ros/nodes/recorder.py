@@ -10,12 +10,14 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
 from teachbmi_msgs import msg
 
+from teachbmi_ros.bringup.config import BUILT_IN_SECTIONS
 from teachbmi_ros.common.errors import InputError, RunFault
 from teachbmi_ros.common.storage import write_atomically
 from teachbmi_ros.recording.bag_writer import BAG_FILE, BagWriter, free_megabytes
 from teachbmi_ros.recording.contents import MODEL_FILE
 from teachbmi_ros.ros import topics
 from teachbmi_ros.ros.node import ERROR, OK, STARTING, GraphNode, run_node
+from teachbmi_ros.ros.viewer_feed import ViewerFeed
 
 _FLUSH_PERIOD_S = 0.4
 _QUEUE_DEPTH = 5000
@@ -26,7 +28,7 @@ _NEEDED = (topics.EEG, topics.EEG_INFO, topics.ATTACHMENT, topics.CUE, topics.OU
 
 
 class Recorder(GraphNode):
-    config_keys = ("out", "recorder", "preprocessing")
+    config_keys = ("out", "recorder", "preprocessing", "robot", "task", *BUILT_IN_SECTIONS)
 
     def __init__(self) -> None:
         super().__init__("recorder")
@@ -41,6 +43,7 @@ class Recorder(GraphNode):
         if not self.config.out:
             raise InputError("The recorder has no folder to write into. Set out.")
         self._bag = BagWriter(Path(self.config.out))
+        self._viewers = ViewerFeed(self, self._bag, [*map(self.resolve_topic_name, self._unfound)])
         self._opened = self._last_message = time.monotonic()
         self._first_heard_s: dict[str, float] = {}
         self._copies: set[Path] = set()
@@ -81,6 +84,7 @@ class Recorder(GraphNode):
 
     def _keep_up(self) -> None:
         self._bag.flush()
+        self._viewers.keep_up()
         for name in sorted(self._unfound):
             self._subscribe_if_published(name)
         free_mb = free_megabytes(self._bag.folder)
@@ -120,6 +124,7 @@ class Recorder(GraphNode):
     def _write(self, name: str, resolved: str, serialized: bytes) -> None:
         now_s = self.clock.now_s()
         self._bag.write(resolved, now_s, serialized)
+        self._viewers.hear(name, serialized)
         self._first_heard_s.setdefault(name, now_s)
         if name != topics.DIAGNOSTICS.name:
             self._last_message = time.monotonic()

@@ -16,6 +16,7 @@ from teachbmi_ros.ros import topics
 from teachbmi_ros.ros.messages import assessment_message, attachment_message, decision_message
 from teachbmi_ros.ros.node import OK, GraphNode, run_node
 from teachbmi_ros.ros.scene import SCENE
+from teachbmi_ros.ros.viewer_feed import VIEWER_TOPICS
 
 _KNOWN = [SCENE, *(topic for topic in vars(topics).values() if isinstance(topic, topics.Topic))]
 # Commands are never published again: a controller might be listening.
@@ -51,7 +52,7 @@ class ReplayNode(GraphNode):
         self._replayed = self._replay.trials if self._replay else iter(())
         self._records: list[TrialRecord] = []
         self._outlets: dict[str, Publisher] = {
-            topic.name: topic.publisher(self) for topic in _AFRESH
+            topic.name: topic.publisher(self) for topic in (*_AFRESH, *VIEWER_TOPICS)
         }
         repeats = self._replay and self._replay.repeats_decisions
         source = ", with its recorded decisions" if repeats else ""

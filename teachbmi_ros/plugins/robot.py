@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from teachbmi_ros.common.settings import Settings
     from teachbmi_ros.plugins.fetching import FetchTimes, Scene
     from teachbmi_ros.plugins.node_spec import NodeSpec
+    from teachbmi_ros.plugins.robot_model import RobotModel
     from teachbmi_ros.plugins.views import View
     from teachbmi_ros.teaching.tasks import Task
 
@@ -177,6 +178,21 @@ class Robot(ABC):
             New ones, as they keep what they receive.
         """
         return ()
+
+    def model(self, config: Config, task: Task | None) -> RobotModel | None:
+        """Describe the robot to RViz and other viewers. Only the built-in robots do.
+
+        Parameters
+        ----------
+        config : settings
+        task : Task or None
+
+        Returns
+        -------
+        RobotModel or None
+            With None, the default, viewers are shown the cells and the belief alone.
+        """
+        return None
 
     def report(self, read: Callable[[str], Iterator[Any]]) -> Mapping[str, str]:
         """Give the report's table on the robot.

@@ -11,7 +11,7 @@ from mcap.writer import Writer
 
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.common.storage import write_atomically
-from teachbmi_ros.recording.definitions import full_definition
+from teachbmi_ros.recording.definitions import full_definition, standard_types
 
 BAG_FILE = "bag_0.mcap"
 METADATA_FILE = "metadata.yaml"
@@ -61,6 +61,17 @@ class BagWriter:
         self._first_ns = self._last_ns = 0
 
     def add_topic(self, name: str, message_type: str, type_hash: str, *, latched: bool) -> None:
+        self._add(name, message_type, type_hash, full_definition(message_type), latched)
+
+    def add_standard_topic(self, name: str, message_type: str, *, latched: bool) -> None:
+        """One of ROS's own types, which need not be installed."""
+        types = standard_types()
+        definition, _ = types.generate_msgdef(message_type, ros_version=2)
+        self._add(name, message_type, types.hash_rihs01(message_type), definition, latched)
+
+    def _add(
+        self, name: str, message_type: str, type_hash: str, definition: str, latched: bool
+    ) -> None:
         qos = [
             {
                 "history": "keep_last",
@@ -74,8 +85,7 @@ class BagWriter:
                 "avoid_ros_namespace_conventions": False,
             }
         ]
-        definition = full_definition(message_type).encode()
-        schema = self._writer.register_schema(message_type, "ros2msg", definition)
+        schema = self._writer.register_schema(message_type, "ros2msg", definition.encode())
         about = {"offered_qos_profiles": yaml.safe_dump(qos), "topic_type_hash": type_hash}
         self._topics[name] = _Topic(
             self._writer.register_channel(name, "cdr", schema, about),

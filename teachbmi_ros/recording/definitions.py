@@ -1,6 +1,8 @@
 """Message definitions in the form that MCAP embeds, so that a bag explains itself."""
 
 import re
+from functools import cache
+from typing import Any
 
 from teachbmi_ros.common.resources import share_path
 
@@ -20,3 +22,11 @@ def full_definition(message_type: str) -> str:
             if (used := (used_package or package, used_name)) not in wanted:
                 wanted.append(used)
     return "\n".join(sections)
+
+
+@cache
+def standard_types() -> Any:
+    """rosbags' store of Jazzy's messages, whether they are installed or not."""
+    from rosbags.typesys import Stores, get_typestore  # Every node imports this module.
+
+    return get_typestore(Stores.ROS2_JAZZY)

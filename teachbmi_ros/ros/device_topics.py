@@ -10,6 +10,7 @@ from sensor_msgs.msg import CompressedImage, JointState
 from std_msgs.msg import Header
 
 from teachbmi_ros.common.planar import Pose
+from teachbmi_ros.plugins.robot_model import ARENA_FRAME
 from teachbmi_ros.ros.messages import to_stamp
 from teachbmi_ros.ros.topics import Topic
 
@@ -19,7 +20,7 @@ POSE = Topic("pose", geometry.PoseStamped, depth=50, latched=False)
 PREVIEW = Topic("camera/image/compressed", CompressedImage, depth=1)
 JOINT_STATES = Topic("arm/joint_states", JointState, depth=10)
 
-ARENA_FRAME, BODY_FRAME = "arena", "base_link"
+BODY_FRAME = "base_link"
 
 LATEST_ONLY = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 """For inputs of which only the newest counts. It hears reliable and best-effort publishers."""

@@ -1,5 +1,6 @@
 """Which arm the settings describe, and what its joints are called."""
 
+import math
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
@@ -12,6 +13,7 @@ from teachbmi_ros.robots.arm.description import locate, read_description
 from teachbmi_ros.robots.arm.kinematics import Chain
 from teachbmi_ros.robots.arm.settings import ArmSettings
 from teachbmi_ros.robots.arm.urdf import read_chain
+from teachbmi_ros.teaching.tasks import Task
 
 WAM_HOME = (0.0, -2.0, 0.0, 3.13, 0.0, 0.0, 0.0)
 """Folded up. The elbow lies just past its limit of 3.1 rad."""
@@ -57,3 +59,10 @@ def load_arm(settings: ArmSettings) -> ArmModel:
     names = BARRETT_JOINTS if settings.backend == "barrett" else chain.names
     home = np.array(WAM_HOME) if is_wam else posture
     return ArmModel(urdf, description, chain, posture, home, settings.joints or names)
+
+
+def cell_places_m(settings: ArmSettings, task: Task) -> Floats:
+    """Shape (n_states, 3), in the frame of the URDF's root link."""
+    cos, sin = math.cos(settings.facing_rad), math.sin(settings.facing_rad)
+    right_up_away = np.array([[-sin, cos, 0], [0, 0, 1], [-cos, -sin, 0]])
+    return np.asarray(settings.centre_m + task.positions_m @ right_up_away)

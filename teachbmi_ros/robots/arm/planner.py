@@ -9,7 +9,7 @@ import numpy as np
 from teachbmi_ros.common.arrays import Floats, Ints
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.robots.arm.limits import show_point
-from teachbmi_ros.robots.arm.model import ArmModel
+from teachbmi_ros.robots.arm.model import ArmModel, cell_places_m
 from teachbmi_ros.robots.arm.motion import Leg, Motion
 from teachbmi_ros.robots.arm.paths import (
     MISS_M,
@@ -38,8 +38,7 @@ class ArmPlanner(Planner):
         self._task = task
         cos, sin = math.cos(settings.facing_rad), math.sin(settings.facing_rad)
         forward = np.array([cos, sin, 0])
-        right_up_away = np.array([[-sin, cos, 0], [0, 0, 1], -forward])
-        self.cells_m: Floats = settings.centre_m + task.positions_m @ right_up_away
+        self.cells_m = cell_places_m(settings, task)
         behind_m = settings.centre_m - forward * (task.positions_m[:, 2].max() + _STANDOFF_M)
         # Solving every cell from one pose keeps all of them on one branch of the kinematics.
         middle = self.chain.solve(np.array(settings.centre_m), arm.posture, forward)

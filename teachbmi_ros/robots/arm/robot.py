@@ -17,6 +17,7 @@ from teachbmi_ros.robots.arm.settings import ArmSettings
 if TYPE_CHECKING:
     from teachbmi_ros.bringup.config import Config
     from teachbmi_ros.plugins.fetching import FetchTimes, Scene
+    from teachbmi_ros.plugins.robot_model import RobotModel
     from teachbmi_ros.teaching.tasks import Task
 
 _log = logging.getLogger(__name__)
@@ -52,6 +53,11 @@ class Arm(Robot):
         from teachbmi_ros.robots.arm.bringup import find_arm
 
         return find_arm(config)
+
+    def model(self, config: Config, task: Task | None) -> RobotModel:
+        from teachbmi_ros.robots.arm.viewer_model import arm_model
+
+        return arm_model(config.arm, task)
 
     def node_timeout_s(self, config: Config) -> float:
         return config.arm.timeout_s

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, ClassVar
 
 from teachbmi_ros.plugins.robot import Robot
+from teachbmi_ros.plugins.robot_model import RobotModel, floor_model, shipped_urdf
 from teachbmi_ros.plugins.views import CameraPreview, View
 from teachbmi_ros.robots.epuck.settings import EpuckSettings
 from teachbmi_ros.robots.epuck.vision.settings import CameraSettings
@@ -37,6 +38,12 @@ class Epuck(Robot):
         from teachbmi_ros.robots.epuck.bringup import find_epuck
 
         return find_epuck(config)
+
+    def model(self, config: Config, task: Task | None) -> RobotModel:
+        from teachbmi_ros.robots.epuck.cells import lay_out
+
+        cells = lay_out(task, config.arena.size_m) if task else []
+        return floor_model(shipped_urdf("epuck"), [(cell.x_m, cell.y_m, 0.0) for cell in cells])
 
     def views(self, config: Config, task: Task | None) -> list[View]:
         from teachbmi_ros.robots.epuck.cells import floor_around

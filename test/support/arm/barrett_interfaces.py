@@ -44,6 +44,11 @@ def gripper_environment(environment):
     )
 
 
+def tf2_environment():
+    """Those with which a process finds `tf2_msgs`."""
+    return _environment("tf2", {"tf2_msgs": "geometry_msgs"}, os.environ)
+
+
 def _environment(folder, packages, environment):
     sources = Path(__file__).with_name(folder)
     definitions = b"".join(path.read_bytes() for path in sorted(sources.glob("*/*/*")))
