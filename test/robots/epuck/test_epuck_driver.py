@@ -12,6 +12,7 @@ from teachbmi_ros.recording.messages import seconds
 from teachbmi_ros.robots.epuck.link import POLL_PERIOD_S
 from teachbmi_ros.robots.epuck.ros import topics as epuck_topics
 from teachbmi_ros.robots.epuck.steps import ONSET_M
+from teachbmi_ros.ros.device_topics import PREVIEW
 from teachbmi_ros.teaching.tasks import Grid
 
 pytestmark = [pytest.mark.graph, pytest.mark.real_time]
@@ -33,10 +34,11 @@ def cause_of_hold(rig):
 def test_it_reports_but_does_not_move_until_it_is_armed(rig):
     rig.velocity = (0.1, 0.0)
     rig.wait_for(lambda: rig.says("not armed"))
-    names = ("ODOM", "PROXIMITY", "BATTERY", "PREVIEW", "CAMERA_INFO", "FRAMES")
-    odom, proximity, battery, preview, info, frames = (
+    names = ("ODOM", "PROXIMITY", "BATTERY", "CAMERA_INFO", "FRAMES")
+    odom, proximity, battery, info, frames = (
         rig.graph.listen(getattr(epuck_topics, name)) for name in names
     )
+    preview = rig.graph.listen(PREVIEW)
     rig.wait_for(lambda: len(odom) > 5 and proximity and battery and preview and info and frames)
     assert (len(proximity[0].data), battery[0].present, info[0].width) == (8, True, 400)
     assert rig.robot.firmware.counters == [0, 0]
