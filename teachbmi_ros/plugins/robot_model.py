@@ -30,6 +30,8 @@ class RobotModel:
     """Each of the task's cells, in the ground's frame."""
     ground: str = ""
     """The frame in which the root link moves; empty if that link is itself the ground."""
+    fixtures: Mapping[str, Posture] = field(default_factory=dict)
+    """Further frames that stand still on the ground, such as a table's."""
 
 
 def shipped_urdf(name: str) -> str:

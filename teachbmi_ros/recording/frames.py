@@ -1,7 +1,7 @@
 """A URDF's frames at a posture, as TF messages. It needs no `tf2_msgs`, which has no wheel."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
@@ -42,7 +42,9 @@ class _Joint:
 class Frames:
     """Fixed joints are in every message too, so a viewer can begin anywhere in a bag."""
 
-    def __init__(self, urdf: str, ground: str = "") -> None:
+    def __init__(
+        self, urdf: str, ground: str = "", fixtures: Mapping[str, Posture] | None = None
+    ) -> None:
         try:
             robot = ElementTree.fromstring(urdf)
             self._joints = [_read_joint(joint) for joint in robot.findall("joint")]
@@ -53,6 +55,7 @@ class Frames:
                 f"Its URDF is no tree of joints ({error}). Check it with check_urdf."
             ) from None
         self._ground = ground or self._root
+        self._fixtures = fixtures or {}
         self._store = standard_types()
 
     def serialize(self, stamp: Any, posture: Posture | None) -> bytes:
@@ -60,10 +63,12 @@ class Frames:
         frames: list[tuple[str, str, Vector, Vector]] = [
             (self._ground, TASK_FRAME, _ZERO, _UNTURNED)
         ]
-        if posture and self._ground != self._root:
-            turn = _about(_Z, posture.heading_rad)
-            frames.append((self._ground, self._root, posture.place_m, turn))
         if posture:
+            frames += [
+                (self._ground, name, each.place_m, _about(_Z, each.heading_rad))
+                for name, each in {**self._fixtures, self._root: posture}.items()
+                if name != self._ground
+            ]
             frames += [
                 (joint.parent, joint.child, *joint.at(posture.angles.get(joint.name, 0.0)))
                 for joint in self._joints

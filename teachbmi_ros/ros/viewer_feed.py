@@ -57,13 +57,14 @@ class ViewerFeed:
         try:
             task = load_task(config.task) if paradigm_of(config).has_cells else None
             if model := robot_of(config).model(config, task):
-                self._frames = Frames(model.urdf, model.ground)
+                self._frames = Frames(model.urdf, model.ground, model.fixtures)
+            markers = _task_markers(config, task, model)
         except InputError as problem:
             node.get_logger().warning(f"Viewers are not shown the robot. {problem}")
             return
         if model:
             self._begin_with_robot(model)
-        if markers := _task_markers(config, task, model):
+        if markers:
             self._markers, self._marker_outlet = markers, MARKERS.publisher(node)
             self._add_to_bag(self._marker_outlet.topic_name, "visualization_msgs/msg/MarkerArray")
             self._show(markers.message())

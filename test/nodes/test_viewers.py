@@ -18,12 +18,16 @@ from teachbmi_ros.bringup.config import parse_config
 from teachbmi_ros.bringup.processes import node_command
 from teachbmi_ros.plugins.node_spec import NodeSpec
 from teachbmi_ros.plugins.robot import robot_of
-from teachbmi_ros.recording.frames import TASK_FRAME, Frames
+from teachbmi_ros.recording.definitions import standard_types
+from teachbmi_ros.recording.frames import TASK_FRAME, TF_TYPE, Frames
 from teachbmi_ros.recording.messages import seconds
 from teachbmi_ros.recording.session import read_session
+from teachbmi_ros.robots.arm.fetching.table import Table
 from teachbmi_ros.robots.arm.model import load_arm
 from teachbmi_ros.ros.device_topics import JOINT_STATES, Pose, pose_message
+from teachbmi_ros.ros.scene import SCENE, TABLE_FRAME
 from teachbmi_ros.ros.viewer_feed import DESCRIPTION, MARKERS
+from teachbmi_ros.teaching.tasks import Grid
 
 ROOT = Path(__file__).parents[2]
 LISTENER = """
@@ -104,21 +108,30 @@ def test_with_tf2_msgs_the_frames_are_live_until_the_lab_describes_the_robot_its
         lab.wait_for(lambda: lab.node.count_publishers("/robot_description") == 1)
 
 
+def frames_of(config, message):
+    model = robot_of(config).model(config, None)
+    frames = Frames(model.urdf, model.ground, model.fixtures)
+    serialized = frames.serialize(message.header.stamp, model.read(message))
+    return frames_in(standard_types().deserialize_cdr(serialized, TF_TYPE))
+
+
 @pytest.mark.parametrize("robot", ["epuck", "cursor"])
 def test_a_robot_on_the_floor_is_shown_at_its_pose(robot):
     config = parse_config({"robot": robot, "task": "arena"}, "the test")
-    model = robot_of(config).model(config, None)
-    posture = model.read(pose_message(0.0, Pose(0.2, -0.1, 2.0)))
-    assert (*posture.place_m, posture.heading_rad) == pytest.approx((0.2, -0.1, 0, 2.0))
-    assert b"base_link" in Frames(model.urdf, model.ground).serialize(
-        JointState().header.stamp, posture
-    )
+    body = frames_of(config, pose_message(0.0, Pose(0.2, -0.1, np.pi / 2)))["base_link"]
+    assert body @ (1, 0, 0, 1) == pytest.approx((0.2, 0.9, 0, 1))
+
+
+def test_the_objects_are_shown_where_the_arm_grasps_them():
+    config = parse_config({"task": "objects", "arm.facing_rad": 0.4}, "the test")
+    shown_m = frames_of(config, JointState())[TABLE_FRAME] @ (0.1, 0.2, 0.3, 1)
+    assert shown_m[:3] == pytest.approx(Table(config.fetching.table_m, 0.4).to_arm((0.1, 0.2, 0.3)))
 
 
 def test_meshes_are_named_so_that_a_viewer_finds_them():
     keys = yaml.safe_load((ROOT / "config" / "panda_sim.yaml").read_text())
     config = parse_config(keys, "the test")
-    meshes = ElementTree.fromstring(robot_of(config).model(config, None).urdf).iter("mesh")
+    meshes = ElementTree.fromstring(robot_of(config).model(config, Grid()).urdf).iter("mesh")
     assert {mesh.get("filename")[:8] for mesh in meshes} == {"file:///"}
 
 
@@ -126,7 +139,8 @@ def test_the_rviz_layout_names_our_topics_and_frame():
     layout = yaml.safe_load((ROOT / "config" / "teachbmi.rviz").read_text())[
         "Visualization Manager"
     ]
-    _, robot, markers = layout["Displays"]
+    _, robot, markers, scene = layout["Displays"]
     assert layout["Global Options"]["Fixed Frame"] == TASK_FRAME
     assert robot["Description Topic"]["Value"] == DESCRIPTION.name
     assert markers["Topic"]["Value"] == MARKERS.name
+    assert scene["Topic"]["Value"] == SCENE.name

@@ -55,9 +55,11 @@ class Arm(Robot):
         return find_arm(config)
 
     def model(self, config: Config, task: Task | None) -> RobotModel:
-        from teachbmi_ros.robots.arm.viewer_model import arm_model
+        from teachbmi_ros.robots.arm.viewer_model import fetching_model, stepping_model
 
-        return arm_model(config.arm, task)
+        if task is None or _fetches(config):
+            return fetching_model(config.arm, config.fetching)
+        return stepping_model(config.arm, task)
 
     def node_timeout_s(self, config: Config) -> float:
         return config.arm.timeout_s
