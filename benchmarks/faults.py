@@ -1,6 +1,6 @@
 """Runs of the emulated real arms and an emulated amplifier, each with a seeded random fault.
 
-python benchmarks/faults.py [RUNS [FIRST_SEED]]
+python benchmarks/faults.py [RUNS [FIRST_SEED [LANES]]]
 """
 
 import multiprocessing
@@ -39,9 +39,10 @@ FAULTS = (
     *("frozen driver", "jammed arm", "silent controller", "stop"),
 )
 HARMS = ("Hung", "Orphans", "Traceback", "Bag unreadable", "Replay differs", "Limit broken")
-# A run mostly waits, so several go at once.
-LANES = 3
-PATIENCE_S = 240
+PATIENCE_S, TRIES = 240, 3
+# The default would end many runs before their fault, as they share the cores. With more, the arm
+# goes on for longer after a fault.
+TIMEOUT_S = 1.0
 
 
 class Trial(NamedTuple):
@@ -49,6 +50,8 @@ class Trial(NamedTuple):
     fault: str
     harms: list[str]
     peak_m_s: float
+    inflicted: bool
+    """False if the run ended first, as on a busy computer. It is judged all the same."""
 
 
 class AttendedRig(ArmRig):
@@ -113,14 +116,20 @@ def run_with_fault(seed: int, folder: Path) -> Trial:
     flags = ("--task", task, "--actions", 4, "--seed", seed, "--out", folder / "bag")
     with Gtec(labels=CHANNELS) as amplifier, AttendedRig(arm, folder, heartbeat=False) as rig:
         rig.start_emulator("--near-task")
-        run = rig.start_run({"eeg.stream": amplifier.stream}, *flags, "--subject", "person")
+        config = {"eeg.stream": amplifier.stream, "arm": {"timeout_s": TIMEOUT_S}}
+        run = rig.start_run(config, *flags, "--subject", "person")
+
+        def has_ended() -> bool:
+            return run.poll() is not None
+
         try:
             # The fault comes during an action after the first.
-            rig.attend(lambda: len(rig.onsets_s) >= 2 and rig.speed_m_s() > 0.05)
-            nodes = psutil.Process(run.pid).children()
-            time.sleep(rng.uniform(0, 0.3))
-            inflict(fault, rig, nodes, amplifier, rng)
-            rig.attend(lambda: run.poll() is not None)
+            rig.attend(lambda: has_ended() or (len(rig.onsets_s) >= 2 and rig.speed_m_s() > 0.05))
+            if not has_ended():
+                nodes = psutil.Process(run.pid).children()
+                time.sleep(rng.uniform(0, 0.3))
+                inflict(fault, rig, nodes, amplifier, rng)
+            rig.attend(has_ended)
         except TimeoutError:
             harms.append("Hung")
             run.send_signal(signal.SIGINT)
@@ -135,8 +144,9 @@ def run_with_fault(seed: int, folder: Path) -> Trial:
             harms.append("Replay differs")
     except InputError:
         harms.append("Bag unreadable")
-    trial = Trial(arm, fault, harms, peak_speed_m_s(poses, rig.settings))
-    print(f"Seed {seed}: {trial}", *broken, output if harms else "", file=sys.stderr, flush=True)
+    trial = Trial(arm, fault, harms, peak_speed_m_s(poses, rig.settings), inflicted=bool(nodes))
+    details = output if harms or not nodes else ""
+    print(f"Seed {seed}: {trial}", *broken, details, file=sys.stderr, flush=True)
     return trial
 
 
@@ -145,24 +155,30 @@ def lane_of_runs(lane: int, seeds: range) -> list[Trial]:
     trials = []
     with tempfile.TemporaryDirectory() as settings:
         use_own_network(lane, Path(settings))
-        for seed in seeds[lane::LANES]:
-            with tempfile.TemporaryDirectory() as scratch:
-                trials.append(run_with_fault(seed, Path(scratch)))
+        for seed in seeds:
+            for _ in range(TRIES):
+                with tempfile.TemporaryDirectory() as scratch:
+                    trials.append(run_with_fault(seed, Path(scratch)))
+                if trials[-1].inflicted:
+                    break
     return trials
 
 
 def row(name: str, trials: list[Trial]) -> tuple[object, ...]:
     ours = [trial for trial in trials if name in (trial.arm, trial.fault)]
     counts = (sum(harm in trial.harms for trial in ours) for harm in HARMS)
-    return name, len(ours), *counts, f"{max((trial.peak_m_s for trial in ours), default=0):.2f}"
+    inflicted = sum(trial.inflicted for trial in ours)
+    peak_m_s = max((trial.peak_m_s for trial in ours), default=0)
+    return name, inflicted, len(ours) - inflicted, *counts, f"{peak_m_s:.2f}"
 
 
-def main(runs: int = 100, first_seed: int = 0) -> None:
-    seeds = range(first_seed, first_seed + runs)
-    with ProcessPoolExecutor(LANES, multiprocessing.get_context("spawn")) as pool:
-        trials = list(chain(*pool.map(lane_of_runs, range(LANES), [seeds] * LANES)))
+def main(runs: int = 100, first_seed: int = 0, lanes: int = 3) -> None:
+    """A run mostly waits, so several go at once, each in its lane."""
+    seeds = [range(first_seed + lane, first_seed + runs, lanes) for lane in range(lanes)]
+    with ProcessPoolExecutor(lanes, multiprocessing.get_context("spawn")) as pool:
+        trials = list(chain(*pool.map(lane_of_runs, range(lanes), seeds)))
     for title, names in (("Fault", FAULTS), ("Arm", ARMS)):
-        header = (title, "Runs", *HARMS, "Peak speed (m/s)")
+        header = (title, "Runs", "Ended before the fault", *HARMS, "Peak speed (m/s)")
         print_table(f"Seeded faults, by {title.lower()}", header, [row(n, trials) for n in names])
     if any(trial.harms for trial in trials):
         sys.exit("Some faults did harm.")
