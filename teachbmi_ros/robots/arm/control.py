@@ -178,7 +178,7 @@ class ArmControl(Generic[PlannerT]):
         if speed_m_s > self._settings.max_speed_m_s * _SPEED_ALLOWANCE:
             raise ArmFault(
                 f"the arm moved at {speed_m_s:.2f} m/s, above arm.max_speed_m_s. "
-                "Lower arm.speed_share"
+                "Look for something that it caught on, or lower arm.speed_share"
             )
 
     def _check_resting(self) -> None:

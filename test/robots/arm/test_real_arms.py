@@ -4,8 +4,12 @@ import numpy as np
 import pytest
 from support.arm.bench import MIDDLE, RIGHT, TASK, Bench
 from support.arm.emulator import EMULATORS
-from support.arm.presets import REAL_ARMS
+from support.arm.limits import broken_limits
+from support.arm.presets import REAL_ARMS, SIMULATED_ARMS, preset
 
+from teachbmi_ros.bringup.config import load_config
+from teachbmi_ros.common.resources import share_path
+from teachbmi_ros.robots.arm.bringup import check_arm
 from teachbmi_ros.robots.arm.control import ArmFault
 from teachbmi_ros.safety.interlock import STOPPING_S
 
@@ -39,12 +43,40 @@ def test_the_way_from_the_makers_home_is_allowed(kind):
     assert bench.control.plan_placement(0).duration_s > 5
 
 
+@pytest.mark.parametrize("name", [*REAL_ARMS.values(), *SIMULATED_ARMS.values()])
+def test_each_preset_can_be_rehearsed_with_every_link_checked(name, caplog):
+    check_arm(load_config(share_path(f"config/{name}.yaml"), {"hardware": "sim"}), TASK)
+    assert "not checked for collisions" not in caplog.text
+
+
 def test_barretts_servo_would_overshoot_a_plan_at_the_cap_and_that_is_a_fault():
     bench = placed("barrett", speed_share=1.0)
     assert bench.planner.move_s == 0.5
     with pytest.raises(ArmFault, match=r"moved at 0\.\d+ m/s, above arm\.max_speed_m_s"):
         for action in range(4):
             bench.act(action).finish()
+
+
+@pytest.mark.parametrize(
+    ("change", "limit"),
+    [
+        ({"max_speed_m_s": 0.2}, "speed cap"),
+        ({"workspace_max_m": (0.75, 0.1, 1.3)}, "workspace"),
+        ({"obstacles": ("a post from 0.5 0.15 0 to 0.6 0.2 1",)}, "clearance"),
+    ],
+)
+def test_the_judge_of_the_emulated_runs_sees_a_broken_limit(change, limit):
+    poses = np.array(placed("ur").act(RIGHT).finish().poses)
+    assert not broken_limits(poses, preset("ur"))
+    assert broken_limits(poses, preset("ur").model_copy(update=change)) == [limit]
+
+
+def test_an_arm_that_springs_free_of_a_snag_too_fast_is_held():
+    bench = placed("barrett").act(RIGHT).run(0.4).snag(0.06)
+    assert bench.speeds_m_s().max() > CAP_M_S
+    (fault,) = bench.faults
+    assert "above arm.max_speed_m_s" in fault
+    assert bench.run(0.5).control.unrest(bench.now()) is None
 
 
 def test_barretts_torque_does_not_chatter():

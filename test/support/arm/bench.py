@@ -8,7 +8,7 @@ from support.arm.plants import STEP_S, speeds_m_s, tool_m
 from support.arm.presets import preset
 
 from teachbmi_ros.robots.arm.commands import StreamCommander, TrajectoryCommander
-from teachbmi_ros.robots.arm.control import ArmControl
+from teachbmi_ros.robots.arm.control import ArmControl, ArmFault
 from teachbmi_ros.robots.arm.joint_feedback import JointFeedback
 from teachbmi_ros.robots.arm.model import load_arm
 from teachbmi_ros.robots.arm.planner import ArmPlanner
@@ -46,6 +46,7 @@ class Bench:
             self.planner, settings, self.feedback, self.commander, now=self.now
         )
         self.times_s, self.poses, self.onsets_s, self.clock_offset_s = [], [], [], 7.0
+        self.faults = []
         self.run(0.2)
 
     def now(self):
@@ -64,6 +65,24 @@ class Bench:
             elif driver_runs and len(self.poses) % round(self.commander.period_s / STEP_S) == 0:
                 self.control.follow(now_s)
         return self
+
+    def supervise(self, duration_s, **conditions):
+        """Like `run`, but a fault or a doubt about the states halts the arm, as in the driver."""
+        for _ in range(round(duration_s / STEP_S / _WATCH_STEPS)):
+            try:
+                self.run(_WATCH_STEPS * STEP_S, **conditions)
+                if self.control.progress and (doubt := self.feedback.problem("", self.now())):
+                    raise ArmFault(doubt)
+            except ArmFault as fault:
+                self.faults.append(str(fault))
+                self.control.halt(self.now())
+        return self
+
+    def snag(self, duration_s):
+        """The arm catches on something, and comes free."""
+        self.plant.blocked = True
+        self.supervise(duration_s).plant.blocked = False
+        return self.supervise(0.4)
 
     def place(self, state):
         self.control.start(self.control.plan_placement(state), state, self.now(), needs_onset=False)

@@ -16,6 +16,7 @@ def peak_speed_m_s(poses, settings):
 
 
 def broken_limits(poses, settings):
+    """An arm may start beyond a limit, as the folded WAM does, but go no further."""
     arm = load_arm(settings)
     chain, poses = arm.chain, poses[:, : len(arm.chain.names)]
     points_m = chain.points_m(poses)
@@ -23,13 +24,14 @@ def broken_limits(poses, settings):
     collisions = Collisions(arm, settings.clearance_m)
     for obstacle in settings.obstacles:
         collisions.place(parse_box(obstacle))
+    lower, upper = np.minimum(chain.lower, poses[0]), np.maximum(chain.upper, poses[0])
     broken = {
-        "joint range": ((poses < chain.lower) | (poses > chain.upper)).any(),
+        "joint range": ((poses < lower) | (poses > upper)).any(),
         "joint speed": (np.abs(np.diff(poses, axis=0)) > chain.max_speeds * STEP_S).any(),
         "workspace": (
             (moving_m < settings.workspace_min_m) | (moving_m > settings.workspace_max_m)
         ).any(),
         "speed cap": peak_speed_m_s(poses, settings) > settings.max_speed_m_s,
-        "clearance": collisions.first_contact(poses[::10]),
+        "clearance": collisions.first_contact(poses[::10], may_leave=True),
     }
     return [name for name, is_broken in broken.items() if is_broken]
