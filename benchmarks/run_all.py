@@ -12,7 +12,16 @@ import psutil
 HERE = Path(__file__).parent
 CORES = len(os.sched_getaffinity(0))
 # These start no node and read no wall clock, so each needs only a core of its own. Longest first.
-SIDE_BY_SIDE = ("people", "policies", "continuous", "decoders", "imagery", "electrodes", "reuse")
+SIDE_BY_SIDE = (
+    "people",
+    "policies",
+    "continuous",
+    "decoders",
+    "imagery",
+    "electrodes",
+    "reuse",
+    "arm_servos",
+)
 
 
 def passes(script: Path) -> bool:

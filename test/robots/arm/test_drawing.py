@@ -23,7 +23,7 @@ _DRAW = """async (scene) => {
 }"""
 
 
-def test_the_pandas_meshes_take_the_place_of_rods(browser, tmp_path):
+def test_the_pandas_meshes_take_the_place_of_rods(browser):
     files = TestClient(Starlette(routes=asset_routes()))
 
     def serve(route):
@@ -36,6 +36,5 @@ def test_the_pandas_meshes_take_the_place_of_rods(browser, tmp_path):
         page.route("**", serve)
         page.goto("http://localhost/")
         meshes, rods = (page.evaluate(_DRAW, each) for each in (scene, bare))
-        page.screenshot(path="/work/scratch/arms/panda.png", full_page=True); print(meshes, rods)
     assert meshes["triangles"] > 2 * rods["triangles"]
     assert meshes["pixels"] > 1.2 * rods["pixels"]

@@ -7,6 +7,8 @@ from teachbmi_ros.robots.arm.collisions import Collisions
 from teachbmi_ros.robots.arm.model import load_arm
 from teachbmi_ros.robots.arm.settings import parse_box
 
+_ROUNDING_RAD = 1e-9
+
 
 def peak_speed_m_s(poses, settings):
     """Of the tool or of any joint's centre."""
@@ -24,7 +26,8 @@ def broken_limits(poses, settings):
     collisions = Collisions(arm, settings.clearance_m)
     for obstacle in settings.obstacles:
         collisions.place(parse_box(obstacle))
-    lower, upper = np.minimum(chain.lower, poses[0]), np.maximum(chain.upper, poses[0])
+    lower = np.minimum(chain.lower, poses[0] - _ROUNDING_RAD)
+    upper = np.maximum(chain.upper, poses[0] + _ROUNDING_RAD)
     broken = {
         "joint range": ((poses < lower) | (poses > upper)).any(),
         "joint speed": (np.abs(np.diff(poses, axis=0)) > chain.max_speeds * STEP_S).any(),
