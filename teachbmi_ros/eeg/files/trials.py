@@ -85,7 +85,14 @@ def load_trials(
 
     Examples
     --------
-    >>> load_trials("run.bdf", error="2", correct="1", trigger_mask=0xFF)  # doctest: +SKIP
+    >>> import mne, numpy as np
+    >>> volts = np.random.default_rng(0).normal(0, 1e-5, (2, 1280))
+    >>> raw = mne.io.RawArray(volts, mne.create_info(["FCz", "Cz"], 128, "eeg"), verbose=False)
+    >>> _ = raw.set_annotations(mne.Annotations([3, 5, 7], 0, ["hit", "miss", "hit"]))
+    >>> _ = raw.save("run-raw.fif", verbose=False)
+    >>> trials = load_trials("run-raw.fif", error="miss", correct="hit")
+    >>> trials.data_uv.shape, trials.is_error.tolist()
+    ((3, 2, 52), [False, True, False])
     """
     recordings = read_recordings(
         [paths] if isinstance(paths, Path | str) else paths,

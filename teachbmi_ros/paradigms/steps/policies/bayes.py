@@ -17,7 +17,29 @@ class Bayes(SignalFollower):
     """Starts from a decoder's evidence, and keeps learning the signal from the epochs.
 
     An assessment without an epoch, such as a key press, is taken at its word.
-    With `choices`, a state for each name, only those goals are considered.
+
+    Parameters
+    ----------
+    task : Task
+    confidence : float or None
+        The probability at which it declares a goal; with None, `default_confidence`.
+    choices : mapping of str to int, or None
+        A state for each name. Only those goals are then considered.
+    seed : int
+        Breaks ties between actions.
+
+    Examples
+    --------
+    >>> from teachbmi_ros import Assessment, Grid
+    >>> task, state, goal, arrived = Grid(3, 3), 0, 5, False
+    >>> policy = Bayes(task)
+    >>> while not arrived:
+    ...     action = policy.act(state)
+    ...     evidence = 2.0 if task.is_error(state, action, goal) else -2.0
+    ...     policy.observe(state, action, Assessment(evidence))
+    ...     arrived, state = policy.declare(state, action), task.next_state(state, action)
+    >>> state
+    5
     """
 
     options = frozenset({"confidence", "choose_from"})

@@ -25,9 +25,38 @@ _ERRP_WINDOW_S = (0.1, 0.8)
 
 
 class SelfCalibrating(SignalFollower):
-    """Scores each goal by how well the ErrP that its labels imply predicts the next trial.
+    """Infers the goal and the person's ErrP together, with no decoder and no calibration.
 
-    `warm_start` is an earlier model of the same person, whose ErrP it then expects.
+    It scores each goal by how well the ErrP that its labels imply predicts the next trial. So each
+    assessment must carry its `epoch`.
+
+    Parameters
+    ----------
+    task : Task
+    confidence : float or None
+        The probability at which it declares a goal; with None, `default_confidence`.
+    warm_start : Decoder or None
+        An earlier model of the same person, whose ErrP it then expects.
+    seed : int
+        Breaks ties between actions.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from teachbmi_ros import Assessment, Epoch, EpochLayout, Grid
+    >>> layout, rng = EpochLayout(("FCz", "Cz"), 32.0, 0.0, 26), np.random.default_rng(0)
+    >>> errp_uv = 4 * np.exp(-(((layout.times_s - 0.35) / 0.08) ** 2))
+    >>> task, state, goal, arrived = Grid(3, 3), 0, 5, False
+    >>> policy = SelfCalibrating(task)
+    >>> while not arrived:
+    ...     action = policy.act(state)
+    ...     eeg_uv = rng.normal(size=(2, 26))
+    ...     if task.is_error(state, action, goal):
+    ...         eeg_uv += errp_uv
+    ...     policy.observe(state, action, Assessment(epoch=Epoch(eeg_uv, layout)))
+    ...     arrived, state = policy.declare(state, action), task.next_state(state, action)
+    >>> state
+    5
     """
 
     needs_decoder = False
