@@ -2,6 +2,7 @@ from .common.errors import InputError as InputError
 from .common.errors import RunFault as RunFault
 from .common.settings import Settings as Settings
 from .decoding.assessment import Assessment as Assessment
+from .decoding.auto import AutoClassifier as AutoClassifier
 from .decoding.base import EpochClassifier as EpochClassifier
 from .decoding.evaluation import evaluate_decoder as evaluate_decoder
 from .decoding.model import Decoder as Decoder

@@ -78,14 +78,8 @@ class EpochClassifier(ClassifierMixin, BaseEstimator, ABC):
             If there are not two classes, or a value is missing.
         """
         epochs, labels = validate_data(self, X, y, allow_nd=True, dtype=np.float64)
-        check_classification_targets(labels)
-        self.classes_ = np.unique(labels)
-        if len(self.classes_) != 2:
-            raise ValueError(
-                "Only binary classification is supported. "
-                f"The labels hold {len(self.classes_)} class(es)."
-            )
-        self.scorer_ = self.fit_scorer(_as_epochs(epochs), labels == self.classes_[1])
+        self.classes_ = binary_classes(labels)
+        self.scorer_ = self.fit_scorer(as_epochs(epochs), labels == self.classes_[1])
         return self
 
     def decision_function(self, X: ArrayLike) -> Floats:
@@ -103,7 +97,7 @@ class EpochClassifier(ClassifierMixin, BaseEstimator, ABC):
         """
         check_is_fitted(self)
         epochs = validate_data(self, X, reset=False, allow_nd=True, dtype=np.float64)
-        return self.scorer_(_as_epochs(epochs))
+        return self.scorer_(as_epochs(epochs))
 
     def predict(self, X: ArrayLike) -> np.ndarray:
         """Classify epochs.
@@ -176,7 +170,19 @@ def stratified_folds(is_error: Bools, n_folds: int) -> list[Bools]:
     return [folds == index for index in range(n_folds)]
 
 
-def _as_epochs(array: Floats) -> Floats:
+def binary_classes(labels: np.ndarray) -> np.ndarray:
+    """The two labels, sorted. scikit-learn's checks look for these words in the error."""
+    check_classification_targets(labels)
+    classes = np.unique(labels)
+    if len(classes) != 2:
+        raise ValueError(
+            f"Only binary classification is supported. The labels hold {len(classes)} class(es)."
+        )
+    return classes
+
+
+def as_epochs(array: Floats) -> Floats:
+    """Shape (n_trials, n_channels, n_times); a table is taken for one channel."""
     if array.ndim > 3:
         raise ValueError(f"Epochs have 2 or 3 dimensions, and these have {array.ndim}.")
     return array if array.ndim == 3 else array[:, np.newaxis]

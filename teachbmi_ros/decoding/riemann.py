@@ -5,6 +5,7 @@ response whose latency varies.
 """
 
 import numpy as np
+import pyriemann
 from pyriemann.spatialfilters import Xdawn
 from pyriemann.tangentspace import TangentSpace
 from sklearn.linear_model import LogisticRegression
@@ -12,7 +13,10 @@ from sklearn.linear_model import LogisticRegression
 from teachbmi_ros.common.arrays import Bools, Floats
 from teachbmi_ros.decoding.base import EpochClassifier, TimedClassifier, class_means
 from teachbmi_ros.decoding.evoked import Background, denoised_sources, envelope, inverse_root
+from teachbmi_ros.decoding.pyriemann_version import check_pyriemann
 from teachbmi_ros.decoding.scorers import TINY, TangentScorer, prototype_covariances, shrink
+
+check_pyriemann(pyriemann.__version__, np.__version__)
 
 _SHRINKAGE = 0.05
 _SOURCES = 3

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
+import pyriemann
 from numpy.typing import ArrayLike
 from pyriemann.spatialfilters import CSP
 from pyriemann.tangentspace import TangentSpace
@@ -11,7 +12,10 @@ from sklearn.base import BaseEstimator, TransformerMixin
 
 from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.decoding.pyriemann_version import check_pyriemann
 from teachbmi_ros.paradigms.imagery.decoding.gaussians import shrunk
+
+check_pyriemann(pyriemann.__version__, np.__version__)
 
 MOST_CHANNELS = 64
 _MOST_CHANNELS_UNASKED = 24
