@@ -20,6 +20,7 @@ setup(
     packages=find_packages(include=[f"{NAME}*"]),
     package_data={"": ["*.pyi", "py.typed", "*.xml", "*.css", "*.html", "static/*"]},
     install_requires=read_requirements("run") + read_requirements("ros"),
+    extras_require={"gymnasium": read_requirements("gymnasium")},
     entry_points={"console_scripts": ["teachbmi = teachbmi_ros.cli.main:main"]},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),

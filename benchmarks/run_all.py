@@ -21,6 +21,7 @@ SIDE_BY_SIDE = (
     "electrodes",
     "reuse",
     "arm_servos",
+    "lake",
 )
 
 

@@ -14,6 +14,7 @@ from .eeg.epochs import Trials as Trials
 from .eeg.files.trials import load_trials as load_trials
 from .eeg.preprocessing import Preprocessing as Preprocessing
 from .feedback.client import Feedback as Feedback
+from .feedback.gym_wrapper import FeedbackWrapper as FeedbackWrapper
 from .inference.intent import Intent as Intent
 from .paradigms.imagery.decoding.decoder import CommandDecoder as CommandDecoder
 from .paradigms.steps.offline import Simulation as Simulation
