@@ -17,6 +17,7 @@ from teachbmi_ros.eeg.files.formats import (
     format_of,
     main_file,
 )
+from teachbmi_ros.eeg.files.layouts import without_copies
 from teachbmi_ros.eeg.files.limits import MAX_FILE_BYTES, check_file_size
 
 # Named, not imported: each brings a slow import that the other formats can do without.
@@ -85,9 +86,7 @@ def _recordings_in(folder: Path) -> list[Path]:
 
 def _tables_of_samples(tables: list[Path]) -> list[Path]:
     is_recording = pkgutil.resolve_name(_IS_RECORDING)
-    # OpenBCI's GUI saves each recording twice, and only its own file says what the columns are.
-    if any(table.match("OpenBCI-RAW*.txt") for table in tables):
-        tables = [table for table in tables if not table.match("BrainFlow-RAW*.csv")]
+    tables = without_copies(tables)
     for ending in TABLE.endings:
         alike = [table for table in tables if table.name.lower().endswith(ending)]
         if found := [table for table in alike if is_recording(table)]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from teachbmi_ros.eeg.channel_kinds import OTHER, TRIGGER
 from teachbmi_ros.eeg.channel_plan import Channel
@@ -29,6 +30,14 @@ class Layout:
     """A column with the time of each of those events."""
     marker_file: tuple[str, str] | None = None
     """The end of the recording's name, and what stands for it in the name of its events."""
+    companions: str = ""
+    """What stands for that end in the names of all the files beside it."""
+    copies: tuple[str, str] | None = None
+    """The names of its files, and of the poorer copies that it saves beside them."""
+    unnamed_eeg: tuple[tuple[int, float | None], ...] = ()
+    """For files without a header: each board's number of channels, and its rate if that tells it
+    apart. The first that fits follows one column of counts."""
+    has_empty_columns: bool = False
 
     def applied_to(self, channel: Channel) -> Channel:
         """The channel with the kind that this layout gives it."""
@@ -41,7 +50,13 @@ class Layout:
 
 LAYOUTS = (
     # DataWriterODF.pde and BoardCyton.pde of OpenBCI's GUI.
-    Layout("OpenBCI GUI", r"^\W*(OpenBCI Raw|OBCI SD Convert)"),
+    Layout(
+        "OpenBCI GUI",
+        r"^\W*(OpenBCI Raw|OBCI SD Convert)",
+        copies=(r"OpenBCI-RAW.*\.txt", r"BrainFlow-RAW.*\.csv"),
+        unnamed_eeg=((4, 200), (16, None), (8, None), (4, None)),
+        has_empty_columns=True,
+    ),
     # The EmotivPRO manual, "CSV files". Its EDF files have the same channels.
     Layout(
         "EmotivPRO",
@@ -59,13 +74,16 @@ LAYOUTS = (
         r"\bEvent Id,Event Date\b",
         joined_by=":",
         event_times="Event Date",
+        has_empty_columns=True,
     ),
     # explore.py and tools.py of explorepy.
-    Layout("Mentalab Explore", r"_ExG\.csv$", marker_file=("_ExG.csv", "_Marker.csv")),
+    Layout(
+        "Mentalab Explore",
+        r"_ExG\.csv$",
+        marker_file=("_ExG.csv", "_Marker.csv"),
+        companions=r"_(Marker|ORN|Meta|Impedance)\.csv",
+    ),
 )
-
-COMPANIONS = re.compile(r"(.+)_(Marker|ORN|Meta|Impedance)\.csv", re.I)
-"""The files that Mentalab's recorder writes beside NAME_ExG.csv."""
 
 # BrainFlow writes no header. By the number of columns: the board, and its first and last EEG
 # column from 0, after brainflow_boards.cpp. The last two are always Unix time and the marker.
@@ -84,3 +102,21 @@ def find_layout(labels: Sequence[str], lines: Sequence[str] = ()) -> Layout | No
     """The first layout whose sign is in the labels, or in the file's name or first `lines`."""
     text = "\n".join([*lines, ",".join(labels)])
     return next((one for one in LAYOUTS if re.search(one.sign, text, re.I | re.M)), None)
+
+
+def recording_beside(path: Path) -> Path | None:
+    """The recording that this file accompanies, if it is no recording itself."""
+    for layout in LAYOUTS:
+        part = layout.companions and re.fullmatch(f"(.+){layout.companions}", path.name, re.I)
+        if part and layout.marker_file:
+            main = path.with_name(part[1] + layout.marker_file[0])
+            return main if main.exists() else None
+    return None
+
+
+def without_copies(paths: list[Path]) -> list[Path]:
+    """A folder's tables, less those that a program saves as a second form of its own."""
+    for own, copy in (layout.copies for layout in LAYOUTS if layout.copies):
+        if any(re.fullmatch(own, path.name, re.I) for path in paths):
+            paths = [path for path in paths if not re.fullmatch(copy, path.name, re.I)]
+    return paths

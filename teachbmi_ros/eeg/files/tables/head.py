@@ -30,8 +30,6 @@ _LABELS = re.compile(r"\blabels:([^,]*)")
 _N_CHANNELS = re.compile(r"Number of channels\s*=\s*(\d+)", re.I)
 _VALUE = re.compile(r"\W?\d[^a-df-su-y]*|nan|", re.I)
 _UNIX_TIME = re.compile(r"1\d{9}(\d{3})?([.,]\d+)?|1[.,]\d+e\+?(0?9|12)", re.I)
-_OPENBCI_CHANNELS = (16, 8, 4)
-_GANGLION_HZ, _GANGLION_CHANNELS = 200, 4
 
 
 @dataclass(frozen=True)
@@ -164,14 +162,14 @@ def _head_above_numbers(lines: list[str]) -> Head | None:
 def _unnamed_columns(
     head: Head, layout: Layout | None, row: list[str]
 ) -> tuple[list[str], Layout | None]:
-    """Names for the columns of the two recorders that write none, as OpenBCI's GUI has them."""
+    """Names for the columns of the layouts that write none."""
     width = len(head.header)
     names = [f"Other {number}" for number in head.header]
     clocks = [column for column, cell in enumerate(row) if _UNIX_TIME.fullmatch(cell)]
-    if layout and layout.name.startswith("OpenBCI"):
+    if layout and layout.unnamed_eeg:
         declared = _N_CHANNELS.search("\n".join(head.above))
-        fitting = next((count for count in _OPENBCI_CHANNELS if count < width), width - 1)
-        fitting = _GANGLION_CHANNELS if head.declared_hz == _GANGLION_HZ else fitting
+        boards = (n for n, hz in layout.unnamed_eeg if n < width and hz in (None, head.declared_hz))
+        fitting = next(boards, width - 1)
         first, last = 1, min(width - 1, int(declared[1]) if declared else fitting)
         clocks += [column for column, cell in enumerate(row) if cell.count(":") == 2]
     elif width in BRAINFLOW_BOARDS and width - 2 in clocks:

@@ -15,7 +15,7 @@ from teachbmi_ros.eeg.channel_plan import Channel
 from teachbmi_ros.eeg.channels import is_ten_ten, standard_name
 from teachbmi_ros.eeg.files.assembly import Assembly
 from teachbmi_ros.eeg.files.event_sources import Marks
-from teachbmi_ros.eeg.files.layouts import COMPANIONS, Layout
+from teachbmi_ros.eeg.files.layouts import Layout, recording_beside
 from teachbmi_ros.eeg.files.limits import MAX_TEXT_BYTES, check_file_size
 from teachbmi_ros.eeg.files.recording import Event, Recording, StoredEpochs
 from teachbmi_ros.eeg.files.settings import FileReading
@@ -82,21 +82,15 @@ def read_csv(path: Path, reading: FileReading) -> Recording:
 def is_recording(path: Path) -> bool:
     """Whether a table in a folder holds samples, and not events, labels or notes."""
     head = read_head(path)
-    if head is None or _recording_beside(path):
+    if head is None or recording_beside(path):
         return False
     names = [name_and_unit(cell)[0] for cell in head.header if cell]
     signals = [name for name in names if channel_kind(name) == EEG and not is_about_events(name)]
     return bool(head.layout or signals)
 
 
-def _recording_beside(path: Path) -> Path | None:
-    part = COMPANIONS.fullmatch(path.name)
-    main = path.with_name(f"{part[1]}_ExG.csv") if part else None
-    return main if main and main.exists() else None
-
-
 def _check_is_recording(path: Path, head: Head | None) -> None:
-    if main := _recording_beside(path):
+    if main := recording_beside(path):
         raise InputError(f"{path} is one part of a recording, without its EEG. Name {main}.")
     if head is None:
         raise InputError(
@@ -152,7 +146,7 @@ def _assembly(
         if column in columns.faults:
             raise columns.faults[column]
     assembly.notes += columns.notes
-    is_expected = is_epochs or (head.layout and head.layout.name.startswith("Open"))
+    is_expected = is_epochs or (head.layout and head.layout.has_empty_columns)
     if (skipped := [head.header[c] for c in empty if kinds[c] != TRIGGER]) and not is_expected:
         assembly.notes.append(f"Skipped for holding no numbers: column {list_names(skipped)}.")
     if head.layout:
