@@ -133,11 +133,14 @@ def run_with_fault(seed: int, folder: Path) -> Trial:
         except TimeoutError:
             harms.append("Hung")
             run.send_signal(signal.SIGINT)
-        harms += ["Orphans"] * bool(psutil.wait_procs(nodes, timeout=5)[1])
+        if psutil.wait_procs(nodes, timeout=5)[1]:
+            harms.append("Orphans")
         poses = rig.truth(until_s=time.time() + 0.6)["pose"]
     output = rig.log_path("teachbmi_ros").read_text()
-    harms += ["Traceback"] * ("Traceback" in output)
-    harms += ["Limit broken"] * bool(broken := broken_limits(poses, rig.settings))
+    if "Traceback" in output:
+        harms.append("Traceback")
+    if broken := broken_limits(poses, rig.settings):
+        harms.append("Limit broken")
     try:
         session = read_session(folder / "bag")
         if not session.paradigm.replay(session).result["identical"]:

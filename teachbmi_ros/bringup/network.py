@@ -98,10 +98,10 @@ def check_closed(opened_by_dds: Collection[str]) -> None:
 
 
 def describe_exposure(addresses: Collection[str]) -> str:
-    mend = "Use ROS 2 Jazzy's Fast DDS" if _is_fast_dds() else "Unset RMW_IMPLEMENTATION"
+    advice = "Use ROS 2 Jazzy's Fast DDS" if _is_fast_dds() else "Unset RMW_IMPLEMENTATION"
     return (
         f"The network should be closed, but DDS listens on {', '.join(sorted(addresses))}, where "
-        f"other machines can reach it. {mend}, or accept that with --open-network."
+        f"other machines can reach it. {advice}, or accept that with --open-network."
     )
 
 

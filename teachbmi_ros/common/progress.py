@@ -26,7 +26,7 @@ def tracked(items: Iterable[Item], total: int, unit: str) -> Iterator[Item]:
         yield item
 
 
-class Progress:
+class ProgressBar:
     def __init__(self) -> None:
         self._bar: tqdm | None = None
         self._title, self._done, self._total = "", 0, 0

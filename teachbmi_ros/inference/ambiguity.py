@@ -32,7 +32,7 @@ class Ambiguity:
         return np.flatnonzero(np.abs(self.signatures + self.signatures[hypothesis]) < _TOLERANCE)
 
     def describe(self, among: Ints, *, knows_signal: bool) -> str:
-        """The first problem among these hypotheses, and its mend; empty if there is none."""
+        """The first problem among these hypotheses, and its fix; empty if there is none."""
         signatures = self.signatures[among]
         if pair := _equal_pair(signatures, among):
             return (

@@ -15,7 +15,7 @@ from teachbmi_msgs.srv import ReadClock
 from teachbmi_ros.bringup.config import Config
 from teachbmi_ros.bringup.provenance import session_files
 from teachbmi_ros.common.errors import RunFault
-from teachbmi_ros.common.progress import Progress
+from teachbmi_ros.common.progress import ProgressBar
 from teachbmi_ros.plugins.robot import robot_of
 from teachbmi_ros.ros import topics
 from teachbmi_ros.ros.messages import attachment_message
@@ -30,7 +30,7 @@ _ANSWER_S = 60.0
 _TRAINING_S = 600.0
 # Brief holds, such as the nodes' start, are not worth a line of output.
 _WORTH_TELLING_S = 8.0
-_FAREWELLS, _FAREWELL_PERIOD_S = 10, 0.2
+_FINAL_STATUS_TRIES, _FINAL_STATUS_PERIOD_S = 10, 0.2
 
 
 class Conductor(GraphNode):
@@ -48,7 +48,7 @@ class Conductor(GraphNode):
         self.roll_call = RollCall(self, far, timeout_s or math.inf)
         notices = self.declare("notices", None, "What the bag should say about the run.") or []
         self.status = Status(phase=Status.WAITING)
-        self.progress = Progress()
+        self.progress = ProgressBar()
         self._started = not self.config.experiment.wait_for_start
         self._skipping = False
         self._statuses = topics.STATUS.publisher(self)
@@ -93,11 +93,11 @@ class Conductor(GraphNode):
         self.deliver(self._outcomes)
         # A node that misses the last status takes the end for a lost network, and DDS may wait
         # 3 s before it sends a lost message again.
-        for _ in range(_FAREWELLS):
-            if self.deliver(self._statuses, within_s=_FAREWELL_PERIOD_S):
+        for _ in range(_FINAL_STATUS_TRIES):
+            if self.deliver(self._statuses, within_s=_FINAL_STATUS_PERIOD_S):
                 return
             self._publish_status()
-        self.deliver(self._statuses, within_s=_FAREWELL_PERIOD_S)
+        self.deliver(self._statuses, within_s=_FINAL_STATUS_PERIOD_S)
 
     def follow(self, *followed: topics.Topic) -> None:
         """Keep each topic's latest message in `_answers`; an empty one until the first comes."""
@@ -236,7 +236,9 @@ class Conductor(GraphNode):
             return obstacles
         if not self._started:
             return "Ready: start from the console, or call experiment/start."
-        return "Paused: resume from the console, or call experiment/resume." * self.status.paused
+        if self.status.paused:
+            return "Paused: resume from the console, or call experiment/resume."
+        return ""
 
     def _skip(self) -> str | None:
         if self.status.phase == Status.WAITING:

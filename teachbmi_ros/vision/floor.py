@@ -15,7 +15,7 @@ _WORST_FIT = 0.01
 
 
 class NotSeen(Exception):
-    """Why a frame gives no pose, with the mend."""
+    """Why a frame gives no pose, with the fix."""
 
 
 class Floor:

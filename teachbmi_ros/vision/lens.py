@@ -17,7 +17,7 @@ from teachbmi_ros.common.yamlfiles import read_yaml
 
 _COEFFICIENTS = {"plumb_bob": (4, 5), "rational_polynomial": (8, 12, 14)}
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
-_MEND = "Calibrate again with teachbmi calibrate-lens, or ROS's camera_calibration."
+_ADVICE = "Calibrate again with teachbmi calibrate-lens, or ROS's camera_calibration."
 _NEWTON_STEPS = 3
 
 
@@ -68,7 +68,7 @@ def read_lens(path: Path) -> Lens:
     try:
         return _lens({str(key).strip().lower(): value for key, value in document.items()})
     except InputError as error:
-        raise InputError(f"{path}: {error} {_MEND}") from None
+        raise InputError(f"{path}: {error} {_ADVICE}") from None
 
 
 def write_lens(path: Path, lens: Lens) -> None:

@@ -156,8 +156,10 @@ def _signal(
     if fault:
         return
     faults = describe_faults(channels)
-    mend = "Check those electrodes and their gel, or list them under eeg.exclude."
-    message = f"Poor signal ({faults}). {mend}" if faults else f"all {len(names)} channels are good"
+    advice = "Check those electrodes and their gel, or list them under eeg.exclude."
+    message = (
+        f"Poor signal ({faults}). {advice}" if faults else f"all {len(names)} channels are good"
+    )
     yield Finding("EEG quality", not faults, message)
     if other_hz := other_mains_hz(data_uv, amplifier.sfreq, mains_hz):
         message = f"The hum is at {other_hz:g} Hz. Set preprocessing.mains_hz to {other_hz:g}."

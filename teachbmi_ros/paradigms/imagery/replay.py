@@ -8,7 +8,7 @@ import numpy as np
 from teachbmi_ros.decoding.assessment import Assessment
 from teachbmi_ros.decoding.online import NO_EEG
 from teachbmi_ros.paradigms.imagery.commanding import declares
-from teachbmi_ros.paradigms.imagery.decoding.online import Command, Commander, Period
+from teachbmi_ros.paradigms.imagery.decoding.online import Command, CommandReader, Period
 from teachbmi_ros.paradigms.imagery.messages import period_of
 from teachbmi_ros.paradigms.imagery.session import imagery_messages
 from teachbmi_ros.paradigms.imagery.settings import ImagerySettings
@@ -26,7 +26,7 @@ class CommandReplay:
     def __init__(self, session: Session) -> None:
         self._task, self._chunks = session.task, session.chunks()
         self._settings = session.settings(ImagerySettings, "imagery")
-        self._commander = Commander(
+        self._reader = CommandReader(
             session.stream,
             self._settings,
             session.task.transitions != NOT_ALLOWED,
@@ -49,7 +49,7 @@ class CommandReplay:
         return action
 
     def digest(self, trial: int, assessment: Assessment) -> Decision | None:
-        if not self._commander.learn(trial, self._taken, assessment):
+        if not self._reader.learn(trial, self._taken, assessment):
             return None
         undone = self._settings.undoes(assessment)
         return Decision(assessment, declares(self._task, self._taken, undone))
@@ -58,9 +58,9 @@ class CommandReplay:
         recorded = self._recorded.get(period.trial)
         # Samples that came too late for the live run must not count here either.
         command = Command(period.trial, NO_EEG) if recorded and recorded.reason == NO_EEG else None
-        while not (command := command or self._commander.read(period)):
+        while not (command := command or self._reader.read(period)):
             if chunk := next(self._chunks, None):
-                self._commander.cutter.add(chunk)
+                self._reader.cutter.add(chunk)
             else:
                 command = Command(period.trial, NO_EEG)
         self.commands[period.trial] = command

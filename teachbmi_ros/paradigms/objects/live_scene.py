@@ -71,7 +71,7 @@ class LiveScene:
         self._refused, self._accepted = (self._accepted, cause), None
 
     def problem(self, now_s: float) -> str:
-        """Why there is no scene to act in, with the mend. Empty if there is one."""
+        """Why there is no scene to act in, with the fix. Empty if there is one."""
         if now_s - self._latest_s > _SILENT_S:
             return f"nothing comes from {self._source}. It must keep telling where the objects are."
         if self._seen is None:

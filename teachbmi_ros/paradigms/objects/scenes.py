@@ -53,7 +53,7 @@ DEFAULT_LAYOUT = Layout(
 @dataclass(frozen=True)
 class Flaw:
     cause: str
-    """With the mend."""
+    """With the fix."""
     index: int | None = None
     """Of the object that is at fault."""
 

@@ -30,7 +30,7 @@ def check_arm(config: Config, task: Task | None) -> None:
     if is_barrett and len(arm.chain.names) != len(BARRETT_JOINTS):
         raise InputError(
             f"{arm.urdf} has {len(arm.chain.names)} joints before {arm.chain.tool_link}, but "
-            "Barrett's node takes 7. Mend arm.tool_link, or set arm.backend to ros2_control."
+            "Barrett's node takes 7. Fix arm.tool_link, or set arm.backend to ros2_control."
         )
     planner: Planner
     if task is None:

@@ -21,14 +21,14 @@ _TIME_TO_CANCEL_S = 10
 def check_distro(backend: str, controller_distro: str) -> None:
     """Call it before any node starts. At a terminal, a warning leaves time for Ctrl-C."""
     ours, theirs = os.environ.get("ROS_DISTRO") or _WHEELS_DISTRO, controller_distro.strip().lower()
-    mend = (
+    advice = (
         f"Build the controller on {ours} as docs/first-run.md says, and set "
         f"arm.controller_distro to {ours}."
     )
     if theirs and theirs != ours:
         raise InputError(
             f"arm.controller_distro is {theirs}, but our nodes run on {ours}. Merely starting them "
-            f"can crash the process that holds the arm up. {mend}"
+            f"can crash the process that holds the arm up. {advice}"
         )
     if theirs or backend != "barrett" or ours == "humble":
         return
@@ -36,7 +36,7 @@ def check_distro(backend: str, controller_distro: str) -> None:
         "Barrett's container has ROS 2 humble. If it is running, merely starting our nodes on %s "
         "can crash wam_node, which holds the arm up. %s",
         ours,
-        mend,
+        advice,
     )
     if sys.stderr.isatty():
         _log.warning("Nothing has started yet. Press Ctrl-C within %d s to end.", _TIME_TO_CANCEL_S)

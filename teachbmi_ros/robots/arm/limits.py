@@ -30,7 +30,7 @@ class ArmLimits:
         for obstacle in settings.obstacles:
             self.collisions.place(parse_box(obstacle))
 
-    def trespass(self, knots: Floats, *, may_leave: bool = False) -> tuple[int, str] | None:
+    def violation(self, knots: Floats, *, may_leave: bool = False) -> tuple[int, str] | None:
         """The first path that breaks a joint limit, leaves the box or collides, and how.
 
         With `may_leave`, a path may start too near to something, as the folded WAM does.
@@ -75,8 +75,8 @@ class ArmLimits:
     def objection(self, motion: Motion) -> str | None:
         """Why the motion must not start, if there is a reason."""
         for leg in motion.legs:
-            if trespass := self.trespass(leg.knots[None], may_leave=True):
-                return trespass[1]
+            if violation := self.violation(leg.knots[None], may_leave=True):
+                return violation[1]
             if self.shortest_s(leg.knots[None], self._max_speed_m_s)[0] > leg.duration_s:
                 return "it would be faster than arm.max_speed_m_s or a joint's speed limit"
         return None

@@ -27,7 +27,7 @@ _STANDOFF_M = 0.05
 _NEAR_RAD = 0.4
 _ALL_PAIRS_CELLS = 32
 _BATCH = 500
-_MEND = "Move the task with arm.centre_m, or make it smaller with spacing_m in a task file."
+_ADVICE = "Move the task with arm.centre_m, or make it smaller with spacing_m in a task file."
 
 
 class ArmPlanner(Planner):
@@ -137,10 +137,10 @@ class ArmPlanner(Planner):
         """The time that the slowest line of each batch needs."""
         for first in range(0, len(starts), _BATCH):
             knots = self._lines(starts[first : first + _BATCH], ends[first : first + _BATCH])
-            if fault := self.limits.trespass(knots) or self._bend(knots):
+            if fault := self.limits.violation(knots) or self._bend(knots):
                 raise InputError(
                     f"The arm cannot {name(first + fault[0])} of task {self._task.name}: "
-                    f"{fault[1]}. {_MEND}"
+                    f"{fault[1]}. {_ADVICE}"
                 )
             yield float(self.limits.shortest_s(knots, self._settings.max_speed_m_s).max())
 
@@ -150,5 +150,5 @@ class ArmPlanner(Planner):
             raise InputError(
                 f"The arm cannot reach {what} {self._task.cells[worst]} of task {self._task.name} "
                 f"at {show_point(targets_m[worst])}: within its joint limits it misses by "
-                f"{misses_m[worst] * 100:.1f} cm. {_MEND}"
+                f"{misses_m[worst] * 100:.1f} cm. {_ADVICE}"
             )

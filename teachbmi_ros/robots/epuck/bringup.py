@@ -63,7 +63,7 @@ def epuck_nodes(config: Config) -> list[NodeSpec]:
 
 
 def find_epuck(config: Config) -> str | None:
-    """None if the robot answers and the camera can be used, else the cause and the mend.
+    """None if the robot answers and the camera can be used, else the cause and the fix.
 
     It tells the robot to stop, and nothing else.
     """

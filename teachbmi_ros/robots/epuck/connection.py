@@ -18,8 +18,8 @@ _GREETING_S, _REPEAT_S = 10.0, 1.0
 # S alone leaves the old speeds in place, for a garbled D to use again.
 _HALT = [sercom.STOP, sercom.set_speed((0, 0))]
 _PORT_ERRORS = (OSError, termios.error)
-_MENDS = {
-    errno.ENOENT: "Bind the robot with rfcomm, or mend epuck.port",
+_ADVICE = {
+    errno.ENOENT: "Bind the robot with rfcomm, or fix epuck.port",
     errno.EACCES: "Join the group that owns the device, usually dialout",
     errno.EAGAIN: "Another program is using it; end that one",
 }
@@ -40,9 +40,11 @@ class Connection:
             )
         except (*_PORT_ERRORS, ValueError) as error:
             cause = error.__context__ or error
-            mend = _MENDS.get(getattr(cause, "errno", 0), "Check epuck.port and the robot's switch")
+            advice = _ADVICE.get(
+                getattr(cause, "errno", 0), "Check epuck.port and the robot's switch"
+            )
             reason = getattr(cause, "strerror", None) or cause.args[-1]
-            raise LinkLost(f"cannot open {address}: {reason}. {mend}") from None
+            raise LinkLost(f"cannot open {address}: {reason}. {advice}") from None
 
     def greet(self, patience_s: float = _GREETING_S) -> str:
         """Stop the robot, and return its firmware's version. Older replies are passed over."""

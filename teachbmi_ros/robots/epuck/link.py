@@ -23,7 +23,7 @@ AT_REST: Steps = (0, 0)
 _SHORTEST_PERIOD_S = 0.01
 _BATTERY_PERIOD_S = 5.0
 _RETRY_S = 0.2
-_FAREWELL_S = 5.0
+_SHUTDOWN_S = 5.0
 
 
 class Reading(NamedTuple):
@@ -78,7 +78,7 @@ class EpuckLink:
     def close(self) -> None:
         self._closing.set()
         self.halt()
-        self._thread.join(_FAREWELL_S)
+        self._thread.join(_SHUTDOWN_S)
 
     def _stay_connected(self) -> None:
         while not self._closing.is_set():

@@ -75,17 +75,17 @@ class Table:
     def check_numbers(self, column: int, numbers: Floats) -> None:
         """Refuses the first cell that is neither blank nor among `numbers`."""
         if self.cells[column].dtype.kind not in "iuf" and np.isnan(numbers).any():
-            mend = f"Write a number with a decimal {'point' if self.decimal == '.' else 'comma'}"
-            self.refuse(column, np.isnan(numbers) & (self.texts(column) != "").to_numpy(), mend)
+            advice = f"Write a number with a decimal {'point' if self.decimal == '.' else 'comma'}"
+            self.refuse(column, np.isnan(numbers) & (self.texts(column) != "").to_numpy(), advice)
 
-    def refuse(self, column: int, bad_rows: np.ndarray, mend: str) -> None:
+    def refuse(self, column: int, bad_rows: np.ndarray, advice: str) -> None:
         if bad_rows.any():
             line = self.cells.index[bad_rows.argmax()]
             cell = self.texts(column)[line]
             found = f'"{printable(cell)}"' if cell else "missing"
             raise InputError(
                 f"{self.source}, line {line}: {printable(self.header[column])} is {found}. "
-                f"{mend} there."
+                f"{advice} there."
             )
 
 

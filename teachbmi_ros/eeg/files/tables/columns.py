@@ -86,8 +86,8 @@ class Columns:
             stamps = read_dates(table.texts(clock)) if is_dated else table.numbers_or_nan(clock)
         keep = np.isfinite(stamps)
         if clock is not None and not keep.any() and not self._n_rows:
-            mend = "Give `none` to --time-column, or write seconds or a time such as 14:03:07.125"
-            table.refuse(clock, ~keep, mend)
+            advice = "Give `none` to --time-column, or write seconds or a time such as 14:03:07.125"
+            table.refuse(clock, ~keep, advice)
         if not keep.all():
             stray = Table(table.source, table.header, table.cells[~keep], table.decimal)
             if clock is not None:

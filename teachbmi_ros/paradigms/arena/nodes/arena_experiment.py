@@ -12,8 +12,8 @@ from teachbmi_ros.common.errors import RunFault
 from teachbmi_ros.common.names import counted
 from teachbmi_ros.paradigms.arena.layout import build_arena
 from teachbmi_ros.paradigms.arena.pilot import Blocked
-from teachbmi_ros.paradigms.arena.ros.helm import Helm
 from teachbmi_ros.paradigms.arena.ros.topics import BUTTON
+from teachbmi_ros.paradigms.arena.ros.velocity_link import VelocityLink
 from teachbmi_ros.paradigms.arena.scoring import draw_goal, went_wrong
 from teachbmi_ros.paradigms.arena.script import RoundsRule, Script, pressed_at, turns_smoothly
 from teachbmi_ros.paradigms.arena.steering import STOP_S, Move
@@ -35,7 +35,7 @@ _BUTTON_HINT = (
 class ArenaExperiment(Conductor):
     def __init__(self) -> None:
         super().__init__()
-        self._arena, self._helm = build_arena(self.config.arena), Helm(self)
+        self._arena, self._link = build_arena(self.config.arena), VelocityLink(self)
         self._trial = self._failures = 0
         self._presses_s: deque[float] = deque(maxlen=100)
         self._choices = self.create_client(ChooseAction, topics.CHOOSE_SERVICE)
@@ -46,7 +46,7 @@ class ArenaExperiment(Conductor):
 
     def conduct(self) -> None:
         calibrates = not self.config.decoder.model
-        self.expect(lambda: self._helm.sees_robot, "pose")
+        self.expect(lambda: self._link.sees_robot, "pose")
         self.wait_until(self.clock.now_s() + _LEAD_IN_S)
         if calibrates:
             self._calibrate()
@@ -88,7 +88,7 @@ class ArenaExperiment(Conductor):
             self.hold_while_needed()
             if goal is None:
                 is_free = self.config.experiment.free_goal
-                goal = -1 if is_free else draw_goal(self._arena, self._helm.trail, rng)
+                goal = -1 if is_free else draw_goal(self._arena, self._link.trail, rng)
                 self.cue(goal)
                 self.wait_until(self.clock.now_s() + STOP_S)
             elif outcome := self._move(goal):
@@ -97,7 +97,7 @@ class ArenaExperiment(Conductor):
                 self.count_action(counted(reached, "arrival"))
 
     def _script(self, seed: int) -> Script:
-        return Script(self._arena, self._helm.pilot, self.config.calibration.error_rate, seed)
+        return Script(self._arena, self._link.pilot, self.config.calibration.error_rate, seed)
 
     def _scripted(
         self, script: Script, *, smooth: bool, by_button: bool = False
@@ -107,7 +107,7 @@ class ArenaExperiment(Conductor):
         trial = script.plan(smooth=smooth)
         self.cue(trial.goal)
         try:
-            if not self._helm.perform(script.carry_out(trial), self._reason_to_hold):
+            if not self._link.perform(script.carry_out(trial), self._reason_to_hold):
                 return None
             failure = "The robot was not seen to turn." if math.isnan(trial.onset_s) else ""
         except Blocked as cause:
@@ -137,7 +137,7 @@ class ArenaExperiment(Conductor):
             self._failed("" if held else " ".join(decision.notices) or "No EEG is being decoded.")
             return None
         self.expect(lambda: self._has_answered(topics.ONSET), topics.ONSET.name)
-        onset, trail = self._answers[topics.ONSET].header, self._helm.trail
+        onset, trail = self._answers[topics.ONSET].header, self._link.trail
         move = Move(record.action, seconds(onset.stamp), seconds(decision.header.stamp))
         record.is_error = goal >= 0 and went_wrong(self._arena, trail, move, goal)
         outcome = msg.Outcome(header=onset, trial=record, reason=decision.reason, decoded=True)

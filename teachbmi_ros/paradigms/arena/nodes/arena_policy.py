@@ -12,8 +12,8 @@ from teachbmi_ros.paradigms.arena.beliefs import make_belief
 from teachbmi_ros.paradigms.arena.detection.detector import Detector, Rates
 from teachbmi_ros.paradigms.arena.layout import build_arena
 from teachbmi_ros.paradigms.arena.pilot import Blocked
-from teachbmi_ros.paradigms.arena.ros.helm import Helm
 from teachbmi_ros.paradigms.arena.ros.topics import WINDOWS
+from teachbmi_ros.paradigms.arena.ros.velocity_link import VelocityLink
 from teachbmi_ros.paradigms.arena.steering import Move, Steering
 from teachbmi_ros.ros import topics
 from teachbmi_ros.ros.messages import sequence
@@ -29,7 +29,7 @@ class ArenaPolicy(GraphNode):
 
     def __init__(self) -> None:
         super().__init__("policy")
-        self._arena, self._helm = build_arena(self.config.arena), Helm(self)
+        self._arena, self._link = build_arena(self.config.arena), VelocityLink(self)
         self._run, self._steering = 0, self._new_steering(0)
         self._rates: Rates | None = None
         self._status = msg.Status()
@@ -43,7 +43,7 @@ class ArenaPolicy(GraphNode):
         self.report(STARTING, "waiting for the robot's pose")
 
     def run(self) -> None:
-        self.spin_until(lambda: self._helm.trail.poses)
+        self.spin_until(lambda: self._link.trail.poses)
         self.create_service(ChooseAction, topics.CHOOSE_SERVICE, self._choose)
         self.report(OK, self.config.policy.name)
         while self.spin_until(lambda: self._asked and self._rates):
@@ -52,7 +52,7 @@ class ArenaPolicy(GraphNode):
     def _new_steering(self, run: int) -> Steering:
         belief = make_belief(self.config.policy, self._arena)
         seed = derive_seed(self.config.seed, "policy", run)
-        return Steering(self._arena, belief, self._helm.pilot, seed)
+        return Steering(self._arena, belief, self._link.pilot, seed)
 
     def _choose(
         self, request: ChooseAction.Request, response: ChooseAction.Response
@@ -70,7 +70,7 @@ class ArenaPolicy(GraphNode):
         # The request may have overtaken the status that allows it.
         self.spin_until(lambda: not self._must_stop(), _SILENCE_S)
         try:
-            self._helm.perform(self._steering.carry_out(move, self._rates), self._must_stop)
+            self._link.perform(self._steering.carry_out(move, self._rates), self._must_stop)
         except Blocked as cause:
             decision.notices = [f"The move failed: {cause}."]
         if move.onset_s is None:

@@ -40,7 +40,7 @@ class Command:
     probabilities: Floats = field(default_factory=lambda: np.empty(0))
 
 
-class Commander:
+class CommandReader:
     """`allowed` has shape (n_states, n_actions): a command never leads out of the task."""
 
     def __init__(

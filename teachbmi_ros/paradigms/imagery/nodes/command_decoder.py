@@ -12,7 +12,7 @@ from teachbmi_ros.common.errors import InputError, RunFault
 from teachbmi_ros.decoding.online import NO_EEG, eeg_deadline
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
 from teachbmi_ros.paradigms.imagery.commanding import declares
-from teachbmi_ros.paradigms.imagery.decoding.online import Command, Commander
+from teachbmi_ros.paradigms.imagery.decoding.online import Command, CommandReader
 from teachbmi_ros.paradigms.imagery.messages import period_of
 from teachbmi_ros.paradigms.imagery.ros import topics as imagery_topics
 from teachbmi_ros.recording import messages
@@ -25,7 +25,7 @@ from teachbmi_ros.teaching.task_files import load_task
 from teachbmi_ros.teaching.tasks import NOT_ALLOWED
 
 
-class CommandDecoderNode(DecoderNode[Commander]):
+class CommandDecoderNode(DecoderNode[CommandReader]):
     config_keys = ("task", "imagery", "preprocessing.mains_hz", "eeg.onset_offset_s")
 
     def __init__(self) -> None:
@@ -50,7 +50,7 @@ class CommandDecoderNode(DecoderNode[Commander]):
                 raise RunFault(f"The command decoder failed. {problem}") from None
 
     def open(self, stream: StreamInfo) -> None:
-        self.core = Commander(
+        self.core = CommandReader(
             stream,
             self.config.imagery,
             self._task.transitions != NOT_ALLOWED,

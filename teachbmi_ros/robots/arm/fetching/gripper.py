@@ -35,7 +35,7 @@ class Gripper(ABC):
 
     @abstractmethod
     def problem(self) -> str | None:
-        """Why it cannot be used, with the mend."""
+        """Why it cannot be used, with the fix."""
 
     def is_answered(self) -> bool:
         """Whether the device has dealt with the last command. It may raise `ArmFault`."""

@@ -223,7 +223,7 @@ class FetchPlanner(Planner):
         best = (np.abs(cosines) - 0.01 * np.abs(turned[:, -1] - (low + high) / 2)).argmax()
         near, y_axis = turned[best], y_axis * np.sign(cosines[best])
         rest = self._solve(near, point_m, np.column_stack([np.cross(y_axis, _DOWN), y_axis, _DOWN]))
-        if fault := self.limits.trespass(np.array([[rest, rest]])):
+        if fault := self.limits.violation(np.array([[rest, rest]])):
             raise PathRefused(fault[1])
         return rest
 

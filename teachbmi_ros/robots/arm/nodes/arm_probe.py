@@ -53,7 +53,7 @@ class ArmProbe(GraphNode):
         except PathRefused as refusal:
             raise InputError(
                 f"The arm cannot go from where it is to the task: {refusal}. "
-                "Move it to its home or near the task, or mend the settings."
+                "Move it to its home or near the task, or fix the settings."
             ) from None
 
     def _other_topics(self) -> list[str]:

@@ -66,7 +66,7 @@ class FetchingDriver(WamDriver):
             failure = self._fetcher.go_on()
         except PathRefused as refusal:
             raise ArmFault(
-                f"the path was refused, as {refusal}. Move the arm, or mend the settings"
+                f"the path was refused, as {refusal}. Move the arm, or fix the settings"
             ) from None
         if failure is not None:
             self.steps.finish(failure)

@@ -65,7 +65,7 @@ class WamDriver(DriverNode):
         try:
             self._start(step)
         except PathRefused as refusal:
-            self.hold(f"the path was refused, as {refusal}. Move the arm, or mend the settings")
+            self.hold(f"the path was refused, as {refusal}. Move the arm, or fix the settings")
         except ArmFault as fault:
             self.hold(str(fault))
         if progress := self._control.progress:

@@ -47,7 +47,7 @@ class Controller:
     """Whether a report that could show a problem is still to come."""
 
     def problem(self) -> str | None:
-        """Why it cannot be used, with the mend."""
+        """Why it cannot be used, with the fix."""
         if not self.commands.get_subscription_count():
             return (
                 f"no controller listens on {self.commands.topic_name}. "

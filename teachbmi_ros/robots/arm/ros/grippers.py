@@ -178,11 +178,11 @@ class CommandedGripper(_MeasuredGripper):
         return float(np.clip(share, 0, 1) * self._hand.open_m)
 
 
-def _interface(module: str, name: str, mend: str) -> Any:
+def _interface(module: str, name: str, advice: str) -> Any:
     try:
         return getattr(importlib.import_module(module), name)
     except (ImportError, AttributeError):
         raise InputError(
             f"The gripper needs the ROS 2 package {module.partition('.')[0]}, which is not "
-            f"installed. {mend} and source that workspace, or check fetching.gripper."
+            f"installed. {advice} and source that workspace, or check fetching.gripper."
         ) from None

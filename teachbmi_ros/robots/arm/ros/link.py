@@ -51,7 +51,7 @@ class ArmLink:
         self.controller.receive()
 
     def problem(self) -> str | None:
-        """Why the controller cannot be used, with the mend."""
+        """Why the controller cannot be used, with the fix."""
         topic = self._states.subscription.topic_name
         problem = self.feedback.problem(topic, self._node.clock.now_s())
         if problem and problem.startswith("no "):

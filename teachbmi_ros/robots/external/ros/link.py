@@ -58,7 +58,7 @@ class OutsideLink:
         node.create_subscription(DiagnosticStatus, STATUS_TOPIC, self._on_status, LATEST_ONLY)
 
     def problem(self) -> str | None:
-        """Why the device cannot be used now, with the mend."""
+        """Why the device cannot be used now, with the fix."""
         if self.status is None or self._heard.expired:
             topic = self._node.resolve_topic_name(STATUS_TOPIC)
             return f"no status on {topic}. Start the outside driver, in the run's namespace"

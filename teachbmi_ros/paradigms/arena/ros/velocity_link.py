@@ -16,7 +16,7 @@ _SHORTEST_TICK_S = 0.01
 _OLDEST_POSE_S, _POSE_PATIENCE_S = 1.0, 10.0
 
 
-class Helm:
+class VelocityLink:
     def __init__(self, node: GraphNode) -> None:
         self._node = node
         self.trail = follow_poses(node)
