@@ -121,9 +121,11 @@ def launch_files():
         tree = ast.parse(file.read_text())
         imported = _imports(tree)
         [call] = [each.value for each in ast.walk(tree) if isinstance(each, ast.Return)]
-        given = {each.arg: ast.literal_eval(each.value) for each in call.keywords}
+        given = {each.arg: eval(ast.unparse(each.value), dict(imported)) for each in call.keywords}
         if call.args:
             arguments = list(imported[call.args[0].id])
+        elif "names" in given:
+            arguments = ["config", *given.pop("names")]
         else:
             free = [name for key, name, _ in table if name and key not in given.get("fixed", ())]
             arguments = ["config", *free]
