@@ -11,7 +11,7 @@ from rosbags.highlevel import AnyReader
 from sensor_msgs.msg import JointState
 from std_msgs.msg import String
 from support.arm.barrett_interfaces import tf2_environment
-from support.graph import Process, observer, start_run
+from support.graph import Process, observer, start_node, start_run
 from support.viewer import frames_in
 
 from teachbmi_ros.bringup.config import parse_config
@@ -85,6 +85,12 @@ def test_the_bag_shows_the_arms_tool_at_the_cells_and_the_belief_of_each_decisio
             shown[cells_m.index(place_of(ball.pose.position))] = (ball.scale.x / 0.15) ** 2
         np.testing.assert_allclose(shown, decision.belief, atol=0.002)
     assert len(later) == 4
+
+    config = {"network.namespace": "replay", "speed": 1}
+    with observer("replay") as viewer, start_node(tmp_path, "replay", config, bag=str(bag)):
+        descriptions, markers = viewer.listen(DESCRIPTION), viewer.listen(MARKERS)
+        viewer.wait_for(lambda: descriptions and markers)
+    assert descriptions[0].data == description.data
 
 
 @pytest.mark.graph
