@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from teachbmi_ros import built_in
 from teachbmi_ros.bringup.arguments import CONFIG_KEYS
+from teachbmi_ros.cli.reading_flags import add_reading_flags, reading_keys
 
 if TYPE_CHECKING:
     from teachbmi_ros.bringup.config import Config
@@ -57,6 +58,7 @@ def add_config_flags(
         metavar="KEY=VALUE",
         help="any config key, such as calibration.max_blocks=2",
     )
+    add_reading_flags(parser, taken=keys)
 
 
 def config_from(arguments: argparse.Namespace) -> "Config":
@@ -75,4 +77,12 @@ def config_from(arguments: argparse.Namespace) -> "Config":
         )
     flags = {key: getattr(arguments, name) for name, key in arguments.config_keys.items()}
     overrides |= {key: value for key, value in flags.items() if value is not None}
-    return load_config(arguments.config, overrides)
+    reading = reading_keys(arguments)
+    config = load_config(arguments.config, overrides | reading)
+    if reading and not (config.subject.is_recording or config.decoder.reuse):
+        setting = next(iter(reading)).removeprefix("files.")
+        raise InputError(
+            f"{config.files.how_to_set(setting)} says how a recording is read, and this run "
+            "reads none. Name one with --subject, or use --set eeg.KEY=VALUE for a live stream."
+        )
+    return config

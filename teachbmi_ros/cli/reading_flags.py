@@ -1,6 +1,7 @@
 """The flags that say how recordings are read: one for each `files` key of the config."""
 
 import argparse
+from collections.abc import Container
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -29,12 +30,19 @@ _FLAGS = {
 }
 
 
-def add_reading_flags(parser: argparse.ArgumentParser, *, with_config: bool = False) -> None:
-    """`with_config` adds `--config` to a command that has no other use for one."""
+def add_reading_flags(
+    parser: argparse.ArgumentParser, *, with_config: bool = False, taken: Container[str] = ()
+) -> None:
+    """`with_config` adds `--config` to a command that has no other use for one.
+
+    The names in `taken` mean something else to the command, and are left to `--set files.KEY`.
+    """
+    flags = {name: about for name, about in _FLAGS.items() if name not in taken}
+    parser.set_defaults(reading_flags=tuple(flags))
     group = parser.add_argument_group(
         "reading recordings", "By default as each file declares, which `teachbmi info` shows."
     )
-    for name, (metavar, text) in _FLAGS.items():
+    for name, (metavar, text) in flags.items():
         group.add_argument(f"--{name.replace('_', '-')}", metavar=metavar, help=text)
     if with_config:
         group.add_argument("--config", type=Path, metavar="FILE", help="a config with `files` keys")
@@ -42,7 +50,8 @@ def add_reading_flags(parser: argparse.ArgumentParser, *, with_config: bool = Fa
 
 def reading_keys(arguments: argparse.Namespace) -> dict[str, str]:
     """The config keys that the flags set."""
-    values = {name.removeprefix("eeg_"): getattr(arguments, name) for name in _FLAGS}
+    names = arguments.reading_flags
+    values = {name.removeprefix("eeg_"): getattr(arguments, name) for name in names}
     return {f"files.{key}": value for key, value in values.items() if value is not None}
 
 

@@ -6,8 +6,6 @@ from typing import TYPE_CHECKING
 
 from teachbmi_ros.cli.config_flags import add_config_flags, config_from
 from teachbmi_ros.cli.output import add_json_flag, print_result
-from teachbmi_ros.cli.reading_flags import add_reading_flags, reading_keys
-from teachbmi_ros.common.errors import InputError
 
 if TYPE_CHECKING:
     from teachbmi_ros.bringup.config import Config
@@ -16,20 +14,10 @@ if TYPE_CHECKING:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_config_flags(parser)
     add_json_flag(parser)
-    add_reading_flags(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    config = config_from(arguments)
-    if reading := reading_keys(arguments):
-        if not (config.subject.is_recording or config.decoder.reuse):
-            setting = next(iter(reading)).removeprefix("files.")
-            raise InputError(
-                f"{config.files.how_to_set(setting)} says how a recording is read, and this run "
-                "reads none. Name one with --subject, or use --set eeg.KEY=VALUE for a live stream."
-            )
-        config = config.changed(reading)
-    return run_graph(arguments, config)
+    return run_graph(arguments, config_from(arguments))
 
 
 def run_graph(arguments: argparse.Namespace, config: "Config") -> int:

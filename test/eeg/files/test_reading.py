@@ -11,6 +11,7 @@ import yaml
 from support import eeg_files, lab_files
 from support.lab_files import NAMES, Take, table
 
+from teachbmi_ros.cli.config_flags import config_from
 from teachbmi_ros.cli.main import build_parser
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.files.reader import read_recording
@@ -99,6 +100,15 @@ def test_every_command_that_reads_recordings_has_every_flag():
     wanted = {flag_of(setting) for setting in FileReading.model_fields}
     for name in ("info", "evaluate", "train", "play", "report", "gaze", "simulate", "run", "adapt"):
         assert wanted <= set(commands.choices[name].format_help().split()), name
+
+
+@pytest.mark.parametrize("command", ["run", "feedback", "doctor"])
+def test_a_live_command_has_the_flags_for_a_recorded_subject_alone(command, tmp_path):
+    words = [command, "--trigger-mask", "0xF"]
+    with pytest.raises(InputError, match=r"this run reads none.*--set eeg\.KEY"):
+        config_from(build_parser().parse_args(words))
+    config = config_from(build_parser().parse_args([*words, "--subject", str(plain(tmp_path))]))
+    assert config.files.given() == {"trigger_mask": 15}
 
 
 @pytest.mark.slow
