@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 
 from common import ERRP_FILE, SPELLER_FILES, print_table, run_sections
 
 # isort: split
 import numpy as np
+from scipy import signal
 
 from teachbmi_ros.decoding.training import train_decoder
 from teachbmi_ros.eeg.epochs import Trials
 from teachbmi_ros.eeg.files.trials import load_trials
-from teachbmi_ros.eeg.preprocessing import Preprocessing
+from teachbmi_ros.eeg.preprocessing import Preprocessing, impulse_response
 from teachbmi_ros.paradigms.steps.judges import RecordedJudge
 from teachbmi_ros.paradigms.steps.offline import Outcome, Simulation, teach
 from teachbmi_ros.paradigms.steps.offline_summary import summarise
@@ -23,6 +25,7 @@ from teachbmi_ros.teaching.settings import PolicySettings
 from teachbmi_ros.teaching.tasks import Grid
 
 ACTIONS, RUNS, CALIBRATION_TRIALS = 400, 30, 100
+FIRST_OUTLOOK_ACTIONS = 40
 TOTALS = ["Right a run", "Wrong", "Right in 100 actions", "People served"]
 
 
@@ -38,8 +41,9 @@ def recorded(trials: Trials, policy: str, decoder: str = "auto") -> Simulation:
     )
 
 
-def people(preprocessing: Preprocessing | None = None) -> list[Trials]:
-    return [load_trials(path, preprocessing=preprocessing) for path in SPELLER_FILES.values()]
+@cache
+def people() -> list[Trials]:
+    return [load_trials(path) for path in SPELLER_FILES.values()]
 
 
 def right_and_wrong(outcomes: list[Outcome]) -> str:
@@ -135,8 +139,8 @@ def outlook() -> None:
             for seed in range(RUNS):
                 policy, run = SelfCalibrating(Grid(), seed=seed), Run(Grid(), RUNS + seed)
                 judge = RecordedJudge(trials, seed=seed, order="recorded")
-                while not (first := policy.outlook()):
-                    teach(policy, run, judge, 1)
+                teach(policy, run, judge, FIRST_OUTLOOK_ACTIONS)
+                first = policy.outlook()
                 told.append(first.actions_per_goal)
                 warned += first.is_too_weak
                 goals += sum(reach.right for reach in teach(policy, run, judge, ACTIONS).reached)
@@ -148,21 +152,48 @@ def outlook() -> None:
     print_table("The outlook of self-calibrating, and what followed", header, rows())
 
 
-def variants() -> None:
-    def rows() -> Iterator[list[object]]:
-        everyone, wide = people(), people(Preprocessing(band_hz=(0.5, 20)))
-        for policy in ("bayes", "self-calibrating"):
-            yield row(f"{policy}, 0.5 to 20 Hz", [recorded(trials, policy) for trials in wide])
-        simulations = []
-        for trials in everyone:
-            others = Trials.pooled([each for each in everyone if each is not trials])
-            files = {WARM_START_FILE: train_decoder("shrinkage-lda", others).to_bytes()}
-            policy = PolicySettings(name="self-calibrating", warm_start="others")
-            simulations.append(replace(recorded(trials, policy.name), policy=policy, files=files))
-        yield row("self-calibrating, from the other five", simulations)
+def filtered(trials: Trials, band_hz: tuple[float, float]) -> Trials:
+    """The live band-pass, as if each epoch's first sample had held before it."""
+    n_times = trials.layout.n_times
+    settings = Preprocessing(band_hz=band_hz, mains_hz=0)
+    response = impulse_response(settings, trials.layout.sfreq, n_times)
+    data_uv = signal.lfilter(response, 1, trials.data_uv - trials.data_uv[..., :1])
+    return replace(trials, data_uv=data_uv)
 
-    print_table("Variants, in recorded order", ["Policy", *SPELLER_FILES, *TOTALS], rows())
+
+def calibrated_once(trials: Trials) -> Simulation:
+    """`bayes` without the cost of training the same decoder for each run."""
+    decoder = train_decoder("auto", trials.subset(slice(CALIBRATION_TRIALS)))
+    rest = trials.subset(slice(CALIBRATION_TRIALS, None))
+    return replace(recorded(rest, "bayes"), decoder=decoder)
+
+
+def bands() -> None:
+    def rows() -> Iterator[list[object]]:
+        for low, high in ((1, 10), (0.5, 10), (1, 20), (0.2, 20)):
+            everyone, band = (
+                [filtered(each, (low, high)) for each in people()],
+                f"{low} to {high} Hz",
+            )
+            yield row(f"bayes, {band}", [calibrated_once(each) for each in everyone])
+            simulations = [recorded(each, "self-calibrating") for each in everyone]
+            yield row(f"self-calibrating, {band}", simulations)
+
+    print_table("Other bands, in recorded order", ["Policy", *SPELLER_FILES, *TOTALS], rows())
+
+
+def other_people() -> None:
+    everyone, simulations = people(), []
+    for trials in everyone:
+        others = [each for each in everyone if each is not trials]
+        data_uv = np.concatenate([each.data_uv for each in others])
+        pooled = Trials(data_uv, np.concatenate([each.is_error for each in others]), trials.layout)
+        files = {WARM_START_FILE: train_decoder("shrinkage-lda", pooled).to_bytes()}
+        policy = PolicySettings(name="self-calibrating", warm_start="others")
+        simulations.append(replace(recorded(trials, policy.name), policy=policy, files=files))
+    rows = [row("self-calibrating, warm start from the other five", simulations)]
+    print_table("Each person left out in turn", ["Policy", *SPELLER_FILES, *TOTALS], rows)
 
 
 if __name__ == "__main__":
-    run_sections(recorded_order, changes, no_signal, outlook, variants)
+    run_sections(recorded_order, changes, no_signal, outlook, bands, other_people)

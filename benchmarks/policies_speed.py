@@ -1,54 +1,105 @@
-"""Processor time and memory of a calibration-free step, early and late in a long run."""
+"""Processor time and memory of a step, early and late in a long run, and beside the baseline."""
 
 import pickle
 import time
+from collections.abc import Callable
+from dataclasses import replace
 
-from common import print_table
+from common import print_table, run_sections
 
 # isort: split
 import numpy as np
 
-from teachbmi_ros.eeg.epochs import Trials
-from teachbmi_ros.eeg.preprocessing import Preprocessing
+from teachbmi_ros import Assessment, EpochLayout, Grid, Intent, Trials
 from teachbmi_ros.paradigms.steps.judges import RecordedJudge
 from teachbmi_ros.paradigms.steps.offline import teach
 from teachbmi_ros.sim.settings import SubjectSettings
 from teachbmi_ros.sim.subjects.synthetic import synthetic_trials
 from teachbmi_ros.teaching.protocol import Run
 from teachbmi_ros.teaching.registry import policy_class
-from teachbmi_ros.teaching.tasks import Grid
 
 WINDOW = 100
+TIMES = ["First 100 (ms)", "Last 100 (ms)", "99th percentile (ms)"]
 
 
-def measure(name: str, task: Grid, trials: Trials, actions: int) -> list[object]:
-    assert task.correct.any()  # Built once for a task, and no part of a step.
-    policy, run, judge = policy_class(name)(task), Run(task, 1), RecordedJudge(trials, seed=2)
-    steps_ms, sizes_mb = [], []
-    for step in range(1, actions + 1):
+def on_cap(n_channels: int) -> Trials:
+    """The synthetic subject's sources, mixed onto so many channels with noise of their own."""
+    trials, rng = synthetic_trials(SubjectSettings(), 800, seed=0), np.random.default_rng(0)
+    data_uv = rng.normal(size=(n_channels, len(trials.layout.channels))) @ trials.data_uv
+    data_uv += rng.normal(size=data_uv.shape)
+    names = tuple(f"E{number}" for number in range(n_channels))
+    layout: EpochLayout = replace(trials.layout, channels=names)
+    return Trials(data_uv, trials.is_error, layout)
+
+
+class Decoded(RecordedJudge):
+    """Adds the ratio of a decoder with a d' of 2, whose own cost is measured elsewhere."""
+
+    rng = np.random.default_rng(0)
+
+    def assess(self, is_error: bool) -> Assessment:
+        ratio = self.rng.normal(2 if is_error else -2, 2)
+        return replace(super().assess(is_error), log_likelihood_ratio=ratio)
+
+
+def times_ms(step: Callable[[], object], count: int) -> list[float]:
+    steps_ms = []
+    for _ in range(count):
         start_s = time.process_time()
-        teach(policy, run, judge, 1)
+        step()
         steps_ms.append(1000 * (time.process_time() - start_s))
-        if step in (WINDOW, actions):
+    return steps_ms
+
+
+def columns(steps_ms: list[float]) -> list[str]:
+    figures = np.mean(steps_ms[:WINDOW]), np.mean(steps_ms[-WINDOW:]), np.percentile(steps_ms, 99)
+    return [f"{figure:.1f}" for figure in figures]
+
+
+def policies() -> None:
+    def measure(name: str, task: Grid, n_channels: int) -> tuple[list[object], float]:
+        assert task.correct.any()  # Built once for a task, and no part of a step.
+        policy, run = policy_class(name)(task), Run(task, 1)
+        judge = Decoded(on_cap(n_channels), seed=2)
+        steps_ms, sizes_mb = [], []
+        for count in (WINDOW, 900):
+            steps_ms += times_ms(lambda: teach(policy, run, judge, 1), count)
             state = {key: value for key, value in vars(policy).items() if key != "task"}
             sizes_mb.append(len(pickle.dumps(state)) / 1e6)
-    times_ms = np.mean(steps_ms[:WINDOW]), np.mean(steps_ms[-WINDOW:]), np.percentile(steps_ms, 99)
-    figures = (f"{figure:.2f}" for figure in (*times_ms, *sizes_mb))
-    return [name, len(task.goals), len(trials.layout.channels), actions, *figures]
+        sizes = " to ".join(f"{size:.1f}" for size in sizes_mb)
+        return [name, len(task.goals), n_channels, *columns(steps_ms), sizes], np.mean(steps_ms)
+
+    cases = [
+        ("bhattacharyya", Grid(), 2),
+        ("self-calibrating", Grid(), 2),
+        ("self-calibrating", Grid(), 56),
+        ("bayes", Grid(), 56),
+        ("self-calibrating", Grid(50, 50), 16),
+    ]
+    measured = [measure(*case) for case in cases]
+    rows = ([*row, f"{mean_ms / measured[0][1]:.1f}"] for row, mean_ms in measured)
+    header = ["Policy", "Goals", "Channels", *TIMES, "State (MB)", "Time beside the first row"]
+    print_table("Cost of a step over 1,000 actions, synthetic subject", header, rows)
+
+
+def intent() -> None:
+    def measure(n_hypotheses: int, n_channels: int) -> tuple[list[object], float]:
+        wrong = 1.0 * (np.linspace(0, 1, 50)[:, np.newaxis] < np.linspace(0, 1, n_hypotheses))
+        inference, judge = Intent(n_hypotheses), Decoded(on_cap(n_channels), seed=2)
+
+        def step() -> object:
+            row = wrong[inference.choose(wrong)]
+            inference.observe(row, judge.assess(row[n_hypotheses // 3] > 0.5))
+            return inference.decided
+
+        steps_ms = times_ms(step, 400)
+        return [n_hypotheses, n_channels, *columns(steps_ms)], np.mean(steps_ms)
+
+    measured = [measure(count, channels) for count in (100, 10_000) for channels in (16, 56)]
+    rows = ([*row, f"{mean_ms / measured[0][1]:.1f}"] for row, mean_ms in measured)
+    header = ["Hypotheses", "Channels", *TIMES, "Time beside the first row"]
+    print_table("Cost of choose and observe with 50 options, synthetic subject", header, rows)
 
 
 if __name__ == "__main__":
-    two, sixteen = (
-        synthetic_trials(SubjectSettings(), 800, seed=0, preprocessing=Preprocessing(channels=only))
-        for only in (("FCz", "Cz"), ())
-    )
-    small, large = Grid(), Grid(50, 50)
-    cases = [
-        ("bhattacharyya", small, two, 1000),
-        ("self-calibrating", small, two, 4000),
-        ("self-calibrating", small, sixteen, 4000),
-        ("self-calibrating", large, sixteen, 500),
-    ]
-    header = ["Policy", "Goals", "Channels", "Actions", "First 100 (ms)", "Last 100 (ms)"]
-    header += ["99th percentile (ms)", "State after 100 (MB)", "At the end (MB)"]
-    print_table("Cost of a step, synthetic subject", header, (measure(*case) for case in cases))
+    run_sections(policies, intent)

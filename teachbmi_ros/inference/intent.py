@@ -28,26 +28,35 @@ class Intent:
     You say, for each option and hypothesis, the chance that the option looks wrong. From
     assessments with epochs it also learns the person's signal, and follows it as it changes.
 
-    Args:
-        n_hypotheses: How many things the person might want; at least 2.
-        prior: A weight for each hypothesis, shape (n_hypotheses,). Equal by default.
-        confidence: The probability at which a hypothesis is `decided`, between 0.5 and 1.
-        calibrated: Whether assessments carry a decoder's log-likelihood ratio. False ignores
-            it and learns from the epochs alone. By default, true from the first that has one.
-        seed: Breaks ties between options.
+    Parameters
+    ----------
+    n_hypotheses
+        How many things the person might want; at least 2.
+    prior
+        A weight for each hypothesis, shape (n_hypotheses,). Equal by default.
+    confidence
+        The probability at which a hypothesis is `decided`, between 0.5 and 1.
+    calibrated
+        Whether assessments carry a decoder's log-likelihood ratio. False ignores
+        it and learns from the epochs alone. By default, true from the first that has one.
+    seed
+        Breaks ties between options.
 
-    Raises:
-        InputError: An argument is out of range, ill-shaped or not finite.
+    Raises
+    ------
+    InputError
+        An argument is out of range, ill-shaped or not finite.
 
-    Example:
-        >>> import numpy as np
-        >>> from teachbmi_ros import Assessment, Intent
-        >>> intent, wrong, wanted = Intent(4), 1 - np.eye(4), 2
-        >>> while intent.decided is None:
-        ...     option = intent.choose(wrong)
-        ...     intent.observe(wrong[option], Assessment(-2.0 if option == wanted else 2.0))
-        >>> intent.decided
-        2
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from teachbmi_ros import Assessment, Intent
+    >>> intent, wrong, wanted = Intent(4), 1 - np.eye(4), 2
+    >>> while intent.decided is None:
+    ...     option = intent.choose(wrong)
+    ...     intent.observe(wrong[option], Assessment(-2.0 if option == wanted else 2.0))
+    >>> intent.decided
+    2
     """
 
     def __init__(
@@ -107,12 +116,16 @@ class Intent:
     def check(self, wrong: ArrayLike) -> None:
         """Refuse, before anything moves, a set of options that no evidence could decide by.
 
-        Args:
-            wrong: As for `choose`, with every option that will ever be offered.
+        Parameters
+        ----------
+        wrong
+            As for `choose`, with every option that will ever be offered.
 
-        Raises:
-            InputError: Two hypotheses label all options alike; or, unless `calibrated`,
-                oppositely. The message names them.
+        Raises
+        ------
+        InputError
+            Two hypotheses label all options alike; or, unless `calibrated`,
+            oppositely. The message names them.
         """
         ambiguity = Ambiguity(np.zeros(self._count))
         ambiguity.add(checks.chances(wrong, (checks.ANY, self._count)))
@@ -123,17 +136,24 @@ class Intent:
     def choose(self, wrong: ArrayLike, costs: ArrayLike | None = None) -> int:
         """Pick the option that reveals the most for its cost.
 
-        Args:
-            wrong: The chance, from 0 to 1, that each option looks wrong under each hypothesis.
-                Shape (n_options, n_hypotheses). The options may differ from call to call.
-            costs: What trying each option takes in all, such as seconds; positive. Shape
-                (n_options,). Equal by default.
+        Parameters
+        ----------
+        wrong
+            The chance, from 0 to 1, that each option looks wrong under each hypothesis.
+            Shape (n_options, n_hypotheses). The options may differ from call to call.
+        costs
+            What trying each option takes in all, such as seconds; positive. Shape
+            (n_options,). Equal by default.
 
-        Returns:
+        Returns
+        -------
+        int
             The option's row.
 
-        Raises:
-            InputError: An argument is out of range, ill-shaped or not finite.
+        Raises
+        ------
+        InputError
+            An argument is out of range, ill-shaped or not finite.
         """
         table = checks.chances(wrong, (checks.ANY, self._count))
         prices: Floats = np.ones(len(table))
@@ -153,14 +173,19 @@ class Intent:
     def observe(self, wrong: ArrayLike, assessment: Assessment) -> None:
         """Learn from the response to one option.
 
-        Args:
-            wrong: The tried option's row, shape (n_hypotheses,).
-            assessment: The response. An invalid one teaches nothing, and one without an epoch,
-                such as a key press, is taken at its word.
+        Parameters
+        ----------
+        wrong
+            The tried option's row, shape (n_hypotheses,).
+        assessment
+            The response. An invalid one teaches nothing, and one without an epoch,
+            such as a key press, is taken at its word.
 
-        Raises:
-            InputError: An argument is ill-shaped or not finite, or `calibrated` is False and
-                the assessment has no epoch. Nothing is learned from that call.
+        Raises
+        ------
+        InputError
+            An argument is ill-shaped or not finite, or `calibrated` is False and
+            the assessment has no epoch. Nothing is learned from that call.
         """
         row, assessment = checks.chances(wrong, (self._count,)), checks.evidence(assessment)
         if not assessment.valid:
@@ -177,11 +202,15 @@ class Intent:
     def restart(self, prior: ArrayLike | None = None) -> None:
         """Look for the person's next wish. What was learned of their signal stays.
 
-        Args:
-            prior: The weights for this search, shape (n_hypotheses,). By default the first ones.
+        Parameters
+        ----------
+        prior
+            The weights for this search, shape (n_hypotheses,). By default the first ones.
 
-        Raises:
-            InputError: The prior is negative, ill-shaped or not finite.
+        Raises
+        ------
+        InputError
+            The prior is negative, ill-shaped or not finite.
         """
         weights = self._prior if prior is None else checks.distribution(prior, self._count)
         self._has_decided |= self.decided is not None and self._listener.layout is not None
@@ -192,10 +221,14 @@ class Intent:
     def interpret(self, assessment: Assessment) -> Assessment:
         """An assessment as the person's verdict, for display. Call it before `observe`.
 
-        Args:
-            assessment: The response to an option.
+        Parameters
+        ----------
+        assessment
+            The response to an option.
 
-        Returns:
+        Returns
+        -------
+        Assessment
             The same if it has a decoder's ratio, and else one with the ratio that the signal
             learned so far gives its epoch.
         """
@@ -204,7 +237,9 @@ class Intent:
     def outlook(self) -> Outlook | None:
         """What this person's signal can do.
 
-        Returns:
+        Returns
+        -------
+        Outlook or None
             None until some 20 to 40 epochs have shown it. Then its `actions_per_goal` is the
             trials that a decision is expected to take, `is_too_weak` says whether that is over
             100, and its `str` is a sentence for the operator.
@@ -217,7 +252,9 @@ class Intent:
     def take_notices(self) -> list[str]:
         """What the operator should learn, such as a change of signal. Each is also logged.
 
-        Returns:
+        Returns
+        -------
+        list[str]
             The sentences since the last call.
         """
         notices, self._notices = self._notices, []
@@ -228,11 +265,15 @@ class Intent:
 
         Finished searches that lie over 1,000 trials back are left out.
 
-        Args:
-            path: The file, by custom ending in `.npz`. It is replaced whole or not at all.
+        Parameters
+        ----------
+        path
+            The file, by custom ending in `.npz`. It is replaced whole or not at all.
 
-        Raises:
-            InputError: The file cannot be written.
+        Raises
+        ------
+        InputError
+            The file cannot be written.
         """
         header, arrays = history.to_stored(self._searches)
         header |= {
@@ -249,14 +290,20 @@ class Intent:
     def load(cls, path: str | Path) -> "Intent":
         """Go on where a saved one left off.
 
-        Args:
-            path: A file that `save` wrote.
+        Parameters
+        ----------
+        path
+            A file that `save` wrote.
 
-        Returns:
+        Returns
+        -------
+        Intent
             An `Intent` that has learned from the saved observations.
 
-        Raises:
-            InputError: The file is missing, damaged, of another kind or of a newer format.
+        Raises
+        ------
+        InputError
+            The file is missing, damaged, of another kind or of a newer format.
         """
         content = storage.read_bytes(Path(path), _KIND)
         header, arrays = storage.unpack(content, _KIND, _FORMAT_VERSION, str(path))

@@ -172,10 +172,14 @@ class Policy(ABC):
     def outlook(self, accuracy: float | None = None) -> Outlook | None:
         """What the person's signal can do in this task, once the policy can tell.
 
-        Args:
-            accuracy: A calibration's balanced accuracy, to judge by in place of control.
+        Parameters
+        ----------
+        accuracy
+            A calibration's balanced accuracy, to judge by in place of control.
 
-        Returns:
+        Returns
+        -------
+        Outlook or None
             None, or what `Intent.outlook` describes.
         """
         return None
