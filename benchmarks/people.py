@@ -170,7 +170,7 @@ def calibrated_once(trials: Trials) -> Simulation:
 
 def bands() -> None:
     def rows() -> Iterator[list[object]]:
-        for low, high in ((1, 10), (0.5, 10), (1, 20), (0.2, 20)):
+        for low, high in ((1, 10), (1, 20), (0.2, 10)):
             everyone, band = (
                 [filtered(each, (low, high)) for each in people()],
                 f"{low} to {high} Hz",

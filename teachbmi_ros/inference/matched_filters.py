@@ -12,6 +12,8 @@ from teachbmi_ros.inference.whitening import TimeBins, Whitening
 # Trials are kept, so that a better whitening serves the old ones too. Older ones are summed.
 _KEPT_TRIALS = 256
 _MEMORY_TRIALS = 300
+# Products with the kept trials are most of a step's time, and single precision halves it.
+_SINGLE = np.float32
 # The whitening is fitted anew once this share of its trials is new, or so many are.
 _REFIT_SHARE, _REFIT_TRIALS = 0.1, 20
 _RECENT_TRIALS = 20
@@ -44,7 +46,7 @@ class LabelledTrials:
         self, n_hypotheses: int, n_channels: int, bins: TimeBins, earlier_wave: Floats | None
     ) -> None:
         self._bins = bins
-        self._trials = np.zeros((_KEPT_TRIALS, n_channels, len(bins.times_s)))
+        self._trials = np.zeros((_KEPT_TRIALS, n_channels, len(bins.times_s)), _SINGLE)
         self._labels: Floats = np.zeros((n_hypotheses, _KEPT_TRIALS))
         self._relevance = np.zeros(_KEPT_TRIALS)
         """Falls with a trial's age, and is low if the person may have been absent."""
@@ -56,8 +58,8 @@ class LabelledTrials:
         if earlier_wave is not None:
             self._older_sum += _EARLIER_PRECISION * earlier_wave
         self._whitening: Whitening | None = None
-        self._white = np.empty(0)
-        self._waveform_covariance = np.empty(0)
+        self._white: Floats = np.empty(0)
+        self._waveform_covariance: Floats = np.empty(0)
         self.recent_power = 1.0
         """The background's, as a multiple of that of the trials before."""
 
@@ -99,21 +101,25 @@ class LabelledTrials:
         """None until the trials show what the background is like."""
         if not (whitening := self._whitening):
             return None
-        weighted = self._labels * self._weights
-        precisions = (weighted * self._labels).sum(axis=1) + self._older_precision + TINY
+        filled = slice(min(self._count, _KEPT_TRIALS))
+        labels = self._labels[:, filled]
+        weighted = (labels * self._weights[filled]).astype(_SINGLE)
+        precisions = (weighted * labels).sum(axis=1) + self._older_precision + TINY
         # Scaled so that their noise is that of one trial.
-        waves = (weighted @ flat(self._white)).reshape(-1, *self._white.shape[1:])
-        waves += whitening(self._older_sum)
-        waves /= np.sqrt(precisions).reshape(-1, 1, 1)
-        common = whitening(mean_trial)
+        waves = (weighted @ flat(self._white[filled])).reshape(-1, *self._white.shape[1:])
+        waves += whitening(self._older_sum).astype(_SINGLE)
+        waves /= np.sqrt(precisions, dtype=_SINGLE).reshape(-1, 1, 1)
+        common = whitening(mean_trial).astype(_SINGLE)
         most = _COMMON_RESPONSE_WEIGHT * self._waveform_covariance.trace()
         common_weight = min(self._weights.sum(), most / (np.linalg.norm(common, 2) ** 2 + TINY))
         # An ErrP has few sources, so each is weighed by its power.
         weights = waves @ (waves.swapaxes(1, 2) @ waves)
-        weights += common_weight * common @ (common.T @ waves)
-        variances = ((weights @ self._waveform_covariance) * weights).sum(axis=(1, 2))
+        weights += _SINGLE(common_weight) * common @ (common.T @ waves)
+        coloured = weights.reshape(-1, weights.shape[2]) @ self._waveform_covariance
+        variances = np.einsum("ij,ij->i", coloured.reshape(len(weights), -1), flat(weights))
         weights /= np.sqrt(variances + TINY).reshape(-1, 1, 1)
-        total = np.tensordot(belief @ weighted, self._trials, 1) + self._older_sum
+        total = np.tensordot(belief.astype(_SINGLE) @ weighted, self._trials[filled], 1)
+        total = total + self._older_sum
         return MatchedFilters(whitening, weights, precisions, total / (belief @ precisions))
 
     @property
@@ -133,7 +139,7 @@ class LabelledTrials:
         trials = self._trials[filled]
         if np.count_nonzero(flat(trials).any(axis=1)) < 2:
             return
-        noise = trials * np.sqrt(self._weights[filled]).reshape(-1, 1, 1)
+        noise = trials * np.sqrt(self._weights[filled], dtype=_SINGLE).reshape(-1, 1, 1)
         whitening = Whitening.fit(noise, self._bins, self._whitening)
         white = whitening(trials)
         powers = (white**2).mean(axis=(1, 2)) + TINY
@@ -142,11 +148,10 @@ class LabelledTrials:
         self.recent_power = float(recent / usual)
         # The latest trials set the scale, so that scores keep theirs when the gain changes.
         self._whitening = replace(whitening, spatial=whitening.spatial / np.sqrt(recent))
-        self._white = np.zeros((_KEPT_TRIALS, *white.shape[1:]))
+        self._white = np.zeros((_KEPT_TRIALS, *white.shape[1:]), _SINGLE)
         self._white[filled] = white / np.sqrt(recent)
-        series = (white * np.sqrt(self._weights[filled]).reshape(-1, 1, 1)).reshape(
-            -1, white.shape[2]
-        )
+        white *= np.sqrt(self._weights[filled], dtype=_SINGLE).reshape(-1, 1, 1)
+        series = white.reshape(-1, white.shape[2])
         covariance = series.T @ series
         self._waveform_covariance = covariance / (covariance.diagonal().mean() + TINY)
         self._fitted_at = self._count

@@ -55,7 +55,7 @@ class SignalModel:
         has_decoder: bool,
         earlier_wave_uv: Floats | None = None,
     ) -> None:
-        self._times_s, self._bins = times_s, TimeBins(times_s)
+        self._bins = TimeBins(times_s)
         earlier = None if earlier_wave_uv is None else earlier_wave_uv @ self._bins.matrix
         self._groups = Groups(n_hypotheses)
         self._trials = LabelledTrials(self._groups.count, n_channels, self._bins, earlier)
@@ -146,11 +146,13 @@ class SignalModel:
         if not self._filters:
             return None
         means = self._expected_separations(self._filters) * self._tracker.gains
-        matches = flat(self._filters.weights) * np.maximum(means[:, :1], 0.1)
-        responses = np.hstack([matches, means[:, 1:]])
+        # A predicted response has two parts: along the filter, and in the other cues.
+        shapes, heights, others = flat(self._filters.weights), means[:, 0].clip(0.1), means[:, 1:]
+        sizes = np.einsum("ij,ij->i", shapes, shapes) * heights**2 + (others**2).sum(axis=1)
         groups = self._groups
-        sizes, labels = (responses**2).sum(axis=1)[groups.of], wrong - self._mean_wrong[groups.of]
-        expected = groups.total(labels * belief) @ responses
+        sizes, labels = sizes[groups.of], wrong - self._mean_wrong[groups.of]
+        shares = groups.total(labels * belief)
+        expected = np.hstack([(shares * heights).astype(shapes.dtype) @ shapes, shares @ others])
         spread = labels**2 @ (belief * sizes) - (expected**2).sum(axis=1)
         return np.asarray(4 * spread / (belief @ sizes + TINY))
 
@@ -162,12 +164,12 @@ class SignalModel:
         slopes = (
             self._groups.total(belief) * np.maximum(separations, 0) / self._tracker.noise[:, 0, 0]
         )
-        white = np.tensordot(slopes, filters.weights, 1)
+        white = np.tensordot(slopes.astype(filters.weights.dtype), filters.weights, 1)
         weights = filters.whitening.spatial.T @ white @ filters.whitening.temporal.T
         to_midpoint = slopes @ (separations * (0.5 - self._mean_wrong))
         bias = -(weights * self._mean_trial).sum() - to_midpoint
-        wave = [np.interp(self._times_s, self._bins.times_s, row) for row in filters.error_wave]
-        return Discriminant(weights @ self._bins.matrix.T, float(bias), np.array(wave))
+        wave = filters.error_wave @ self._bins.interpolation
+        return Discriminant(weights @ self._bins.matrix.T, float(bias), wave)
 
     def _mix(self, belief: Floats, shares: Floats) -> None:
         """Give each group this share of what the likely ones have learned."""
@@ -204,7 +206,8 @@ class SignalModel:
         return float(filters.whitening.weight(math.exp(excess - step / level.count)))
 
     def _read(self, trial: Floats, centred_ratio: float, filters: MatchedFilters) -> Observation:
-        matches = flat(filters.weights) @ filters.whitening(trial).ravel()
+        white = filters.whitening(trial).astype(filters.weights.dtype)
+        matches = (flat(filters.weights) @ white.ravel()).astype(float)
         cues = [matches, np.full_like(matches, self._power_cue.read(trial, filters))]
         if self._decoder_cue:
             cues.append(np.full_like(matches, self._decoder_cue.read(centred_ratio)))

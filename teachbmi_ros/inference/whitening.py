@@ -41,6 +41,10 @@ class TimeBins:
         self.matrix: Floats = triangles / triangles.sum(axis=0)
         """Shape (n_times, n_bins)."""
         self.times_s: Floats = times_s[centres]
+        self.interpolation: Floats = np.array(
+            [np.interp(times_s, self.times_s, row) for row in np.eye(len(centres))]
+        )
+        """Shape (n_bins, n_times)."""
         distances = (self.times_s - _PEAK_S) / _PEAK_SPREAD_S
         self.envelope: Floats = np.maximum(np.exp(-(distances**2) / 4), 0.01)
         gaps = (self.times_s - self.times_s[:, np.newaxis]) / _SMOOTHNESS_S
@@ -61,18 +65,19 @@ class Whitening:
     def fit(cls, noise: Floats, bins: TimeBins, earlier: "Whitening | None") -> "Whitening":
         """`noise` has shape (n_trials, n_channels, n_bins), and no mean."""
         rows = _channel_rows(noise @ earlier.temporal if earlier else noise)
-        covariance = rows @ rows.T
+        covariance = (rows @ rows.T).astype(float)
         scale = safe_scale(np.sqrt(covariance.diagonal()))
         shrinkage = _SPATIAL_SHRINKAGE / len(noise)
         spatial = inverse_root(covariance / np.outer(scale, scale), shrinkage) / scale
+        spatial = spatial.astype(noise.dtype)
         series = (spatial @ noise).reshape(-1, noise.shape[2])
-        over_time = series.T @ series
+        over_time = (series.T @ series).astype(float)
         root = inverse_root(over_time / (over_time.diagonal().mean() + TINY), _TEMPORAL_SHRINKAGE)
         powers, shapes = np.linalg.eigh(root @ bins.covariance @ root)
         powers = np.maximum(powers, 0) / powers.mean()
         # Half of a Wiener filter: a trial and the ErrP that it is matched with each pass one half.
         temporal = root @ shapes * np.sqrt(powers / (1 + _SIGNAL_TO_NOISE * powers))
-        return cls(spatial, np.ascontiguousarray(temporal[:, -_MOST_WAVEFORMS:]))
+        return cls(spatial, temporal[:, -_MOST_WAVEFORMS:].astype(noise.dtype))
 
     def __call__(self, binned: Floats) -> Floats:
         return np.asarray(self.spatial @ (binned @ self.temporal))
