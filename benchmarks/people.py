@@ -171,10 +171,8 @@ def calibrated_once(trials: Trials) -> Simulation:
 def bands() -> None:
     def rows() -> Iterator[list[object]]:
         for low, high in ((1, 10), (1, 20), (0.2, 10)):
-            everyone, band = (
-                [filtered(each, (low, high)) for each in people()],
-                f"{low} to {high} Hz",
-            )
+            everyone = [filtered(each, (low, high)) for each in people()]
+            band = f"{low} to {high} Hz"
             yield row(f"bayes, {band}", [calibrated_once(each) for each in everyone])
             simulations = [recorded(each, "self-calibrating") for each in everyone]
             yield row(f"self-calibrating, {band}", simulations)
