@@ -59,6 +59,8 @@ class LabelledTrials:
             self._older_sum += _EARLIER_PRECISION * earlier_wave
         self._whitening: Whitening | None = None
         self._white: Floats = np.empty(0)
+        # Of the whitened background. Shrinkage leaves it coloured, above all while trials are few.
+        self._source_covariance: Floats = np.empty(0)
         self._waveform_covariance: Floats = np.empty(0)
         self.recent_power = 1.0
         """The background's, as a multiple of that of the trials before."""
@@ -115,8 +117,8 @@ class LabelledTrials:
         # An ErrP has few sources, so each is weighed by its power.
         weights = waves @ (waves.swapaxes(1, 2) @ waves)
         weights += _SINGLE(common_weight) * common @ (common.T @ waves)
-        coloured = weights.reshape(-1, weights.shape[2]) @ self._waveform_covariance
-        variances = np.einsum("ij,ij->i", coloured.reshape(len(weights), -1), flat(weights))
+        coloured = self._source_covariance @ weights @ self._waveform_covariance
+        variances = np.einsum("ij,ij->i", flat(coloured), flat(weights))
         weights /= np.sqrt(variances + TINY).reshape(-1, 1, 1)
         total = np.tensordot(belief.astype(_SINGLE) @ weighted, self._trials[filled], 1)
         total = total + self._older_sum
@@ -151,7 +153,13 @@ class LabelledTrials:
         self._white = np.zeros((_KEPT_TRIALS, *white.shape[1:]), _SINGLE)
         self._white[filled] = white / np.sqrt(recent)
         white *= np.sqrt(self._weights[filled], dtype=_SINGLE).reshape(-1, 1, 1)
-        series = white.reshape(-1, white.shape[2])
-        covariance = series.T @ series
-        self._waveform_covariance = covariance / (covariance.diagonal().mean() + TINY)
+        self._source_covariance = _relative_covariance(white.swapaxes(1, 2))
+        self._waveform_covariance = _relative_covariance(white)
         self._fitted_at = self._count
+
+
+def _relative_covariance(values: Floats) -> Floats:
+    """Along the last axis, scaled to a mean variance of 1."""
+    rows = values.reshape(-1, values.shape[-1])
+    covariance = rows.T @ rows
+    return np.asarray(covariance / (covariance.diagonal().mean() + TINY))
