@@ -29,16 +29,21 @@ FIRST_OUTLOOK_ACTIONS = 40
 TOTALS = ["Right a run", "Wrong", "Right in 100 actions", "People served"]
 
 
-def recorded(trials: Trials, policy: str, decoder: str = "auto") -> Simulation:
+def recorded(trials: Trials, policy: str) -> Simulation:
     return Simulation(
         Grid(),
         PolicySettings(name=policy),
         trials,
         actions=ACTIONS,
-        decoder=decoder,
         calibration_trials=CALIBRATION_TRIALS,
         order="recorded",
     )
+
+
+def calibrated_once(trials: Trials, policy: str = "bayes", decoder: str = "auto") -> Simulation:
+    """Spares training a decoder on the same trials for each run."""
+    model = train_decoder(decoder, trials.subset(slice(CALIBRATION_TRIALS)))
+    return replace(recorded(trials.subset(slice(CALIBRATION_TRIALS, None)), policy), decoder=model)
 
 
 @cache
@@ -75,14 +80,15 @@ def row(name: str, simulations: list[Simulation]) -> list[object]:
 
 def recorded_order() -> None:
     cases = {
-        "bayes": ("bayes",),
-        "policy-matching": ("policy-matching",),
-        "policy-matching, pca-lda": ("policy-matching", "pca-lda"),
-        "self-calibrating": ("self-calibrating",),
-        "bhattacharyya": ("bhattacharyya",),
+        "bayes": lambda trials: recorded(trials, "bayes"),
+        "self-calibrating": lambda trials: recorded(trials, "self-calibrating"),
+        "policy-matching": lambda trials: calibrated_once(trials, "policy-matching"),
+        "policy-matching, pca-lda": lambda trials: calibrated_once(
+            trials, "policy-matching", "pca-lda"
+        ),
+        "bhattacharyya": lambda trials: recorded(trials, "bhattacharyya"),
     }
-    everyone = people()
-    rows = (row(name, [recorded(each, *case) for each in everyone]) for name, case in cases.items())
+    rows = (row(name, list(map(simulation, people()))) for name, simulation in cases.items())
     title = "Real ErrPs in recorded order, grid: right / wrong goals a run"
     print_table(title, ["Policy", *SPELLER_FILES, *TOTALS], rows)
 
@@ -161,16 +167,9 @@ def filtered(trials: Trials, band_hz: tuple[float, float]) -> Trials:
     return replace(trials, data_uv=data_uv)
 
 
-def calibrated_once(trials: Trials) -> Simulation:
-    """`bayes` without the cost of training the same decoder for each run."""
-    decoder = train_decoder("auto", trials.subset(slice(CALIBRATION_TRIALS)))
-    rest = trials.subset(slice(CALIBRATION_TRIALS, None))
-    return replace(recorded(rest, "bayes"), decoder=decoder)
-
-
 def bands() -> None:
     def rows() -> Iterator[list[object]]:
-        for low, high in ((1, 10), (1, 20), (0.2, 10)):
+        for low, high in ((1, 10), (1, 20)):
             everyone = [filtered(each, (low, high)) for each in people()]
             band = f"{low} to {high} Hz"
             yield row(f"bayes, {band}", [calibrated_once(each) for each in everyone])

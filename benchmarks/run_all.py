@@ -15,6 +15,7 @@ CORES = len(os.sched_getaffinity(0))
 SIDE_BY_SIDE = (
     "people",
     "policies",
+    "objects",
     "continuous",
     "decoders",
     "imagery",

@@ -16,6 +16,7 @@ from teachbmi_ros.eeg.stream import Chunk, StreamInfo
 
 NO_EEG = "no EEG arrived in time"
 NO_MODEL = "no model yet: send labelled events, or name a saved model"
+AT_CHANCE = "the model is at chance: send more labelled events, and check the electrodes"
 KEPT_EPOCHS = 1000
 """How many of the latest epochs a decoder can adapt to, live and in replay alike."""
 _EEG_PATIENCE_S = 5.0

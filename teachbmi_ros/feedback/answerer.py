@@ -12,11 +12,10 @@ from teachbmi_ros.bringup.config import Config
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.decoding.assessment import Assessment
 from teachbmi_ros.decoding.model import Decoder
-from teachbmi_ros.decoding.online import NO_EEG, NO_MODEL, eeg_deadline
+from teachbmi_ros.decoding.online import AT_CHANCE, NO_EEG, NO_MODEL, eeg_deadline
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
 from teachbmi_ros.feedback.calibrator import Calibrator, Training
 from teachbmi_ros.feedback.events import (
-    AT_CHANCE,
     REFUSED,
     Answer,
     Event,

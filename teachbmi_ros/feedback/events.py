@@ -6,12 +6,11 @@ from typing import Any
 
 from teachbmi_ros.decoding.assessment import Assessment
 from teachbmi_ros.decoding.model import Decoder
-from teachbmi_ros.decoding.online import NO_MODEL
+from teachbmi_ros.decoding.online import AT_CHANCE, NO_MODEL
 from teachbmi_ros.teaching.feedback_settings import EARLIEST_S, LATEST_S
 
 REFUSED = "refused: "
 """Begins the reason of an event whose EEG was never looked at."""
-AT_CHANCE = "the model is at chance: send more labelled events, and check the electrodes"
 _BURST_S = 5.0
 
 

@@ -10,6 +10,7 @@ from teachbmi_ros.common import storage
 from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.decoding.assessment import Assessment
+from teachbmi_ros.decoding.online import AT_CHANCE, NO_MODEL
 from teachbmi_ros.inference import checks, history
 from teachbmi_ros.inference.ambiguity import Ambiguity
 from teachbmi_ros.inference.listener import Listener
@@ -178,8 +179,8 @@ class Intent:
         wrong
             The tried option's row, shape (n_hypotheses,).
         assessment
-            The response. An invalid one teaches nothing, and one without an epoch,
-            such as a key press, is taken at its word.
+            The response. One without an epoch, such as a key press, is taken at its word. An
+            invalid one teaches nothing, unless `Feedback` lacked only a model for it.
 
         Raises
         ------
@@ -187,7 +188,7 @@ class Intent:
             An argument is ill-shaped or not finite, or `calibrated` is False and
             the assessment has no epoch. Nothing is learned from that call.
         """
-        row, assessment = checks.chances(wrong, (self._count,)), checks.evidence(assessment)
+        row, assessment = checks.chances(wrong, (self._count,)), self._evidence(assessment)
         if not assessment.valid:
             return
         if self._calibrated is False and assessment.epoch is None:
@@ -232,6 +233,7 @@ class Intent:
             The same if it has a decoder's ratio, and else one with the ratio that the signal
             learned so far gives its epoch.
         """
+        assessment = self._evidence(assessment)
         return assessment if self._is_decoded(assessment) else self._listener.read(assessment)
 
     def outlook(self) -> Outlook | None:
@@ -328,6 +330,13 @@ class Intent:
     def _knows_signal(self) -> bool:
         """Whether it is known which of the two kinds of response is the error."""
         return self._has_decoder or self._has_decided
+
+    def _evidence(self, assessment: Assessment) -> Assessment:
+        assessment = checks.evidence(assessment)
+        lacks_only_model = assessment.epoch and assessment.reason in (NO_MODEL, AT_CHANCE)
+        if lacks_only_model and not self._has_decoder:
+            return checks.evidence(Assessment(epoch=assessment.epoch))
+        return assessment
 
     def _is_decoded(self, assessment: Assessment) -> bool:
         if self._calibrated is not None:

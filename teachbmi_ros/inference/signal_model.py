@@ -17,6 +17,9 @@ from teachbmi_ros.inference.whitening import TimeBins
 # EEG, ratios and labels all lose their running mean, so drift and offsets are no evidence.
 _BASELINE_TRIALS = 60
 _BASELINE_TRIALS_AFTER_CHANGE = 5
+# What a calibration's offset counts for at first: it may be a quarter of a deviation off.
+_TRUSTED_OFFSET_TRIALS = 16
+_RIGHT_AND_WRONG = np.array([[0.0], [1.0]])
 _POWER_LEVEL_TRIALS = 30
 # Each cue's gain beforehand: mean and standard deviation. The matched filter's is the d' that it
 # reaches in the end (1.5 is 77% accuracy), the power's is a d' too, and the decoder's is the
@@ -64,6 +67,7 @@ class SignalModel:
         self._decoder_cue = DecoderCue() if has_decoder else None
         self._power_level = RunningMean(_POWER_LEVEL_TRIALS)
         self._baseline_count = self._mean_ratio = 0.0
+        self._trusted_offset_trials = _TRUSTED_OFFSET_TRIALS
         self._mean_trial = np.zeros((n_channels, len(self._bins.times_s)))
         self._mean_wrong: Floats = np.zeros(self._groups.count)
         self._tracker = self._new_tracker(_DECODER)
@@ -77,15 +81,13 @@ class SignalModel:
         """Update `posterior` with a trial, and then learn from it."""
         groups = self._groups
         trial = epoch_uv @ self._bins.matrix - self._mean_trial
-        # A running mean of few trials adds its own noise to what is left.
-        shrinkage = math.sqrt(self._baseline_count / (self._baseline_count + 1))
+        shrinkage = _shrinkage(self._baseline_count)
         quality = relevance = 1.0
         if self._filters and trial.any():
             quality = self._quality(shrinkage * trial, self._filters)
-            observation = self._read(
-                shrinkage * trial, shrinkage * (ratio - self._mean_ratio), self._filters
-            )
-            observation = _scaled(observation, math.sqrt(quality), shrinkage)
+            read, scale = self._read(trial, ratio, self._filters), math.sqrt(quality)
+            # A noisy trial, scaled to the usual noise, has a smaller response in it.
+            observation = Observation(scale * read.cues, scale * read.regressors)
             correct, error, unrelated = self._tracker.likelihoods(observation)
             likelihoods = Likelihoods(correct[groups.of], error[groups.of], unrelated)
             looked_wrong = posterior.update(wrong, likelihoods)
@@ -122,6 +124,7 @@ class SignalModel:
     def relearn(self, belief: Floats) -> None:
         """The response has changed so much that learning it afresh is quicker than following it."""
         self._trials.forget()
+        self._trusted_offset_trials = 0
         self._baseline_count = min(self._baseline_count, _BASELINE_TRIALS_AFTER_CHANGE)
         self._tracker = self._new_tracker(_DECODER_AFTER_CHANGE)
         self._filters = self._trials.filters(self._groups.total(belief), self._mean_trial)
@@ -146,15 +149,19 @@ class SignalModel:
         if not self._filters:
             return None
         means = self._expected_separations(self._filters) * self._tracker.gains
-        # A predicted response has two parts: along the filter, and in the other cues.
-        shapes, heights, others = flat(self._filters.weights), means[:, 0].clip(0.1), means[:, 1:]
-        sizes = np.einsum("ij,ij->i", shapes, shapes) * heights**2 + (others**2).sum(axis=1)
-        groups = self._groups
-        sizes, labels = sizes[groups.of], wrong - self._mean_wrong[groups.of]
-        shares = groups.total(labels * belief)
-        expected = np.hstack([(shares * heights).astype(shapes.dtype) @ shapes, shares @ others])
-        spread = labels**2 @ (belief * sizes) - (expected**2).sum(axis=1)
-        return np.asarray(4 * spread / (belief @ sizes + TINY))
+        along_filter = flat(self._filters.weights) * means[:, :1].clip(0.1).astype(np.float32)
+        spread, size = np.zeros(len(wrong)), TINY
+        for responses, (mean_wrong, _) in zip(
+            [along_filter, *np.hsplit(means[:, 1:], means.shape[1] - 1)],
+            self._baselines(),
+            strict=True,
+        ):
+            sizes = belief * np.einsum("ij,ij->i", responses, responses)[self._groups.of]
+            labels = wrong - mean_wrong[self._groups.of]
+            expected = self._groups.total(labels * belief).astype(responses.dtype) @ responses
+            spread += labels**2 @ sizes - (expected**2).sum(axis=1)
+            size += sizes.sum()
+        return np.asarray(4 * spread / size)
 
     def discriminant(self, belief: Floats) -> Discriminant | None:
         """The matched filter of the likely hypotheses, as weights on a whole epoch."""
@@ -205,15 +212,30 @@ class SignalModel:
         level.add(level.value + step)
         return float(filters.whitening.weight(math.exp(excess - step / level.count)))
 
-    def _read(self, trial: Floats, centred_ratio: float, filters: MatchedFilters) -> Observation:
+    def _read(self, trial: Floats, ratio: float, filters: MatchedFilters) -> Observation:
+        """`trial` comes without its running mean."""
+        baselines = self._baselines()
+        trial = _shrinkage(self._baseline_count) * trial
         white = filters.whitening(trial).astype(filters.weights.dtype)
         matches = (flat(filters.weights) @ white.ravel()).astype(float)
         cues = [matches, np.full_like(matches, self._power_cue.read(trial, filters))]
         if self._decoder_cue:
-            cues.append(np.full_like(matches, self._decoder_cue.read(centred_ratio)))
-        labels = np.stack([-self._mean_wrong, 1 - self._mean_wrong])
-        regressors = labels[..., np.newaxis] * self._expected_separations(filters)
+            _, count = baselines[-1]
+            centred = ratio - self._baseline_count / count * self._mean_ratio
+            cues.append(np.full_like(matches, self._decoder_cue.read(_shrinkage(count) * centred)))
+        labels = [_shrinkage(count) * (_RIGHT_AND_WRONG - mean) for mean, count in baselines]
+        regressors = np.stack(labels, axis=2) * self._expected_separations(filters)
         return Observation(np.stack(cues, axis=1), regressors)
+
+    def _baselines(self) -> list[tuple[Floats, float]]:
+        """For each cue: the share of errors in its running mean, and the trials that it is of."""
+        count = self._baseline_count
+        baselines = [(self._mean_wrong, count)] * 2
+        if self._decoder_cue:
+            # A calibration says that a ratio of zero lies halfway between the classes.
+            pooled = count + self._trusted_offset_trials * (1 - count / _BASELINE_TRIALS)
+            baselines.append((0.5 + count / pooled * (self._mean_wrong - 0.5), pooled))
+        return baselines
 
     def _expected_separations(self, filters: MatchedFilters) -> Floats:
         """Each cue's d' at a gain of 1, shape (n_hypotheses, n_cues)."""
@@ -230,7 +252,6 @@ def stated(log_likelihood_ratio: float) -> Likelihoods:
     return Likelihoods(1 - p_error, p_error, 0.5)
 
 
-def _scaled(observation: Observation, root_quality: float, shrinkage: float) -> Observation:
-    """A noisy trial, scaled to the usual noise, has a smaller response in it."""
-    cues = root_quality * observation.cues
-    return Observation(cues, root_quality * shrinkage * observation.regressors)
+def _shrinkage(baseline_count: float) -> float:
+    """Restores the usual noise to a trial less its running mean, which has noise of its own."""
+    return math.sqrt(baseline_count / (baseline_count + 1))

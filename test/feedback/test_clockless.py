@@ -7,10 +7,9 @@ import numpy as np
 import pytest
 
 from teachbmi_ros import Decoder, Feedback, InputError, load_trials
-from teachbmi_ros.decoding.online import NO_MODEL
+from teachbmi_ros.decoding.online import AT_CHANCE, NO_MODEL
 from teachbmi_ros.decoding.performance import auc
 from teachbmi_ros.feedback import client
-from teachbmi_ros.feedback.events import AT_CHANCE
 from teachbmi_ros.recording.session import read_session
 
 CLEAR = {"subject.errp_uv": 25, "subject.blinks_per_minute": 0, "subject.lapse_rate": 0}

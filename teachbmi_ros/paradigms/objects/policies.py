@@ -16,7 +16,10 @@ from teachbmi_ros.plugins.fetching import Move, read_action
 from teachbmi_ros.teaching.policy import Policy
 from teachbmi_ros.teaching.tasks import Task
 
-_CONFIDENCE = 0.98
+# Lower than on a grid, since the person's objection calls off most wrong fetches.
+_CONFIDENCE = 0.9
+# A signal that is still being learned shows fewer of those objections.
+_CONFIDENCE_WITHOUT_CALIBRATION = 0.95
 
 
 class Fetcher(Policy):
@@ -116,6 +119,7 @@ class SelfCalibrating(Bayes):
     """An `Intent` that learns the person's ErrP from the proposals themselves."""
 
     needs_decoder = False
+    default_confidence = _CONFIDENCE_WITHOUT_CALIBRATION
 
     def __init__(self, task: Task, *, confidence: float | None = None, seed: int = 0) -> None:
         if len(task.goals) == 2:
