@@ -8,7 +8,7 @@ const TIP = 0xf5a04a;
 const CELL = 0x66758f;
 const TABLE_TOP = [0.2, 0.24, 0.31];
 const HANDOVER = [0.36, 0.42, 0.52];
-const ABOVE_TABLE = new THREE.Box3().setFromArray([-0.42, -0.25, -0.05, 0.42, 0.2, 0.58]);
+const ABOVE_TABLE = new THREE.Box3().setFromArray([-0.42, -0.25, -0.05, 0.42, 0.2, 0.7]);
 
 function place(object, { xyz, rpy }) {
   object.position.fromArray(xyz);

@@ -25,6 +25,10 @@ Routine = Generator[None, None, Any]
 """It yields whenever it waits. That of a step returns why it failed, or nothing."""
 
 
+def is_grasped(gap_m: float, width_m: float) -> bool:
+    return width_m / 2 < gap_m < width_m + _TOO_WIDE_M
+
+
 class Fetcher:
     """Only a step that is under way ever commands the gripper, so a hold leaves it as it is.
 
@@ -167,7 +171,7 @@ class Fetcher:
         yield from self._move(fetch.descend)
         self._touched, self._number, self._held = self._number, None, index
         yield from self._close(thing.diameter_m)
-        if not thing.diameter_m / 2 < gripper.gap_m < thing.diameter_m + _TOO_WIDE_M:
+        if not is_grasped(gripper.gap_m, thing.diameter_m):
             cause = (
                 f"the fingers stopped {gripper.gap_m * 100:.1f} cm apart, and {thing.name} is "
                 f"{thing.diameter_m * 100:.1f} cm wide. Check its place and its size"
