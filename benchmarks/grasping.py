@@ -96,7 +96,9 @@ def seconds() -> None:
         times = plan.times()
         spans = (times.propose_s, times.reach_s, times.deliver_s)
         texts = [f"{min(each):.1f} to {max(each):.1f}" for each in spans]
-        rows.append([kind.replace("sim", "wam"), *texts, f"{min(plain_s):.2f} to {max(plain_s):.2f}"])
+        rows.append(
+            [kind.replace("sim", "wam"), *texts, f"{min(plain_s):.2f} to {max(plain_s):.2f}"]
+        )
     print_table(
         "Planned seconds for the default four objects",
         ("Arm", "Proposal", "Start of a fetch", "Delivery", "Onset to 2 cm from any other dart"),

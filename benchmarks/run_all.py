@@ -22,6 +22,7 @@ SIDE_BY_SIDE = (
     "electrodes",
     "reuse",
     "arm_servos",
+    "grasping",
     "lake",
 )
 
