@@ -23,6 +23,8 @@ def headline(session: Session) -> str:
 
 def describe_setup(session: Session) -> str:
     config = session.config
+    if not session.paradigm.motion:
+        return f"Feedback to {session.paradigm.describe_method(config)}, {_eeg_source(session)}"
     robot = session.robot.name
     if session.robot.is_physical:
         robot = f"{'simulated' if config['hardware'] == 'sim' else 'real'} {robot}"

@@ -40,7 +40,7 @@ def examine(load_config: Callable[[], Config], write_to: Path | None = None) -> 
     try:
         given = _for_a_person(load_config(), write_to) if write_to else load_config()
         if given.feedback.markers:
-            given = given.changed({"task": OWN_TASK})
+            given = given.changed({"task": OWN_TASK} | given.given())
         config = check_config(given)
     except InputError as error:
         yield Finding(CONFIGURATION, False, str(error))

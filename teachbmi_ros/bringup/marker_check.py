@@ -3,7 +3,6 @@
 import statistics
 import time
 
-import pylsl
 from pylsl.util import LostError
 from pylsl.util import TimeoutError as LslTimeout
 
@@ -38,13 +37,13 @@ def inspect_markers(config: Config, listen_s: float = 10.0) -> list[Finding]:
         return [
             Finding(STREAM, False, f'There is no marker stream "{name}" (found: {found}). {mend}')
         ]
-    heard: list[tuple[Marker, float]] = []
+    heard: list[Marker] = []
     try:
         inlet = MarkerInlet(streams[0], config.eeg)
         correction_s, deadline = inlet.correction_s(), time.monotonic() + listen_s
         while len(heard) < _ENOUGH_MARKERS and time.monotonic() < deadline:
             if marker := inlet.pull(0.2):
-                heard.append((marker, pylsl.local_clock() - marker.lsl_s))
+                heard.append(marker)
     except (LostError, LslTimeout):
         if not heard:
             mend = "Keep it open, and let TCP and UDP ports 16572 to 16603 through any firewall."
@@ -53,7 +52,7 @@ def inspect_markers(config: Config, listen_s: float = 10.0) -> list[Finding]:
     if not heard:
         silence = f"No marker came in {listen_s:g} s. Have your program send some meanwhile."
         return [Finding(STREAM, True, described), Finding(CLOCK, False, silence)]
-    names = [marker.name for marker, _ in heard]
+    names = [marker.name for marker in heard]
     events = sum(each.casefold() in known for each in names)
     spelling = f"{described}; {events} of {counted(len(names), 'marker')} were events"
     return [
@@ -62,8 +61,8 @@ def inspect_markers(config: Config, listen_s: float = 10.0) -> list[Finding]:
     ]
 
 
-def _clock(heard: list[tuple[Marker, float]], correction_s: float) -> Finding:
-    ages_s = [age_s for _, age_s in heard]
+def _clock(heard: list[Marker], correction_s: float) -> Finding:
+    ages_s = [marker.came_s - marker.system_s for marker in heard]
     if all(-EARLIEST_S <= age_s <= LATEST_S for age_s in ages_s):
         age_ms = 1e3 * statistics.median(ages_s)
         return Finding(
@@ -74,7 +73,7 @@ def _clock(heard: list[tuple[Marker, float]], correction_s: float) -> Finding:
         )
     worst_s = max(ages_s, key=abs)
     stamped = f"{abs(worst_s):.1f} s in the {'past' if worst_s > 0 else 'future'}"
-    if abs(heard[0][0].lsl_s - correction_s - time.time()) < _DAY_S:
+    if abs(heard[0].lsl_s - correction_s - time.time()) < _DAY_S:
         stamped = "in Unix time"
     return Finding(
         CLOCK, False, f"Markers are stamped {stamped}, and would be refused. {STAMP_MEND}"

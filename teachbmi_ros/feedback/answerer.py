@@ -119,14 +119,18 @@ class Answerer:
         self.assessor.cutter.add(chunk)
         self.poll()
 
-    def submit(self, event: Event, mend: str) -> None:
-        """`mend` tells the sender how to stamp an event, should this one's stamp be wrong."""
+    def submit(self, event: Event, mend: str, came_s: float | None = None) -> None:
+        """`mend` tells the sender how to stamp an event, should this one's stamp be wrong.
+
+        `came_s` is when it joined a queue before this one, where a flood would seem a trickle.
+        """
         now_s, speed = self._now_s(), self._config.speed
-        if fault := stamp_fault((now_s - event.time_s) / speed, mend):
-            event = replace(event.refused(fault), time_s=now_s)
+        came_s = now_s if came_s is None else came_s
+        if fault := stamp_fault((came_s - event.time_s) / speed, mend):
+            event = replace(event.refused(fault), time_s=came_s)
         elif self.obstacle:
             event = event.refused(self.obstacle)
-        if self._limit.admits(now_s):
+        if self._limit.admits(came_s):
             self._trial += 1
             event = replace(event, trial=self._trial)
             self._listener.on_event(event)

@@ -203,6 +203,8 @@ class Feedback:
         with self._lock:
             if self._closing.is_set():
                 raise InputError("This Feedback is closed. Train within its with block.")
+            if self._answerer.obstacle:
+                raise InputError(f"Cannot train, as {self._answerer.obstacle}")
             trained = self._answerer.train()
             self._answerer.poll()
         trained.result()
@@ -307,9 +309,11 @@ class Feedback:
             self._failure = failure
 
     def _open(self, stream: StreamInfo) -> None:
+        self._answerer.open(stream)  # First, so that a stream that is refused leaves no bag.
         if self._config.out:
             self._relay.bag = FeedbackBag(self._config, stream, self._now_s)
-        self._answerer.open(stream)
+            if saved := self._answerer.decoder:
+                self._relay.on_training(Training(0, decoder=saved))
 
     def _add(self, chunk: Chunk) -> None:
         if self._relay.bag:

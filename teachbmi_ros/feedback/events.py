@@ -70,11 +70,11 @@ class RateLimit:
     def __init__(self, rate_hz: float) -> None:
         self.rate_hz = rate_hz
         self._credit = self._most = rate_hz * _BURST_S
-        self._last_s = math.inf
+        self._last_s = -math.inf
 
     def admits(self, now_s: float) -> bool:
         self._credit = min(self._most, self._credit + max(0, now_s - self._last_s) * self.rate_hz)
-        self._last_s = now_s
+        self._last_s = max(self._last_s, now_s)
         if self._credit < 1:
             return False
         self._credit -= 1

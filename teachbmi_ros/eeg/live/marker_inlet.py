@@ -4,6 +4,7 @@ import logging
 import queue
 import socket
 import threading
+import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from typing import NamedTuple
@@ -23,7 +24,7 @@ _log = logging.getLogger(__name__)
 _CONNECT_S = 3.0
 _PULL_S = 0.2
 _SAME_CLOCK_S = 0.05
-_MOST_QUEUED = 1000
+_MOST_QUEUED = 10_000
 _MOST_TOLD = 10
 
 
@@ -32,6 +33,8 @@ class Marker(NamedTuple):
     lsl_s: float
     """Its stamp, on this host's LSL clock."""
     system_s: float
+    came_s: float
+    """The system time at which it was read."""
 
 
 def marker_streams(name: str) -> list[pylsl.StreamInfo]:
@@ -71,7 +74,8 @@ class MarkerInlet:
         value, lsl_s = values[self._channel], stamp_s + correction_s
         with suppress(ValueError, OverflowError):
             value = value if isinstance(value, str) else code_name(value)
-        return Marker(event_name(str(value), self._reading), lsl_s, lsl_s + system_minus_lsl_s())
+        name = event_name(str(value), self._reading)
+        return Marker(name, lsl_s, lsl_s + system_minus_lsl_s(), time.time())
 
 
 class MarkerListener:

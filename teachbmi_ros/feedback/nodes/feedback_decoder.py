@@ -125,14 +125,14 @@ class FeedbackDecoder(DecoderNode[Answerer]):
             event = replace(event, is_error=IS_ERROR[message.label])
         else:
             event = event.refused(f"its label is {message.label}. Give UNKNOWN, CORRECT or ERROR.")
-        self.core.submit(event, _HEADER_MEND)
+        self.core.submit(event, _HEADER_MEND, self.clock.from_system(received_s))
         self.core.poll()
 
     def _take_markers(self) -> None:
         for marker in self._markers.take() if self._markers else ():
             is_error = self._spellings[marker.name.casefold()]
             event = Event(self.clock.from_system(marker.system_s), is_error, marker)
-            self.core.submit(event, STAMP_MEND)
+            self.core.submit(event, STAMP_MEND, self.clock.from_system(marker.came_s))
         self.core.poll()
 
     def _on_status(self, status: msg.Status) -> None:

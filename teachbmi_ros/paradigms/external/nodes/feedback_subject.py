@@ -11,7 +11,7 @@ from teachbmi_ros.recording.messages import seconds
 from teachbmi_ros.ros.any_qos import AnyQos
 from teachbmi_ros.ros.node import run_node
 from teachbmi_ros.sim.subjects.outlet import PUSH_PERIOD_S
-from teachbmi_ros.sim.subjects.spliced import respond_to_event
+from teachbmi_ros.sim.subjects.spliced import SplicedSubject, respond_to_event
 from teachbmi_ros.teaching.feedback_settings import EARLIEST_S
 
 # Real time by which the samples lag, so that the truth can come before those that it shapes.
@@ -72,6 +72,8 @@ class FeedbackSubject(Subject):
                 f"is cut short or lost. Send it within {_HOLD_S:g} s."
             )
         respond_to_event(self._brain, sample, is_error, labelled=labelled)
+        if isinstance(self._brain, SplicedSubject):
+            self._record_dealing(reused_trials=self._brain.pool.reused)
 
 
 def main() -> None:
