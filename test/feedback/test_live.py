@@ -56,11 +56,12 @@ def test_without_waiting_events_are_answered_before_there_is_a_stream():
     assert "closed before its EEG came" in early.result(0).reason
 
 
-def test_a_stream_that_cannot_be_used_is_refused():
+def test_a_stream_that_cannot_be_used_is_refused_and_leaves_no_bag(tmp_path):
     amplifier = StreamedPerson(Config(), GraphClock())
     with pytest.raises(InputError, match="no channel Oz"):
-        Feedback(amplifier.stream, settings={"preprocessing.channels": ["Oz"]})
+        Feedback(amplifier.stream, out=tmp_path, settings={"preprocessing.channels": ["Oz"]})
     amplifier.close()
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_it_needs_no_ros(tmp_path):
