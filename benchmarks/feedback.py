@@ -1,16 +1,18 @@
 """A real recording, played over LSL, answered by each of the three ways in and offline.
 
 The first half of its events are labelled. It runs in real time, and fails if an event does not get
-exactly one answer, or an AUC is more than 0.02 from the offline one.
+exactly one answer, or an AUC is more than 0.02 from the offline one. `Python`, `ROS` or `LSL`
+as an argument picks a way.
 """
 
 import subprocess
 import sys
 import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, suppress
 from pathlib import Path
+from typing import Any
 
 from common import DATA, print_table
 
@@ -33,6 +35,10 @@ from teachbmi_ros.eeg.preprocessing import InvalidEpoch
 RECORDING = DATA / "p300" / "invaders-raw.fif"
 LABELS = {"event": Event.UNKNOWN, "correct": Event.CORRECT, "error": Event.ERROR}
 TOLERANCE = 0.02
+# Long enough for an answer that is overdue, or one too many.
+OVERDUE_S = 8.0
+Events = Callable[[], Iterator[tuple[str, float]]]
+"""Starts the recording, and gives each marker with its system time."""
 
 
 def offline() -> tuple[np.ndarray, np.ndarray]:
@@ -60,75 +66,76 @@ def inlet(name: str) -> pylsl.StreamInlet:
     return opened
 
 
-def live(n_events: int, folder: Path) -> tuple[dict[str, list[float]], list[float]]:
-    """Each way's ratios, and how long after its event each of Python's answers came."""
+def ratio(answer: Any) -> float:
+    return answer.log_likelihood_ratio if answer.valid else np.nan
+
+
+def by_python(stack: ExitStack, folder: Path, events: Events) -> list[float]:
+    with Feedback(EEG, out=folder / "bag") as person:
+        futures, delays_s = [], []
+        for name, time_s in events():
+            futures.append(person.mark(None if name == "event" else name, time_s=time_s))
+            futures[-1].add_done_callback(lambda _, at=time_s: delays_s.append(time.time() - at))
+    late_ms = 1e3 * (np.array(delays_s) - Preprocessing().window_s[1])
+    for half, part in zip(("labelled", "other"), np.array_split(late_ms, 2), strict=True):
+        median, most = np.percentile(part, (50, 100))
+        print(f"\nPython, {half} half: {median:.0f} ms after the epoch's end, at most {most:.0f}.")
+    return [ratio(future.result(0)) for future in futures]
+
+
+def by_ros(stack: ExitStack, folder: Path, events: Events) -> list[float]:
+    wait_until_ready(stack.enter_context(start_feedback(folder)))
+    watcher = stack.enter_context(observer())
+    client, sent = RosClient(watcher, depth=1000), []
+    for name, time_s in events():
+        sent.append(str(len(sent)))
+        client.send(sent[-1], time_s, LABELS[name])
+    end_s = time.monotonic() + OVERDUE_S
+    watcher.wait_for(lambda: time.monotonic() > end_s and len(client.answers) >= len(sent))
+    if [answer.id for answer in client.answers] != sent:
+        sys.exit("The answers on ROS are not one for each event, in order.")
+    return list(map(ratio, client.answers))
+
+
+def by_lsl(stack: ExitStack, folder: Path, events: Events) -> list[float]:
+    wait_until_ready(stack.enter_context(start_feedback(folder, "--markers", MARKERS)))
+    answers, n_events = inlet("teachbmi-feedback"), len(list(events()))
+    samples = answers.pull_chunk(OVERDUE_S, 2 * n_events)[0]
+    return [value if valid else np.nan for valid, _, value in samples]
+
+
+def played(way: Callable[[ExitStack, Path, Events], list[float]], n_events: int) -> list[float]:
+    """Each event's ratio by this way, while the lab's script plays the recording."""
     with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         command = [sys.executable, "-c", "import feedback_player as p; p.play()", RECORDING]
         player = subprocess.Popen(command, stdin=subprocess.PIPE, cwd=Path(__file__).parent)
         stack.callback(player.terminate)
         markers = inlet(MARKERS)
-        graphs = []
-        for way, flags in {"ros": (), "lsl": ("--markers", MARKERS)}.items():
-            (folder / way).mkdir()
-            process = start_feedback(folder / way, "--namespace", way, *flags)
-            graphs.append(stack.enter_context(process))
-        person = stack.enter_context(Feedback(EEG, out=folder / "python"))
-        for graph in graphs:
-            wait_until_ready(graph)
-        watcher, by_lsl = stack.enter_context(observer("ros")), inlet("teachbmi-feedback")
-        client, futures, delays_s = RosClient(watcher, depth=100), [], []
 
-        def relay() -> None:
-            """The same events, to the two ways that do not read markers."""
-            for index in range(n_events):
+        def events() -> Iterator[tuple[str, float]]:
+            player.stdin.close()
+            for _ in range(n_events):
                 (name,), lsl_s = markers.pull_sample()
-                time_s = lsl_s + system_minus_lsl_s()
-                client.send(index, time_s, LABELS[name])
-                futures.append(person.mark(None if name == "event" else name, time_s=time_s))
-                futures[-1].add_done_callback(
-                    lambda _, at=time_s: delays_s.append(time.time() - at)
-                )
+                yield name, lsl_s + system_minus_lsl_s()
 
-        player.stdin.write(b"\n")
-        player.stdin.flush()
-        with ThreadPoolExecutor(1) as pool:
-            relaying = pool.submit(relay)
-            watcher.wait_for(relaying.done, 3600)
-            relaying.result()
-        # Long enough for an answer that is overdue, or one too many.
-        end_s = time.monotonic() + 8
-        watcher.wait_for(lambda: time.monotonic() > end_s)
-        samples = by_lsl.pull_chunk(1.0, 10 * n_events)[0]
-        for graph in graphs:
-            print(graph.stderr, file=sys.stderr)
-    if [answer.id for answer in client.answers] != list(map(str, range(n_events))):
-        sys.exit("The answers on ROS are not one for each event, in order.")
-    answers = {"ROS": client.answers, "Python": [future.result(0) for future in futures]}
-    ratios = {
-        way: [each.log_likelihood_ratio if each.valid else np.nan for each in given]
-        for way, given in answers.items()
-    }
-    return ratios | {"LSL": [ratio if valid else np.nan for valid, _, ratio in samples]}, delays_s
+        return way(stack, folder, events)
 
 
 def main() -> None:
     configure_lsl()
     truth, expected = offline()
-    with tempfile.TemporaryDirectory() as folder:
-        ways, delays_s = live(len(truth), Path(folder))
-    rows, areas = [], []
-    for way, ratios in ({"Offline": expected} | ways).items():
+    ways, rows, areas = {"Python": by_python, "ROS": by_ros, "LSL": by_lsl}, [], []
+    for way in ("Offline", *(sys.argv[1:] or ways)):
+        ratios = expected if way == "Offline" else np.array(played(ways[way], len(truth)))
         if len(ratios) != len(truth):
             sys.exit(f"{way} gave {len(ratios)} answers to {len(truth)} events.")
         tested = np.isfinite(ratios) & (np.arange(len(truth)) >= len(truth) // 2)
-        areas.append(auc(np.array(ratios)[tested], truth[tested]))
+        areas.append(auc(ratios[tested], truth[tested]))
         rows.append((way, len(ratios), tested.sum(), f"{areas[-1]:.3f}"))
+        print(*rows[-1], file=sys.stderr)
     header = ("Way", "Answers", "Valid, of the unlabelled half", "Their AUC")
     print_table(f"{len(truth)} real P300 events, the first half labelled", header, rows)
-    late_ms = 1e3 * (np.array(delays_s) - Preprocessing().window_s[1])
-    for name, part in zip(("labelled", "other"), np.array_split(late_ms, 2), strict=True):
-        median, most = np.percentile(part, (50, 100))
-        print(f"\nPython, {name} half: {median:.0f} ms after the epoch's end, at most {most:.0f}.")
     if max(abs(area - areas[0]) for area in areas) > TOLERANCE:
         sys.exit(f"An AUC is more than {TOLERANCE} from the offline one.")
 

@@ -1,7 +1,7 @@
 """A lab's own script, which knows nothing of teachbmi: it plays a recording over LSL in real time.
 
-The first half of its events are marked `correct` or `error`, and the others `event`. Until a line
-comes on standard input, it repeats the recording's end without events.
+The first half of its events are marked `correct` or `error`, and the others `event`. Until its
+standard input closes, it repeats the recording's end without events.
 """
 
 import select
