@@ -9,8 +9,8 @@ ELECTRODE_TYPES = ("", EEG, "exg")
 
 _TRIGGER = re.compile(
     r"(sti|stim|stimulus|status|tri|trigg?|trg|mark|event|label|annotation|digitalio|mkr\+?|ttl|din"
-    r"|(.*[\s_.-])?(hardware|d)?(trig|trigger|marker))s?"
-    r"[\s_-]*(\d*|channel|code|id|name|type|value|stream|hardware|line|column|input)",
+    r"|(.*[\s_.-])?(hardware|d)?(trig|trigger|marker)|eeg mark)s?"
+    r"[\s_-]*(\d*|channel|code|event|id|name|type|value|stream|hardware|line|column|input|\(\w+\))",
     re.I,
 )
 _OTHER = re.compile(

@@ -12,6 +12,7 @@ from teachbmi_ros.eeg.reading import Choice, Reading
 from teachbmi_ros.eeg.units import standard_unit
 
 _NUMBERS = re.compile(r"(\d{1,4})(?:\s*-\s*(\d{1,4}))?")
+_COUNTS = re.compile(r"(adc[ _]?)?counts?|raw|lsb", re.I)
 
 
 @dataclass(frozen=True)
@@ -31,11 +32,11 @@ class Channel:
         """From a `<channel>` of a live stream or an XDF file, whose children `field` gives.
 
         BrainAmp's app sends raw counts with their size in microvolts. Other apps note such a
-        factor beside floats that they have scaled already, so it holds for integers alone.
+        factor beside floats that they have scaled already, so it holds for counts alone.
         """
         unit = field("unit").strip()
-        factor = (field("scalingfactor") or field("scaling_factor")).strip()
-        if is_integer and factor:
+        factor = (field("scalingfactor") or field("scaling_factor")).strip().replace(",", ".")
+        if factor and (is_integer or _COUNTS.fullmatch(unit)):
             unit = standard_unit(f"{factor} {standard_unit(unit) or 'uV'}") or unit
         return cls((field("label") or field("name")).strip(), field("type").strip(), unit)
 

@@ -54,8 +54,10 @@ def choose_sources(
         choices.append(reading.set_by_user("markers" if reading.markers else "marker_field", value))
         choices[-1] = choices[-1]._replace(setting="markers")
     else:
-        choices.append(Choice("markers", value, "all that are declared or named as events"))
-        if others := [marks.source for marks in sources if marks.events and marks not in chosen]:
+        why = "all that are declared or named as events"
+        choices.append(Choice("markers", value, "it marks none" if value == "none" else why))
+        given = [[], *(marks.events for marks in chosen)]
+        if others := [marks.source for marks in sources if marks.events not in given]:
             hints.append(
                 f"Events could also come from {list_names(others)}: name one with "
                 f"{reading.how_to_set('markers')}."

@@ -13,6 +13,7 @@ FROM = " @ "
 
 _CODE = re.compile(r"(?:(?:stimulus\s*/\s*)?s\s*|stimulus\s*/\s*)?\+?(-?)0*(\d+)(?:[.,]0*)?")
 _USUAL_PAIRS = (("error", "correct"), ("target", "nontarget"))
+_USE_A_PART = " To use a part of each name, give --event-pattern."
 _HOW_TO_NAME = "with --error and --correct, or subject.error_event and subject.correct_event"
 
 
@@ -73,6 +74,7 @@ def _labels(names: Sequence[str], error: str, correct: str, source: str) -> dict
         raise InputError(
             f"{source}: the event {min(both)} cannot mark both error and correct trials. "
             f"Name two different events (found: {list_names(names)})."
+            + (_USE_A_PART if "/" in min(both) else "")
         )
     return dict.fromkeys(corrects, False) | dict.fromkeys(errors, True)
 
@@ -113,11 +115,19 @@ def _named(wanted: str, names: Sequence[str], source: str) -> set[str]:
             raise InputError(
                 f"{source} has no event {part.strip()} (found: {list_names(names)}). "
                 f"Name its events {_HOW_TO_NAME}."
-                + (" To use a part of each name, give --event-pattern." if is_word else "")
+                + (_USE_A_PART if is_word else "")
+                + _mask_advice(part, names)
             )
         _check_one_meaning(part.strip(), matching, source)
         found |= matching
     return found
+
+
+def _mask_advice(wanted: str, names: Sequence[str]) -> str:
+    """Where the code is there, with a port's upper lines on."""
+    lower = {str(int(name) & 0xFF) for name in names if re.fullmatch(r"\d{3,10}", name)}
+    is_there = event_key(wanted) in lower
+    return " For a trigger's lower eight lines alone, give --trigger-mask 0xFF." if is_there else ""
 
 
 def _counterpart(

@@ -28,7 +28,7 @@ def check_rate(source: str, sfreq: float) -> None:
     if not 0 < sfreq <= MAX_SFREQ:
         raise InputError(
             f"{source} has a sampling rate of {sfreq:g} Hz, which no EEG amplifier has. "
-            "Fix its header or its time stamps."
+            "Fix its header or its time stamps, or give the rate with --rate-hz."
         )
 
 

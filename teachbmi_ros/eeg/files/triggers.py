@@ -19,6 +19,7 @@ _RESTING_SHARE = 0.9
 _WHOLE_WITHIN = 0.05
 _MOST_LEVELS = 16
 _HELD_SAMPLES = 3
+_SPLIT_CODE_RUNS = 3
 _PIN = re.compile(r"\((\w+)\)$")
 
 
@@ -107,6 +108,8 @@ def read_triggers(
         if not mask:
             runs = _without_other_lines(runs, printable(name), reading, notes, choices)
         runs = _without_slow_edges(runs, printable(name), notes)
+        if not mask:
+            runs = _without_returns(runs, printable(name), reading, notes)
         events = runs.events()
         if events and not mask and (rest := runs.rest()) > 0 and rest % 2**_PORT_BITS == 0:
             notes.append(
@@ -145,7 +148,8 @@ def _without_other_lines(
     if (runs.levels < 0).any() or (runs.levels % 1).any() or runs.levels.max() >= 2**32:
         return runs
     codes, how = runs.levels.astype(np.int64), reading.how_to_set("trigger_mask")
-    if bit := _first_independent_bit(codes):
+    # A slow edge of a code of 16 bits is no button.
+    if bit := _first_independent_bit(_without_slow_edges(runs, name, []).levels.astype(np.int64)):
         mask = 2**bit - 1
         upper = int(np.bitwise_or.reduce(codes)) & ~mask
         moving = upper & ~int(np.bitwise_and.reduce(codes))
@@ -157,15 +161,26 @@ def _without_other_lines(
             f"Give {upper:#x} to {how} for the others, or {upper | mask:#x} for all."
         )
         return runs.masked(mask)
-    outer, inner = codes[:-2], codes[1:-1]
-    returns = (outer == codes[2:]) & (outer & inner == outer) & (outer != 0)
-    returns &= outer != runs.rest()
-    if returns.any() and (codes == 0).any():
-        notes.append(
-            f"{name} returns to a held code {returns.sum()} time(s), and each is an event. "
-            f"If a button or sensor shares the port, keep the code's bits with {how}."
-        )
     return runs
+
+
+def _without_returns(runs: _Runs, name: str, reading: Reading, notes: list[str]) -> _Runs:
+    """A code that stays on from rest to rest is one event, whatever other lines do meanwhile."""
+    if (runs.levels % 1).any():
+        return runs
+    codes, rests = runs.levels.astype(np.int64), np.flatnonzero(runs.levels == runs.rest())
+    is_return = np.zeros(len(codes), dtype=bool)
+    # A port that is at rest only before and after the task holds each code until the next.
+    for pulse in np.flatnonzero(np.diff(rests) > _SPLIT_CODE_RUNS) if len(rests) > 2 else ():
+        first, stop = rests[pulse] + 1, rests[pulse + 1]
+        if (codes[first:stop] & codes[first] == codes[first]).all():
+            is_return[first + 1 : stop] = codes[first + 1 : stop] == codes[first]
+    if is_return.any():
+        notes.append(
+            f"{name} returns to a held code {is_return.sum()} time(s), which is no new event. "
+            f"To read each change, give its bits to {reading.how_to_set('trigger_mask')}."
+        )
+    return runs._replace(levels=np.where(is_return, runs.rest(), runs.levels))
 
 
 def _first_independent_bit(codes: Ints) -> int:
@@ -173,7 +188,7 @@ def _first_independent_bit(codes: Ints) -> int:
     is_overlap = (codes[:-1] != 0) & (codes[1:] != 0)
     before, after = codes[:-1][is_overlap], codes[1:][is_overlap]
     changed = before ^ after
-    for bit in range(1, int(changed.max(initial=0)).bit_length()):
+    for bit in range(1, int(codes.max()).bit_length()):
         low = 2**bit - 1
         switches = (changed >> bit & 1 == 1) & (changed & low == 0) & (after & low != 0)
         if bit == _PORT_BITS and len(np.unique(codes >> bit)) > 1:

@@ -84,7 +84,7 @@ def _text_marks(stream: Stream, name: str, assembly: Assembly) -> list[Marks]:
     steps_s = np.diff(stream.stamps_s)
     if stream.rate_hz and len(steps_s) and np.median(steps_s) < 1 / _SAMPLED_FROM_HZ:
         texts = np.array(names, dtype=object)  # Sampled like a trigger, and so held like one.
-        is_event &= np.append(True, texts[1:] != texts[:-1]) & (texts != "0")
+        is_event &= np.append(True, texts[1:] != texts[:-1]) & ~np.isin(texts, ("0", "0.0"))
     events = [Event(row, names[row]) for row in np.flatnonzero(is_event).tolist()]
     return [Marks(name, events, label=stream.name)]
 

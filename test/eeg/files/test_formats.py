@@ -88,6 +88,18 @@ def test_a_matlab_file_of_another_layout_is_refused_with_its_variables(tmp_path)
         read_recording(tmp_path / "rec.mat")
 
 
+def test_bncis_runs_with_a_header_are_joined_at_a_break(tmp_path):
+    take = lab_files.Take(3)
+    labels = np.array([*lab_files.NAMES, "Status"], dtype=object)
+    events = {"POS": take.onsets + 1, "TYP": [5, 6, 10]}
+    run = {"eeg": take.data_uv.T, "header": {"SampleRate": 128, "Label": labels, "EVENT": events}}
+    scipy.io.savemat(tmp_path / "rec.mat", {"run": np.array([run, run], dtype=object)})
+    recording = read_recording(tmp_path)
+    assert (recording.channels, recording.breaks) == (lab_files.NAMES, (768,))
+    assert recording.events[2:4] == ((512, "10"), (1024, "5"))
+    np.testing.assert_allclose(recording.data_uv, np.tile(take.data_uv, 2), atol=1e-4)
+
+
 def test_bci2000s_gains_are_applied_in_their_units(tmp_path):
     path = lab_files.bci2000_dat(tmp_path)
     np.testing.assert_allclose(read_recording(path).data_uv, lab_files.Take().data_uv, atol=1e-3)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+import edfio
 import numpy as np
 import pytest
 from support import lab_files
@@ -146,6 +147,17 @@ def port(levels, label="Status"):
     return lambda folder: lab_files.edf(folder / "rec.bdf", TAKE, label, levels)
 
 
+def edf_signal(label, physical_range, every=1):
+    def write(folder):
+        file = edfio.read_edf(lab_files.edf(path := folder / "rec.edf", TAKE), lazy_load_data=False)
+        levels, sfreq = TAKE.levels(4)[::every].astype(float), TAKE.sfreq / every
+        codes = edfio.EdfSignal(levels, sfreq, label=label, physical_range=physical_range)
+        edfio.Edf([*file.signals, codes]).write(path)
+        return path
+
+    return write
+
+
 def table(head, *columns):
     return lambda folder: lab_files.table(folder / "rec.csv", head, *columns)
 
@@ -167,7 +179,18 @@ OF_THE_SAME_KINDS = {
         {"trigger_mask": 0xFF},
         "rests at 32512",
     ),
+    "a photodiode that outlasts each code": (
+        port(TAKE.levels(10) + TAKE.levels(30, 256)),
+        {},
+        "line 9 changes apart",
+    ),
     "a trigger called TTL": (port(TAKE.levels(4), "TTL"), {}, ""),
+    "a trigger called Trigger Event": (port(TAKE.levels(4), "Trigger Event"), {}, ""),
+    "a status whose 1 is stored as 0.999": (edf_signal("Status", (0, 100)), {}, ""),
+    "markers on the coarse scale of EEG": (edf_signal("Marker", (-8000, 8000)), {}, ""),
+    "markers at half the rate": (edf_signal("Marker", (-32768, 32767), every=2), {}, ""),
+    "counts sent as floats": (xdf(scale=10, unit="counts", scalingfactor=0.1), {}, ""),
+    "a factor with a decimal comma": (xdf(form="int16", scale=10, scalingfactor="0,1"), {}, ""),
     "counts of no declared size": (
         xdf(form="int16", scale=10, unit=""),
         {"unit": "0.1uV"},
@@ -184,7 +207,15 @@ OF_THE_SAME_KINDS = {
             *(TAKE.times_s, *TAKE.data_uv, *TAKE.data_uv[:2] ** 2, TAKE.levels()),
         ),
         {},
-        "10-10 ones: Alpha_Fz, rt.",
+        "the others have: Alpha_Fz, rt.",
+    ),
+    "other columns beside numbered channels": (
+        table(
+            "time,ch1,ch2,ch3,ch4,x,rssi,marker",
+            *(TAKE.times_s, *TAKE.data_uv, *TAKE.data_uv[:2] / 9, TAKE.levels()),
+        ),
+        {},
+        "the others have: x, rssi.",
     ),
     "a rate in a comment": (
         table(f"# fs = 128\n{HEAD},marker", *TAKE.data_uv, TAKE.levels()),
@@ -227,6 +258,61 @@ def test_a_code_that_a_port_passes_through_is_no_event_but_a_short_pulse_is(tmp_
     recording = read_recording(port(levels)(tmp_path))
     assert recording.events == ((301, "3"), (500, "1"), (700, "4"), (701, "3"))
     assert "at the edge of 2 held" in recording.notes[0]
+
+
+def test_a_button_during_one_code_alone_does_not_double_its_trials(tmp_path):
+    button = np.roll(TAKE.levels(6, 16 * (TAKE.codes == 2)), 20)
+    path = port(TAKE.levels(60) + button)(tmp_path)
+    assert read_recording(path).event_counts() == {"1": 8, "2": 4, "18": 4}
+    assert "returns to a held code 4 time(s)" in read_recording(path).notes[0]
+    assert read_recording(path, FileReading(trigger_mask=0xFF)).event_counts()["2"] == 8
+
+
+def test_a_port_that_holds_each_code_until_the_next_may_return_to_one(tmp_path):
+    path = port(np.repeat([0, 1, 3, 1, 3, 1, 0, 0], 240))(tmp_path)
+    assert read_recording(path).event_counts() == {"1": 3, "3": 2}
+
+
+def test_codes_of_16_bits_stay_whole_despite_a_slow_edge_and_point_to_the_mask(tmp_path):
+    levels = TAKE.levels(8, 256 + TAKE.codes)
+    levels[TAKE.onsets[0] + 8] = 256
+    assert read_recording(port(levels)(tmp_path)).event_counts() == {"257": 8, "258": 4}
+    with pytest.raises(InputError, match=r"no event 2 .* --trigger-mask 0xFF"):
+        load_trials(tmp_path, error="2", correct="1")
+
+
+def test_sampled_text_markers_rest_at_a_float_zero(tmp_path):
+    writer = lab_files.xdf(TAKE)
+    stream = writer.stream("m", "Markers", TAKE.sfreq, "string")
+    writer.samples(stream, 1000 + TAKE.times_s, TAKE.levels(3).astype(float).astype(str))
+    assert read_recording(writer.save(tmp_path / "rec.xdf")).event_counts() == {"1.0": 8, "2.0": 4}
+
+
+def test_a_copied_header_that_names_the_first_files_says_so(tmp_path):
+    lab_files.vision(tmp_path, "first", "first")
+    notes = read_recording(lab_files.vision(tmp_path, "copy", "first")).notes
+    assert "names first.eeg, which is read, though copy.eeg lies beside it" in notes[0]
+
+
+def test_a_long_table_is_named(tmp_path):
+    path = table("time,channel,value", np.repeat(TAKE.times_s, 4), "Fz", 1.5)(tmp_path)
+    with pytest.raises(InputError, match=r"a long table.* a column for each channel"):
+        read_recording(path)
+
+
+def test_a_layout_is_the_reason_for_what_it_settles(tmp_path):
+    lab_files.brainflow_headerless(tmp_path)
+    choices = read_recording(tmp_path, FileReading(channels="2-5")).choices
+    reasons = {choice.setting: choice.why for choice in choices}
+    assert reasons["time_column"] == reasons["trigger"] == "as in that layout"
+    assert reasons["channels"].startswith("set by")
+
+
+def test_a_hint_offers_only_columns_with_other_events(tmp_path):
+    lab_files.bids_own_column(tmp_path)
+    assert (
+        read_recording(tmp_path / "ds").hints[0].startswith("Events could also come from outcome:")
+    )
 
 
 def test_a_code_within_longer_names_points_to_the_pattern(tmp_path):

@@ -67,13 +67,13 @@ def open_matlab(path: Path, scratch: Path) -> Opened:
             return _open_fieldtrip(path, name, value)
         if _has(value, "avg", "label"):
             raise InputError(f"{path} is an average over trials. Name the trials themselves.")
-        runs = value if isinstance(value, list) else [value]
+        runs = [_as_run(one) for one in (value if isinstance(value, list) else [value])]
         if runs and all(_has(run, "X", "trial", "y", "fs") for run in runs):
             return _open_runs(runs)
     raise InputError(
-        f"{path} is a MATLAB file without a structure of EEGLAB, FieldTrip or BNCI Horizon "
-        f"(found: {list_names(list(variables)) or 'nothing'}). Import its array into EEGLAB and "
-        "save it as .set, or write it as CSV with a column for each channel."
+        f"{path} is a MATLAB file in none of the layouts that are read, EEGLAB's, FieldTrip's "
+        f"and BNCI Horizon's runs (found: {list_names(list(variables)) or 'nothing'}). Import its "
+        "array into EEGLAB and save it as .set, or write it as CSV with a column for each channel."
     )
 
 
@@ -91,6 +91,17 @@ def _open_fieldtrip(path: Path, name: str, structure: dict[str, Any]) -> Opened:
     info = mne.create_info(labels, sfreq, types)
     read = mne.read_epochs_fieldtrip if is_epochs else mne.io.read_raw_fieldtrip
     return Opened(read(path, info, name), _UNDECLARED)
+
+
+def _as_run(value: Any) -> Any:
+    """The ErrPs of Chavarriaga and Millan (2010) have BioSig's header, after MOABB's loader."""
+    if not _has(value, "eeg", "header") or not _has(value["header"], "SampleRate", "EVENT"):
+        return value
+    header = value["header"]
+    # The last label is the trigger's, which has no column.
+    labels = np.ravel(header.get("Label", []))[: np.shape(value["eeg"])[-1]]
+    marks = {"trial": header["EVENT"]["POS"], "y": header["EVENT"]["TYP"]}
+    return {"X": value["eeg"], "fs": header["SampleRate"], "channels": labels, **marks}
 
 
 def _open_runs(runs: list[dict[str, Any]]) -> Opened:

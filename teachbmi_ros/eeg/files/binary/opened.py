@@ -1,9 +1,11 @@
 """A file as MNE has opened it, with what MNE leaves unsaid."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
+
+from teachbmi_ros.common.arrays import Floats
 
 StoredUnit = tuple[str, float]
 """The unit that the file declares, if any, and the volts that MNE takes a stored 1 for."""
@@ -16,6 +18,8 @@ class Opened:
     unit: StoredUnit = ("uV", 1e-6)
     units: Sequence[StoredUnit] = ()
     """For each channel, where they may differ."""
+    codes: Callable[[int], Floats | None] | None = None
+    """The stored numbers of a trigger channel, by its row, if MNE's differ from them."""
     notes: list[str] = field(default_factory=list)
     unused: Sequence[str] = ()
     """Channels that are neither EEG nor a trigger, whatever their type and name."""

@@ -11,14 +11,12 @@ import numpy as np
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.channels import is_ten_ten, standard_name
 from teachbmi_ros.eeg.files.binary.bci2000 import open_bci2000
+from teachbmi_ros.eeg.files.binary.edf import open_edf, with_edf_header
 from teachbmi_ros.eeg.files.binary.matlab import open_eeglab, open_matlab
-from teachbmi_ros.eeg.files.binary.opened import Opened, StoredUnit
+from teachbmi_ros.eeg.files.binary.opened import Opened
 from teachbmi_ros.eeg.files.binary.vision import open_vision, vision_units
-from teachbmi_ros.eeg.units import standard_unit
 
 _BIDS_NAME = re.compile(r"sub-.+_eeg\.(vhdr|edf|bdf|set)")
-_EDF_HEADER_BYTES = 256
-_EDF_VOLTS = {"uV": 1e-6, "\N{MICRO SIGN}V": 1e-6, "\x83\xcaV": 1e-6, "mV": 1e-3}
 _LARGEST_EEG_V = 1e-2
 
 
@@ -48,39 +46,10 @@ def _open_bids(path: Path) -> Opened:
     if table := named.find_matching_sidecar(suffix="events", extension=".tsv", on_error="ignore"):
         opened.events_source, opened.events_table = "events.tsv", Path(table)
     if path.suffix in (".edf", ".bdf"):
-        opened.units = _edf_units(path, len(opened.instance.ch_names))
+        with_edf_header(opened, path)
     elif path.suffix == ".vhdr":
         opened.units = vision_units(opened.instance)
     return opened
-
-
-def _open_edf(path: Path, _: Path) -> Opened:
-    read = mne.io.read_raw_edf if path.suffix.lower() == ".edf" else mne.io.read_raw_bdf
-    try:
-        raw = read(path)
-    except Exception as error:
-        if not isinstance(error.__cause__, UnicodeDecodeError):
-            raise
-        raw = read(path, encoding="latin1")
-    return Opened(raw, units=_edf_units(path, len(raw.ch_names)))
-
-
-def _edf_units(path: Path, n_channels: int) -> list[StoredUnit]:
-    """MNE takes every unit that it does not know for volts, a blank one too."""
-    with path.open("rb") as file:
-        count = int(file.read(_EDF_HEADER_BYTES)[-4:].strip(b"\0 "))
-        labels = [file.read(16).strip() for _ in range(count)]
-        file.read(80 * count)
-        units = [file.read(8).strip().decode("latin1") for _ in range(count)]
-    found = [
-        (
-            "uV" if unit.endswith(("\xb5V", "\xcaV")) else standard_unit(unit),
-            _EDF_VOLTS.get(unit, 1),
-        )
-        for label, unit in zip(labels, units, strict=True)
-        if label not in (b"EDF Annotations", b"BDF Annotations")
-    ]
-    return found if len(found) == n_channels else []
 
 
 def _open_fif(path: Path, _: Path) -> Opened:
@@ -133,7 +102,7 @@ def _open_neuralynx(path: Path, _: Path) -> Opened:
 
 _OPENERS: dict[str, Callable[[Path, Path], Opened]] = {
     "open_bci2000": open_bci2000,
-    "open_edf": _open_edf,
+    "open_edf": open_edf,
     "open_eeglab": open_eeglab,
     "open_egi": _open_egi,
     "open_fif": _open_fif,

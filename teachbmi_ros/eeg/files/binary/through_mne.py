@@ -97,6 +97,9 @@ def _read_raw(opened: Opened, path: Path, reading: FileReading) -> Recording:
     breaks, missing = _read_annotations(raw, assembly, opened.events_source)
     if opened.events_table:
         _add_other_columns(assembly, opened.events_table, raw.info["sfreq"])
+    for row in assembly.plan.columns(TRIGGER):
+        if opened.codes and (codes := opened.codes(row)) is not None:
+            data[row] = codes * applied[row]
     assembly.read_triggers()
     for row in (row for row, kind in enumerate(assembly.plan.kinds) if kind != TRIGGER):
         for span in missing:

@@ -35,6 +35,11 @@ def open_vision(path: Path, scratch: Path) -> Opened:
                 raise FileNotFoundError(errno.ENOENT, "", name)
             else:
                 notes.append(f"Its marker file {printable(name)} is missing, with its events.")
+        elif found and (own := sibling(path, endings)) and not own.samefile(found):
+            notes.append(
+                f"Its header names {printable(name)}, which is read, though {own.name} lies "
+                f"beside it. If that is meant, correct {key} in {path.name}."
+            )
         link = scratch / f"run{'.amrk' if is_v_amp and key == 'MarkerFile' else endings[0]}"
         if found:
             link.symlink_to(found.absolute())

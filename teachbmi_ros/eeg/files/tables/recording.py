@@ -29,9 +29,10 @@ from teachbmi_ros.eeg.reading import Choice
 _RARE_SHARE = 0.1
 _ROWS_PROBED = 5000
 _LONGEST_EPOCH_S = 15
+_NUMBERED = re.compile(r"(ch|chan|channel|electrode|eeg|exg channel)[\W_]*\d+", re.I)
 _ELECTRODE = re.compile(
     r"(([a-z]{0,4}\d{1,3}h?|[a-z]{1,3}z|[lr](m|pa))['.]* ?-? ?){1,2}"
-    r"|(ch|chan|channel|electrode)[\W_]*\d+|.*(eeg|mastoid|nose|(?<![a-z])(ear|ref)).*",
+    rf"|{_NUMBERED.pattern}|.*(eeg|mastoid|nose|(?<![a-z])(ear|ref)).*",
     re.I,
 )
 _OF_EPOCHS = re.compile(r"condition|trial([\s_-]*(type|number))?|class", re.I)
@@ -76,6 +77,7 @@ def read_csv(path: Path, reading: FileReading) -> Recording:
     if head.layout:
         _split_joined(assembly, columns, head, timing)
         _add_marker_file(assembly, path, head.layout, sfreq, timing)
+        _credit_layout(assembly, head, head.layout)
     return assembly.finish(sfreq, breaks=timing.breaks if timing else (), timing=timing)
 
 
@@ -96,6 +98,11 @@ def _check_is_recording(path: Path, head: Head | None) -> None:
         raise InputError(
             f"{path} has no rows of samples. Name a table such as `time,FCz,Cz,marker` with one "
             "sample on each row below; a table of events or labels goes with --events-file."
+        )
+    if {"channel", "value"} <= {cell.casefold() for cell in head.header}:
+        raise InputError(
+            f"{path} is a long table, with a row for each channel of each sample, which is not "
+            "read. Save it with a column for each channel."
         )
 
 
@@ -138,7 +145,7 @@ def _assembly(
         if kind == OTHER and replace(one, kind="") in strangers and one.name.casefold() not in named
     ]:
         assembly.notes.append(
-            f"Not read as EEG, for having no electrode's name beside 10-10 ones: "
+            f"Not read as EEG, for having no electrode's name as the others have: "
             f"{list_names(left)}. Choose the EEG with {reading.how_to_set('channels')}."
         )
     kinds = assembly.plan.kinds
@@ -162,7 +169,8 @@ def _assembly(
 def _no_electrodes(channels: list[Channel]) -> list[Channel]:
     """A table declares no types, and people add columns of anything to their electrodes'."""
     signals = [one for one in channels if not one.kind and channel_kind(one.name) == EEG]
-    if not any(is_ten_ten(standard_name(one.name)) for one in signals):
+    are_numbered = sum(bool(_NUMBERED.fullmatch(one.name)) for one in signals) > 1
+    if not are_numbered and not any(is_ten_ten(standard_name(one.name)) for one in signals):
         return []
     return [one for one in signals if not _ELECTRODE.fullmatch(standard_name(one.name))]
 
@@ -259,6 +267,18 @@ def _fit(stamps_s: Floats | None, head: Head, assembly: Assembly) -> Timing | No
             return timing
     assembly.notes.append("Its time stamps do not fit its rate, so any gaps go unseen.")
     return None
+
+
+def _credit_layout(assembly: Assembly, head: Head, layout: Layout) -> None:
+    """Where the layout settled a choice, the columns' names were not the reason."""
+    settled = {"channels": layout.eeg, "trigger": layout.markers, "time_column": ""}
+    given = assembly.reading.given()
+    assembly.choices = [
+        one._replace(why="as in that layout")
+        if one.setting in settled.keys() - given and (settled[one.setting] or not head.has_header)
+        else one
+        for one in assembly.choices
+    ]
 
 
 def _split_joined(assembly: Assembly, columns: Columns, head: Head, timing: Timing | None) -> None:
