@@ -13,6 +13,7 @@ FROM = " @ "
 
 _CODE = re.compile(r"(?:(?:stimulus\s*/\s*)?s\s*|stimulus\s*/\s*)?\+?(-?)0*(\d+)(?:[.,]0*)?")
 _USUAL_PAIRS = (("error", "correct"), ("target", "nontarget"))
+_OR_SAY = "Or say where its events are with --trigger, --markers or --events-file."
 _USE_A_PART = " To use a part of each name, give --event-pattern."
 _HOW_TO_NAME = "with --error and --correct, or subject.error_event and subject.correct_event"
 
@@ -45,12 +46,15 @@ def label_events(
     """Whether each event name that marks a trial marks an error.
 
     An empty `error` or `correct` is guessed only where one reading is possible.
-    A refusal ends with the `hints`.
+    A refusal gives the `hints`.
     """
+    hints = list(dict.fromkeys(hints))
+    if not names and hints:  # The file may well have events, and the hints say why none is read.
+        raise InputError(" ".join([f"{source} gives no trials as it is read.", *hints, _OR_SAY]))
     try:
         return _labels(names, error, correct, source)
     except InputError as refusal:
-        raise InputError(" ".join([str(refusal), *dict.fromkeys(hints)])) from None
+        raise InputError(" ".join([str(refusal), *hints])) from None
 
 
 def _labels(names: Sequence[str], error: str, correct: str, source: str) -> dict[str, bool]:

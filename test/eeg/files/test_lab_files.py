@@ -76,7 +76,8 @@ CASES = {
     "vision-renamed": Right(CODES, note="names old_name.eeg; sub01.eeg is read"),
     "vision-upper-case": Right(CODES, note=".VHDR"),
     "xdf-other-clock": Right(
-        reading={"marker_offset_s": 1.7e9}, refusal=r"60 markers .* lie 1\.7e\+09 s before the EEG"
+        reading={"marker_offset_s": 1.7e9},
+        refusal=r"is read. All 60 markers .* lie 1\.7e\+09 s before the EEG",
     ),
     "bci2000-dat": Right(),
     "bnci-mat": Right(),
@@ -292,6 +293,13 @@ def test_a_copied_header_that_names_the_first_files_says_so(tmp_path):
     lab_files.vision(tmp_path, "first", "first")
     notes = read_recording(lab_files.vision(tmp_path, "copy", "first")).notes
     assert "names first.eeg, which is read, though copy.eeg lies beside it" in notes[0]
+
+
+def test_a_label_padded_with_a_nul_keeps_its_trial(tmp_path):
+    path = port(TAKE.levels(4))(tmp_path)
+    labels = [f"{name}\0" if n == 0 else name for n, name in enumerate(TAKE.named())]
+    lab_files.table(tmp_path / "labels.csv", "label", labels)
+    assert len(load_trials(path, events_file="labels.csv")) == 12
 
 
 def test_a_long_table_is_named(tmp_path):

@@ -33,7 +33,7 @@ class Table:
     def texts(self, column: int) -> pd.Series:
         """Trimmed cells; empty for a blank one, however it was spelled."""
         codes, distinct = pd.factorize(self.cells[column])
-        texts = [str(cell).strip() for cell in distinct.tolist()]
+        texts = [str(cell).strip().strip("\0") for cell in distinct.tolist()]
         spellings = np.array([*("" if t.lower() in _BLANKS else t for t in texts), ""], object)
         return pd.Series(spellings[codes], self.cells.index, dtype=object)
 

@@ -134,7 +134,7 @@ class Columns:
             self.texts.pop(column, None)
             return
         self.texts[column] += [
-            Event(self._n_rows + row, unicodedata.normalize("NFC", texts[row]).strip("\0"))
+            Event(self._n_rows + row, unicodedata.normalize("NFC", texts[row]))
             for row in changes.tolist()
         ]
 
