@@ -1,6 +1,6 @@
 """Decoders against standard baselines on the same splits; chance, reuse and speed.
 
-Name some of accuracy, chance, reuse and speed to run only those.
+Name some of accuracy, people, chance, reuse and speed to run only those.
 """
 
 import sys
@@ -8,7 +8,7 @@ import time
 from dataclasses import replace
 from functools import cache
 
-from common import DATA, ERRP_FILE, print_table, teachbmi
+from common import DATA, ERRP_FILE, SPELLER_FILES, print_table, teachbmi
 
 # isort: split
 import numpy as np
@@ -17,11 +17,13 @@ from pyriemann.tangentspace import TangentSpace
 from sklearn.decomposition import PCA
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.linear_model import LogisticRegression
+from sklearn.metrics import roc_auc_score
 from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import FunctionTransformer, StandardScaler
 
 from teachbmi_ros.common.arrays import Floats
+from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.decoding.evaluation import evaluate_decoder, splits
 from teachbmi_ros.decoding.latency import latency_shift_s
 from teachbmi_ros.decoding.scorers import flat
@@ -29,7 +31,7 @@ from teachbmi_ros.decoding.settings import DECODER_NAMES
 from teachbmi_ros.decoding.training import train_decoder
 from teachbmi_ros.eeg.epochs import Trials
 from teachbmi_ros.eeg.files.reader import read_recordings
-from teachbmi_ros.eeg.files.trials import cut_trials
+from teachbmi_ros.eeg.files.trials import cut_trials, load_trials
 from teachbmi_ros.sim.settings import SubjectSettings
 from teachbmi_ros.sim.subjects.synthetic import synthetic_trials
 
@@ -120,6 +122,42 @@ def accuracy() -> None:
     )
 
 
+def people() -> None:
+    paths = sorted((DATA / "errp" / "speller").glob("*-epo.fif"))
+    everyone, first = [load_trials(path) for path in paths], 100
+
+    def later_auc(pipeline: Pipeline, trials: Trials) -> float:
+        epochs, is_error = baseline_input(trials), trials.is_error
+        scores = pipeline.fit(epochs[:first], is_error[:first]).decision_function(epochs[first:])
+        return roc_auc_score(is_error[first:], scores)
+
+    def our_auc(name: str, trials: Trials) -> float:
+        """Refusing to train counts as chance."""
+        try:
+            return evaluate_decoder(name, trials, train_trials=first, order="recorded").auc
+        except InputError:
+            return 0.5
+
+    areas = {
+        title: [later_auc(pipeline, trials) for trials in everyone]
+        for title, pipeline in BASELINES.items()
+    }
+    areas["Best baseline"] = np.max(list(areas.values()), axis=0)
+    for name in ("auto", "pca-lda"):
+        areas[f"`{name}`"] = [our_auc(name, trials) for trials in everyone]
+    names = [path.name[:3] for path in paths]
+    has_many_errors = np.isin(names, list(SPELLER_FILES))
+
+    def cells(row: Floats) -> list[str]:
+        return [f"{area:.3f}" for area in [*row, row.mean(), row[has_many_errors].mean()]]
+
+    print_table(
+        "AUC on each speller person's later trials, trained on their first 100",
+        ["Decoder", *names, "Mean", "Without S06 and S07"],
+        ([title, *cells(np.array(row))] for title, row in areas.items()),
+    )
+
+
 def chance() -> None:
     def passes(trials: Trials, seed: int) -> bool:
         labels = np.random.default_rng(seed).permutation(trials.is_error)
@@ -190,7 +228,7 @@ def speed() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (accuracy, chance, reuse, speed)}
+    parts = {part.__name__: part for part in (accuracy, people, chance, reuse, speed)}
     if set(sys.argv[1:]) - set(parts):
         sys.exit(__doc__)
     for chosen in sys.argv[1:] or parts:

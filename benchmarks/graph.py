@@ -1,6 +1,6 @@
 """The whole graph: real ErrPs, the e-puck and imagery through it; start-up and bag safety.
 
-python benchmarks/graph.py [teaching] [epuck] [hybrid] [start] [demo] [kill]
+python benchmarks/graph.py [teaching] [new_person] [epuck] [hybrid] [start] [demo] [kill]
 """
 
 import subprocess
@@ -10,7 +10,7 @@ import time
 from pathlib import Path
 
 import numpy as np
-from common import ERRP_FILE, print_table, teachbmi
+from common import ERRP_FILE, SPELLER_FILES, print_table, teachbmi
 from continuous import OURS, SUBJECT, detector
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
@@ -52,6 +52,30 @@ def teaching(folder: Path) -> None:
     header += ("Trials reused", "Median interval", "Replay identical", "Replay against real time")
     print_table("Q-learning from real ErrPs on the simulated arm, at speed 10", header, rows)
     print(f"\nMean online balanced accuracy: {np.mean(accuracies):.3f}")
+
+
+def new_person(folder: Path) -> None:
+    flags = ("--task", "grid", "--policy", "self-calibrating", "--actions", 150)
+    flags += ("--subject", SPELLER_FILES["S02"])
+
+    def goals(runs: list[dict]) -> list[str]:
+        reached = [reach["right"] for run in runs for reach in run["reached"]]
+        return [f"{reached.count(right) / len(runs):.1f}" for right in (True, False)]
+
+    rows = []
+    for seed in range(3):
+        bag = folder / f"person{seed}"
+        live = teachbmi(
+            "run", "--robot", "wam", *flags, "--speed", 10, "--seed", seed, "--out", bag
+        )
+        identical = "yes" if teachbmi("replay", bag)["identical"] else "NO"
+        reused = "yes" if live["reused_trials"] else "no"
+        rows.append([f"`run`, seed {seed}", *goals(live["runs"]), reused, identical])
+    runs = teachbmi("simulate", *flags, "--runs", 30)["runs"]
+    reuse = sum(run["reused_trials"] for run in runs)
+    rows.append(["`simulate`, mean of 30", *goals(runs), f"in {reuse} runs", ""])
+    header = ("Loop", "Right goals", "Wrong goals", "Trials reused", "Replay identical")
+    print_table("S02's real ErrPs, self-calibrating on the grid, 150 actions", header, rows)
 
 
 def epuck(folder: Path) -> None:
@@ -135,7 +159,9 @@ def kill(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (teaching, epuck, hybrid, start, demo, kill)}
+    parts = {
+        part.__name__: part for part in (teaching, new_person, epuck, hybrid, start, demo, kill)
+    }
     with tempfile.TemporaryDirectory() as scratch:
         for name in sys.argv[1:] or parts:
             parts[name](Path(scratch))
