@@ -10,13 +10,15 @@ from teachbmi_ros.common.arrays import Floats
 # limits the weight of one trial, so it is inferred.
 _LAPSE_RATES = np.array([0.01, 0.07, 0.25])
 _LAPSE_PRIOR = np.array([0.8, 0.17, 0.03])
-# The table has a row for each lapse rate, and two more. While the person is absent, every action
-# looks right; while the signal is lost, the EEG is unrelated to the actions.
+# The table has a row for each lapse rate, and three more. While the person is absent, briefly or
+# for long, every action looks right; while the signal is lost, the EEG is unrelated to the actions.
 _WATCHING = slice(len(_LAPSE_RATES))
-_ABSENT, _LOST = len(_LAPSE_RATES), len(_LAPSE_RATES) + 1
-# Chances between two actions. Absence at ten times this rate would cost an attentive person
-# two actions a goal.
-_ABSENCE_RATE, _LOSS_RATE, _RETURN_RATE = 0.0002, 0.0001, 0.01
+_ABSENT = slice(_WATCHING.stop, _WATCHING.stop + 2)
+_LOST = _ABSENT.stop
+# For those three: the chances that it begins between two actions, and that it ends. Without brief
+# absences, a few errors in a row that draw no response confirm a wrong goal.
+_ONSET_RATES = np.array([0.002, 0.0002, 0.0001])
+_RETURN_RATES = np.array([0.15, 0.01, 0.01])
 _LAPSE_CHANGE_RATE = 0.003
 _CHANGE_OF_MIND_RATE = 0.001
 # Those rates cap the belief, so they shrink for a confidence that leaves less doubt than this.
@@ -48,7 +50,7 @@ class Posterior:
         scale = min((1 - confidence) / _LEAST_DOUBT, 1)
         self._change_of_mind_rate = scale * _CHANGE_OF_MIND_RATE
         self._transitions = _attention_transitions(scale if attention_varies else 0)
-        self._table = np.outer(np.append(_LAPSE_PRIOR, [0, 0]), prior)
+        self._table = np.outer(np.append(_LAPSE_PRIOR, [0, 0, 0]), prior)
 
     @property
     def belief(self) -> Floats:
@@ -63,7 +65,7 @@ class Posterior:
     @property
     def absent(self) -> Floats:
         """For each hypothesis, the probability that it holds and the person is absent."""
-        return np.asarray(self._table[_ABSENT])
+        return np.asarray(self._table[_ABSENT].sum(axis=0))
 
     @property
     def lost(self) -> Floats:
@@ -103,7 +105,7 @@ class Posterior:
 
     def doubt_signal(self, p_lost: float) -> None:
         """The signal is yet to be learned, and with this probability there is none."""
-        attention = np.append((1 - p_lost) * _LAPSE_PRIOR, [0, p_lost])
+        attention = np.append((1 - p_lost) * _LAPSE_PRIOR, [0, 0, p_lost])
         self._table = np.outer(attention, self.belief)
 
 
@@ -112,9 +114,8 @@ def _attention_transitions(scale: float) -> Floats:
     transitions = np.zeros((_LOST + 1, _LOST + 1))
     transitions[_WATCHING, _WATCHING] = _LAPSE_CHANGE_RATE * _LAPSE_PRIOR[:, np.newaxis]
     if scale:
-        transitions[_ABSENT, _WATCHING] = scale * _ABSENCE_RATE
-        transitions[_LOST, _WATCHING] = scale * _LOSS_RATE
-        transitions[_WATCHING, _ABSENT:] = _RETURN_RATE * _LAPSE_PRIOR[:, np.newaxis]
+        transitions[_WATCHING.stop :, _WATCHING] = scale * _ONSET_RATES[:, np.newaxis]
+        transitions[_WATCHING, _WATCHING.stop :] = np.outer(_LAPSE_PRIOR, _RETURN_RATES)
     return transitions + np.diag(1 - transitions.sum(axis=0))
 
 

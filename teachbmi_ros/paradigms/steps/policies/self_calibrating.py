@@ -61,7 +61,7 @@ class SelfCalibrating(SignalFollower):
 
     needs_decoder = False
     options = frozenset({"confidence", "warm_start"})
-    default_confidence = 0.98
+    default_confidence = 0.97
 
     def __init__(
         self,
