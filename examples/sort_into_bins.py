@@ -25,7 +25,7 @@ wrong = rules.T[:, np.newaxis, :] != np.arange(len(BINS))[:, np.newaxis]
 
 intent = Intent(len(rules))
 intent.check(wrong.reshape(-1, len(rules)))
-conveyor = np.random.default_rng(0)
+conveyor = np.random.default_rng(1)
 
 with Feedback(subject=sys.argv[1] if sys.argv[1:] else "synthetic", realtime=False) as person:
     for count in range(1, MOST_OBJECTS + 1):

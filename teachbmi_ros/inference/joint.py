@@ -94,14 +94,16 @@ class JointInference:
             self._changes.append(f"its background became much {direction}")
         self._power_has_changed = has_changed
         p_lost, p_absent = self._posterior.lost.sum(), self._posterior.absent.sum()
-        self._absent_trials = self._absent_trials + 1 if p_absent > 0.5 else 0
+        self._absent_trials = max(self._absent_trials + (1 if p_absent > 0.5 else -1), 0)
         self._has_found_signal |= p_lost < _SURELY_FOUND
         is_lost = p_lost > _SURELY_LOST and self._has_found_signal
         if is_lost or self._absent_trials > _LONGEST_ABSENCE_TRIALS:
-            self._has_found_signal = False
-            self._changes.append("errors no longer look as they did")
             self._posterior.doubt_signal(_NO_SIGNAL_AFTER_CHANGE)
-            self._signal.relearn(self.belief)
+            # A signal that was never found has not changed, and what shows it to be weak stays.
+            if self._has_found_signal:
+                self._changes.append("errors no longer look as they did")
+                self._signal.relearn(self.belief)
+            self._has_found_signal, self._absent_trials = False, 0
 
     def restart(self, prior: Floats) -> None:
         """The person wants something new. Past trials keep the labels that now seem likely."""
