@@ -1,5 +1,6 @@
 """Trains on labelled events as they come, beside the thread that answers them."""
 
+import math
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -129,16 +130,20 @@ class Calibrator:
 
 
 def _if_better(train: Callable[[], Decoder], saved: Decoder, trials: Trials) -> Decoder:
-    """The new model, once it beats the saved one on trials that neither was trained on."""
+    """The new model, once it clearly beats the saved one on trials that neither was trained on."""
     from teachbmi_ros.decoding.performance import auc  # Slow to import.
 
     new = train()
     saved_auc = auc(saved.log_likelihood_ratios(trials.data_uv, trials.layout), trials.is_error)
     assert new.estimate is not None
-    if new.estimate.above_chance and new.estimate.auc > saved_auc:
+    # The most that an AUC's standard error can be. Without this margin, a model of a few lucky
+    # events often takes the place of a better one.
+    n_rarer = min(int(trials.is_error.sum()), int((~trials.is_error).sum()))
+    margin = math.sqrt(saved_auc * (1 - saved_auc) / n_rarer)
+    if new.estimate.above_chance and new.estimate.auc > saved_auc + margin:
         return new
     raise InputError(
         f"The saved model stays in use: on these {len(trials)} labelled events its AUC is "
-        f"{saved_auc:.2f}, and a new one's {new.estimate.auc:.2f}"
-        f"{'' if new.estimate.above_chance else ', which is at chance'}."
+        f"{saved_auc:.2f}, and a new one's {new.estimate.auc:.2f}, which is "
+        f"{'not clearly better' if new.estimate.above_chance else 'at chance'}."
     )

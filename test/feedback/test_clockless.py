@@ -11,6 +11,7 @@ from teachbmi_ros.decoding.online import AT_CHANCE, NO_MODEL
 from teachbmi_ros.decoding.performance import auc
 from teachbmi_ros.feedback import client
 from teachbmi_ros.recording.session import read_session
+from teachbmi_ros.sim.settings import SubjectSettings
 
 CLEAR = {"subject.errp_uv": 25, "subject.blinks_per_minute": 0, "subject.lapse_rate": 0}
 ROUND = ["correct", "correct", "error"]
@@ -110,6 +111,20 @@ def test_a_saved_model_answers_at_once_and_stays_while_it_is_the_better(day, tmp
             person.train()
         assert person.estimate.trials == 60
     assert teachbmi("replay", tmp_path / "bag", "--json").json["identical"]
+
+
+def test_a_few_lucky_events_do_not_replace_a_saved_model_of_the_same_signal(tmp_path):
+    weak = {"subject.errp_uv": SubjectSettings().errp_uv}
+    with simulated(weak | {"calibration.check_every": 0}) as person:
+        for label in ROUND * 70:
+            person.mark(label)
+        saved = person.train()
+        person.save(tmp_path / "day1.npz")
+    for seed in range(1, 7):
+        with simulated(weak | {"seed": seed}, model=tmp_path / "day1.npz") as person:
+            for label in ROUND * 25:
+                person.mark(label)
+            assert person.estimate.trials == saved.trials, seed
 
 
 def test_labelled_events_replace_a_saved_model_once_the_signal_has_drifted(day):
