@@ -47,6 +47,8 @@ def examine(load_config: Callable[[], Config], write_to: Path | None = None) -> 
         return
     method = paradigm_of(config).describe_method(config.model_dump())
     summary = f"{method} on {config.task}, {robot_of(config).name}, {config.subject.source}"
+    if not paradigm_of(config).motion:
+        summary = f"feedback to {method}, {config.subject.source}"
     yield Finding(CONFIGURATION, True, summary)
     ros, exposed = _ros()
     yield ros

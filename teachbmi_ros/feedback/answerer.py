@@ -1,6 +1,7 @@
 """Gives each event of another program exactly one answer, in order. All three ways in use it."""
 
 import importlib
+import math
 import time
 from collections import deque
 from collections.abc import Callable
@@ -22,12 +23,15 @@ from teachbmi_ros.feedback.events import (
     RateLimit,
     answer_to,
     is_usable,
+    kept_s,
     stamp_fault,
 )
 from teachbmi_ros.feedback.live_assessor import LiveAssessor
 
 MOST_WAITING = 10_000
 """Refused events wait their turn too. Beyond so many, the oldest is not waited for."""
+AT_ONCE = 200
+"""A backlog is answered in such parts, so that the EEG and a node's heartbeat get their turn."""
 # Loading their libraries holds Python's lock, so the training's thread would hold up answers.
 _TRAINING_MODULES = ("teachbmi_ros.decoding.training", "teachbmi_ros.decoding.riemann")
 
@@ -73,6 +77,7 @@ class Answerer:
         self._flood = f"a flood, of over {self._limit.rate_hz:g} events a second"
         self._waiting: deque[tuple[Event, float]] = deque()
         self._trial = 0
+        self._kept_from_s = -math.inf
         self._told = ""
         self._calibrator: Calibrator | None = None
         self.assessor: LiveAssessor | None = None
@@ -117,6 +122,7 @@ class Answerer:
     def add(self, chunk: Chunk) -> None:
         assert self.assessor is not None
         self.assessor.cutter.add(chunk)
+        self._kept_from_s = chunk.start_s - kept_s(self._config.speed)
         self.poll()
 
     def submit(self, event: Event, mend: str, came_s: float | None = None) -> None:
@@ -151,7 +157,9 @@ class Answerer:
 
     def poll(self) -> None:
         """Answer the events whose samples have come or are overdue, and see to the training."""
-        while self._waiting:
+        for _ in range(min(len(self._waiting), AT_ONCE)):
+            if not self._waiting:  # A future's callback may mark an event, and so poll too.
+                break
             if not self._answer_next(NO_EEG if time.monotonic() > self._waiting[0][1] else ""):
                 break
         if self._calibrator:
@@ -168,6 +176,8 @@ class Answerer:
     def _answer_next(self, otherwise: str) -> bool:
         """False if the oldest event's samples have not come, and `otherwise` gives no reason."""
         event, assessment = self._waiting[0][0], None
+        if event.time_s < self._kept_from_s:
+            event = event.refused("it waited so long behind other events that its EEG is gone")
         if event.refusal:
             assessment = Assessment(reason=event.refusal)
         elif self.assessor:

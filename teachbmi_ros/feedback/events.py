@@ -42,6 +42,11 @@ class Answer:
     """Whether a model above chance was in use."""
 
 
+def kept_s(speed: float) -> float:
+    """How much past EEG an event can still be cut from, live and in replay: 20 real seconds."""
+    return 20 * max(1, speed)
+
+
 def is_usable(decoder: Decoder | None) -> bool:
     """A saved model without an estimate, such as one that a policy exported, passes."""
     return decoder is not None and (decoder.estimate is None or decoder.estimate.above_chance)

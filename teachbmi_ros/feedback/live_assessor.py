@@ -14,6 +14,7 @@ from teachbmi_ros.decoding.model import Decoder
 from teachbmi_ros.decoding.online import KEPT_EPOCHS, NO_EEG, Assessor, eeg_deadline
 from teachbmi_ros.eeg.epochs import Trials
 from teachbmi_ros.eeg.stream import StreamInfo
+from teachbmi_ros.feedback.events import kept_s
 
 
 class LiveAssessor(Assessor):
@@ -39,7 +40,7 @@ class LiveAssessor(Assessor):
             config.preprocessing,
             decoder=saved,
             onset_offset_s=config.eeg.onset_offset_s,
-            keep_s=20 * max(1, config.speed),
+            keep_s=kept_s(config.speed),
             keep_epochs=max(KEPT_EPOCHS, config.calibration.most_trials),
             max_dead_share=config.decoder.max_dead_share,
         )

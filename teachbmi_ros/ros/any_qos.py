@@ -3,6 +3,7 @@
 import time
 from collections import OrderedDict
 from collections.abc import Callable
+from itertools import islice
 from typing import Any
 
 from rclpy.event_handler import SubscriptionEventCallbacks
@@ -14,6 +15,8 @@ from teachbmi_ros.ros.topics import Topic
 _CHECK_PERIOD_S = 0.05
 # Fast DDS may wait 3 s before it sends a lost message again.
 _RESENT_WITHIN_S = 3.5
+# So that a flood does not keep the node from its other work.
+_RELEASED_AT_ONCE = 200
 _Key = tuple[int, int]
 
 
@@ -71,9 +74,10 @@ class AnyQos:
             self._node.resolve_topic_name(self._topic.name)
         )
         is_lossy = any(o.qos_profile.reliability == ReliabilityPolicy.BEST_EFFORT for o in offers)
-        for message, receipt, held_at in list(self._held.values()):
-            if is_lossy or time.monotonic() > held_at + _RESENT_WITHIN_S:
-                self._pass_on(message, receipt)
+        for message, receipt, held_at in list(islice(self._held.values(), _RELEASED_AT_ONCE)):
+            if not is_lossy and time.monotonic() <= held_at + _RESENT_WITHIN_S:
+                break
+            self._pass_on(message, receipt)
         if not self._held:
             self._timer.cancel()
 

@@ -117,11 +117,22 @@ def test_a_flood_is_refused_in_order_and_in_constant_memory(bench, monkeypatch):
             sizes.append(tracemalloc.get_traced_memory()[0])
     tracemalloc.stop()
     bench.feed(1)
+    assert heard[0] == 6000 - 300 + answerer.AT_ONCE
+    bench.core.poll()
     assert heard == [6000, 6000]
     assert sizes[1] < 1.2 * sizes[0]
     bench.send(6000)
     bench.feed(1)
     assert heard == [6001, 6000]
+
+
+def test_an_event_that_waited_longer_than_the_eeg_is_kept_is_refused(bench):
+    came_s = bench.now_s()
+    for _ in range(25):
+        bench.feed(1)
+    bench.core.submit(Event(came_s, True), "Mend.", came_s)
+    bench.core.poll()
+    assert bench.answers[0].assessment.reason.startswith("refused: it waited so long")
 
 
 def test_the_stated_rate_is_no_flood():

@@ -167,6 +167,20 @@ def test_a_flood_is_answered_in_order_and_refused(served):
     assert any("flood" in each.reason for each in answers)
 
 
+def test_a_flood_of_markers_is_answered_in_order_and_refused(served):
+    answers = pylsl.StreamInlet(pylsl.resolve_byprop("name", "teachbmi-feedback", 1, 60)[0])
+    answers.open_stream()
+    outlet = pylsl.StreamOutlet(pylsl.StreamInfo("cups", "Markers", 1, 0, "string", "cups"))
+    assert outlet.wait_for_consumers(DEADLINE_S)
+    past_s = pylsl.local_clock() - 1
+    stamps_s = [past_s + index * 1e-4 for index in range(1000)]
+    for stamp_s in stamps_s:
+        outlet.push_sample(["event"], stamp_s)
+    samples, heard_s = zip(*(answers.pull_sample(DEADLINE_S) for _ in stamps_s), strict=True)
+    assert heard_s == pytest.approx(stamps_s, abs=1e-6)
+    assert not all(valid for valid, *_ in samples)
+
+
 def test_ctrl_c_ends_it_with_a_bag_that_replays(served, teachbmi):
     served.process.popen.send_signal(signal.SIGINT)
     assert served.process.wait() == 0, served.process.stderr
@@ -176,3 +190,4 @@ def test_ctrl_c_ends_it_with_a_bag_that_replays(served, teachbmi):
     assert result["identical"]
     assert result["p_error"] == pytest.approx(served.process.json["p_error"])
     assert (served.folder / "bag" / "summary.png").exists()
+    assert teachbmi("evaluate", served.folder / "bag", "--decoder", "shrinkage-lda").returncode == 0

@@ -4,11 +4,12 @@ import subprocess
 import sys
 import time
 
+import numpy as np
 import pylsl
 import pytest
 from support.graph import DEADLINE_S
 
-from teachbmi_ros import Feedback, InputError
+from teachbmi_ros import Feedback, InputError, Intent
 from teachbmi_ros.bringup.config import Config
 from teachbmi_ros.common.clock import GraphClock
 from teachbmi_ros.decoding.online import NO_EEG, NO_MODEL
@@ -32,6 +33,25 @@ def test_a_simulated_person_on_lsl_calibrates_answers_and_replays(tmp_path, teac
     result = teachbmi("replay", tmp_path / "bag", "--json").json
     assert result["identical"]
     assert result["p_error"][45:60] == pytest.approx([answer.p_error for answer in answers])
+
+
+def test_an_intent_finds_the_cup_from_a_named_stream_and_a_saved_model(tmp_path):
+    settings = CLEAR | {"decoder.name": "toeplitz-lda"}
+    with Feedback(subject="synthetic", realtime=False, settings=settings) as person:
+        for label in ROUND * 17:
+            person.mark(label)
+        person.save(tmp_path / "day1.npz")
+    amplifier = StreamedPerson(Config().changed(CLEAR | {"seed": 1}), GraphClock())
+    with Feedback(amplifier.stream, model=tmp_path / "day1.npz", out=tmp_path / "cups") as person:
+        intent, wrong = Intent(3, confidence=0.98), 1 - np.eye(3)
+        for _ in range(40):
+            option = intent.choose(wrong)
+            shown_s = amplifier.sees(None, option != 2, labelled=False)
+            intent.observe(wrong[option], person.mark(time_s=shown_s).result(DEADLINE_S))
+            if intent.decided is not None:
+                break
+    amplifier.close()
+    assert intent.decided == 2
 
 
 def test_an_amplifier_is_read_by_either_clock_until_it_is_lost():

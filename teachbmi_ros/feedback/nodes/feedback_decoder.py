@@ -4,6 +4,7 @@ import os
 import sys
 import time
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 from rclpy.callback_groups import ReentrantCallbackGroup
@@ -19,7 +20,7 @@ from teachbmi_ros.eeg.live.marker_inlet import STAMP_MEND, Marker, MarkerListene
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
 from teachbmi_ros.feedback import records
 from teachbmi_ros.feedback.answer_outlet import AnswerOutlet
-from teachbmi_ros.feedback.answerer import Answerer
+from teachbmi_ros.feedback.answerer import AT_ONCE, Answerer
 from teachbmi_ros.feedback.calibrator import Training
 from teachbmi_ros.feedback.events import Answer, Event, is_usable
 from teachbmi_ros.feedback.ros.topics import ANSWER, EVENT, IS_ERROR
@@ -58,8 +59,8 @@ class FeedbackDecoder(DecoderNode[Answerer]):
         if name := self.config.feedback.markers:
             configure_lsl(open_network=self.config.network.open)
             self._outlet, self._spellings = AnswerOutlet(name), self.config.feedback.labels
-            arrival = self.create_guard_condition(self._take_markers)
-            self._markers = MarkerListener(name, self._spellings, self.config.eeg, arrival.trigger)
+            self._wake = self.create_guard_condition(self._take_markers).trigger
+            self._markers = MarkerListener(name, self._spellings, self.config.eeg, self._wake)
         AnyQos(self, EVENT, self._on_message)
         self.create_service(GetEstimate, "feedback/estimate", self._estimate)
         self.create_service(
@@ -77,7 +78,8 @@ class FeedbackDecoder(DecoderNode[Answerer]):
     def close(self) -> None:
         if self._markers:
             self._markers.close()
-            self._take_markers()
+            for marker in self._markers.take():
+                self._on_marker(marker)
         had_events = not self.core.is_idle
         self.core.close("teachbmi feedback was ended before its EEG came")
         self.deliver(self._answers, self._outcomes)
@@ -129,11 +131,17 @@ class FeedbackDecoder(DecoderNode[Answerer]):
         self.core.poll()
 
     def _take_markers(self) -> None:
-        for marker in self._markers.take() if self._markers else ():
-            is_error = self._spellings[marker.name.casefold()]
-            event = Event(self.clock.from_system(marker.system_s), is_error, marker)
-            self.core.submit(event, STAMP_MEND, self.clock.from_system(marker.came_s))
+        markers = list(islice(self._markers.take(), AT_ONCE)) if self._markers else []
+        for marker in markers:
+            self._on_marker(marker)
         self.core.poll()
+        if len(markers) == AT_ONCE:
+            self._wake()
+
+    def _on_marker(self, marker: Marker) -> None:
+        is_error = self._spellings[marker.name.casefold()]
+        event = Event(self.clock.from_system(marker.system_s), is_error, marker)
+        self.core.submit(event, STAMP_MEND, self.clock.from_system(marker.came_s))
 
     def _on_status(self, status: msg.Status) -> None:
         if status.phase == msg.Status.WAITING:

@@ -9,7 +9,7 @@ from teachbmi_ros.decoding.assessment import Assessment
 from teachbmi_ros.decoding.model import Decoder
 from teachbmi_ros.decoding.online import NO_EEG, Assessor
 from teachbmi_ros.decoding.settings import check_decoder_name, decoder_choice
-from teachbmi_ros.feedback.events import REFUSED, Event, answer_to
+from teachbmi_ros.feedback.events import REFUSED, Event, answer_to, kept_s
 from teachbmi_ros.recording.session import Session, TrialRecord
 
 
@@ -34,6 +34,7 @@ def replayed(session: Session, *, decoder: str = "", model: str = "") -> Iterato
         session.preprocessing,
         decoder=saved,
         onset_offset_s=session.onset_offset_s,
+        keep_s=kept_s(session.config["speed"]),
         keep_epochs=len(session.trials),
         max_dead_share=session.max_dead_share,
     )
