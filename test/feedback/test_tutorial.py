@@ -14,9 +14,10 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.S)
 
 
-def test_the_readmes_lines_give_a_verdict(capsys):
+def test_the_readmes_lines_give_verdicts(capsys):
     exec(blocks("README.md", "python")[0], {})
-    assert float(capsys.readouterr().out) != 0.5  # As an invalid answer has.
+    p_errors = [float(line.split()[1]) for line in capsys.readouterr().out.splitlines()]
+    assert sum(p_errors[1::2]) > sum(p_errors[::2])
 
 
 def test_the_tutorial_finds_the_cup_and_its_bag_opens(tmp_path, monkeypatch, capsys, teachbmi):
