@@ -19,7 +19,14 @@ from teachbmi_ros.teaching.tasks import Task
 # Lower than on a grid, since the person's objection calls off most wrong fetches.
 _CONFIDENCE = 0.9
 # A signal that is still being learned shows fewer of those objections.
-_CONFIDENCE_WITHOUT_CALIBRATION = 0.95
+_CONFIDENCE_WITHOUT_CALIBRATION = 0.93
+
+
+class _QuietIntent(Intent):
+    """Logs nothing, since whoever runs a policy passes its notices on."""
+
+    def _notify(self, notice: str) -> None:
+        self._notices.append(notice)
 
 
 class Fetcher(Policy):
@@ -81,7 +88,7 @@ class Bayes(Fetcher):
         super().__init__(task, seed=seed)
         self._wrong = 1 - np.eye(self._count)
         self._confidence = confidence or self.default_confidence
-        self._intent = Intent(
+        self._intent = _QuietIntent(
             self._count,
             confidence=self._confidence,
             calibrated=self.needs_decoder,
