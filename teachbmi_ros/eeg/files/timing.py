@@ -49,9 +49,13 @@ class Timing:
         return np.where(claims == 1, samples, -1)
 
 
-def fit_timing(stamps_s: Floats, source: str) -> Timing:
-    """Tell lost samples and clock steps, which last, from jitter and bursts, which pass."""
-    elapsed_s = stamps_s - stamps_s[0]
+def fit_timing(stamps_s: Floats, source: str, *, overwrite: bool = False) -> Timing:
+    """Tell lost samples and clock steps, which last, from jitter and bursts, which pass.
+
+    `overwrite` spares a copy of the stamps, which in a long table may outweigh the samples.
+    """
+    first_s = stamps_s[0]
+    elapsed_s = np.subtract(stamps_s, first_s, out=stamps_s if overwrite else None)
     period_s = rough_period(elapsed_s)
     if not period_s > 0:
         raise InputError(
@@ -63,7 +67,7 @@ def fit_timing(stamps_s: Floats, source: str) -> Timing:
         breaks = _find_breaks(elapsed_s, period_s)
         stretches = np.split(elapsed_s, breaks)
         period_s = _shared_slope(stretches) or period_s
-    for stretch in stretches:  # In place, for a long table's stamps outweigh its samples.
+    for stretch in stretches:
         stretch[:] = _smooth(stretch, period_s)
     times_s = elapsed_s
     jumps_s = times_s[breaks] - times_s[breaks - 1] - period_s
@@ -78,7 +82,7 @@ def fit_timing(stamps_s: Floats, source: str) -> Timing:
             f"The clock steps back {steps.sum()} time(s), first by {-jumps_s[steps][0]:.2f} s "
             f"at {breaks[steps][0] * period_s:.1f} s."
         )
-    times_s += stamps_s[0]
+    times_s += first_s
     return Timing(period_s, times_s, tuple(breaks.tolist()), tuple(notes))
 
 
@@ -98,7 +102,7 @@ def _find_breaks(times_s: Floats, period_s: float) -> Ints:
     width = int(np.clip(_LONGEST_BURST_S / period_s, 1, len(times_s))) | 1
     before_s = minimum_filter1d(lateness_s, width, mode="nearest", origin=width // 2)
     after_s = minimum_filter1d(lateness_s, width, mode="nearest", origin=-(width // 2))
-    shifts_s = (after_s[1:] - before_s[:-1]).astype(np.float32)
+    shifts_s = np.subtract(after_s[1:], before_s[:-1], out=np.empty(len(times_s) - 1, np.float32))
     np.subtract(lateness_s, np.maximum(before_s, after_s, out=after_s), out=after_s)
     jitter_s = np.quantile(after_s, 0.99, overwrite_input=True)
     del before_s, after_s

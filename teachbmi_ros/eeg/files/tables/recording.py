@@ -260,9 +260,9 @@ def _fit(stamps_s: Floats | None, head: Head, assembly: Assembly) -> Timing | No
     if stamps_s is None:
         return None
     if not (rate_hz or head.declared_hz):
-        return fit_timing(stamps_s, assembly.source)
+        return fit_timing(stamps_s, assembly.source, overwrite=True)
     with suppress(InputError):
-        timing = fit_timing(stamps_s, assembly.source)
+        timing = fit_timing(stamps_s, assembly.source, overwrite=True)
         if not rate_hz or agrees(rate_hz, timing):
             return timing
     assembly.notes.append("Its time stamps do not fit its rate, so any gaps go unseen.")
