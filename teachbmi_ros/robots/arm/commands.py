@@ -3,6 +3,7 @@
 Neither is ever told more than it may do alone: if the driver dies, the arm soon rests.
 """
 
+import logging
 import math
 from collections.abc import Callable
 from typing import Protocol
@@ -11,6 +12,8 @@ import numpy as np
 
 from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.robots.arm.motion import Motion
+
+_log = logging.getLogger(__name__)
 
 STALL_S = 0.25
 """The longest that the driver may be silent during a motion and still go on with it."""
@@ -118,13 +121,13 @@ class StreamCommander:
 
     def __init__(self, send: Callable[[Floats], None], hold: Callable[[], None]) -> None:
         self._send, self._hold = send, hold
-        self._in_command, self._pace = False, 1.0
+        self._in_command, self._pace, self._lost_s = False, 1.0, 0.0
         self._sent_s = self._quiet_until_s = -math.inf
 
     def earliest_start_s(self, now_s: float) -> float:
         # Should the clock have stepped back, the pause still ends.
         self._quiet_until_s = min(self._quiet_until_s, now_s + _PAUSE_S)
-        self._sent_s, self._pace = now_s, 1.0
+        self._sent_s, self._pace, self._lost_s = now_s, 1.0, 0.0
         return max(now_s, self._quiet_until_s) + _LEAD_IN_S
 
     def follow(self, motion: Motion, start_s: float, now_s: float) -> float:
@@ -136,8 +139,17 @@ class StreamCommander:
         stride_s = min(gap_s, _LONGEST_STRIDE_S)
         kept = max(0.0, 1 - (gap_s - stride_s) / _FULL_HICCUP_S)
         self._pace = min(self._pace * kept + stride_s / _RECOVERY_S, 1.0)
-        start_s += gap_s - stride_s * self._pace
+        lost_s = gap_s - stride_s * self._pace
+        start_s += lost_s
         self._send(motion.pose(now_s - start_s))
+        if self._lost_s <= motion.duration_s < self._lost_s + lost_s:
+            _log.warning(
+                "This computer is too busy to command the WAM at 500 Hz, so a motion of %.1f s "
+                "takes over twice as long. Close other programs, or give the driver a computer "
+                "of its own.",
+                motion.duration_s,
+            )
+        self._lost_s += lost_s
         self._in_command, self._sent_s = True, now_s
         return start_s
 

@@ -43,6 +43,14 @@ def test_the_way_from_the_makers_home_is_allowed(kind):
     assert bench.control.plan_placement(0).duration_s > 5
 
 
+def test_the_wam_leaves_its_home_without_going_further_past_a_limit():
+    poses = np.array(Bench("barrett", EMULATORS["barrett"].home).place(MIDDLE).run(3).poses)
+    assert poses[-1, 3] < 3.1 < poses[0, 3]
+    assert not broken_limits(poses, preset("barrett"))
+    poses[100:, 1] -= 1e-4
+    assert broken_limits(poses, preset("barrett")) == ["joint range"]
+
+
 @pytest.mark.parametrize("name", [*REAL_ARMS.values(), *SIMULATED_ARMS.values()])
 def test_each_preset_can_be_rehearsed_with_every_link_checked(name, caplog):
     check_arm(load_config(share_path(f"config/{name}.yaml"), {"hardware": "sim"}), TASK)
@@ -90,6 +98,16 @@ def test_barretts_torque_does_not_chatter():
 
     assert usual_jump_nm() < 1
     assert usual_jump_nm(0.004) > 5
+
+
+@pytest.mark.parametrize(("hiccups", "warnings"), [(1, 0), (30, 1)])
+def test_a_wam_that_a_busy_computer_slows_to_half_its_pace_is_warned_of(hiccups, warnings, caplog):
+    bench = placed("barrett").act(RIGHT).run(0.2)
+    for _ in range(hiccups):
+        bench.run(0.04, driver_runs=False).run(0.02)
+    bench.finish().act(RIGHT).finish()
+    assert caplog.text.count("too busy to command the WAM") == warnings
+    assert bench.speeds_m_s().max() <= CAP_M_S
 
 
 @pytest.mark.parametrize("scaling", [0.1, 0.5])
