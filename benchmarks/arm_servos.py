@@ -102,6 +102,8 @@ def main() -> None:
     figures = [without_faults(kind) | with_faults(kind) for kind in REAL_ARMS]
     rows = [[name, *(column[name] for column in figures)] for name in figures[0]]
     print_table("Emulated servos, in task grid", ["", *REAL_ARMS], rows)
+    if any(set(cells) != {"none"} for name, *cells in rows if name.startswith("Limits broken")):
+        sys.exit("An arm broke a limit.")
 
 
 if __name__ == "__main__":
