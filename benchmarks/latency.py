@@ -1,7 +1,7 @@
 """Decision latency: from pushing a window's last sample into LSL to receiving its assessment.
 
 32 channels at 512 Hz, in chunks of 16. The contenders take turns, five times each.
-`python benchmarks/latency.py 1` makes one round.
+That takes 35 minutes; `python benchmarks/latency.py 1` makes one round.
 """
 
 import importlib.util
