@@ -65,6 +65,7 @@ class RunState:
         self.pictures = 0
         self.closing = False
         self._watched_s = -math.inf
+        self._after_fetch: Any = None
 
     @property
     def phase(self) -> Phase:
@@ -115,6 +116,7 @@ class RunState:
 
     def on_table(self, table: Scene) -> None:
         self.table, self.pointed = table, -1
+        self.decision, self._after_fetch = self._after_fetch or self.decision, None
         self.revision += 1
 
     def on_onset(self, onset: Any) -> None:
@@ -133,7 +135,11 @@ class RunState:
         self.revision += 1
 
     def on_decision(self, decision: Any) -> None:
-        self.decision = decision
+        # A policy forgets its belief as a fetch goes on, and the page keeps it until that ends.
+        if self.table and decision.declared:
+            self._after_fetch = decision
+        else:
+            self.decision, self._after_fetch = decision, None
         if decision.notices:
             self.notice = f"Trial {decision.trial}: {' '.join(decision.notices)}"
         self.revision += 1
