@@ -9,16 +9,20 @@ from numpy.typing import ArrayLike
 from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.decoding.assessment import Assessment
-from teachbmi_ros.eeg.epochs import Epoch
+from teachbmi_ros.eeg.epochs import Epoch, EpochLayout
 
 ANY = -1
 """In a shape: any length but zero."""
+# Far beyond any artefact. Much larger values overflow the covariances, for good.
+_MOST_UV = 1e12
 
 
 def finite_array(values: ArrayLike, name: str, shape: tuple[int, ...], meaning: str) -> Floats:
     try:
+        if np.iscomplexobj(values):
+            raise TypeError
         array = np.array(values, dtype=float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name} is no array of numbers. Give {meaning}.") from None
     fits = array.ndim == len(shape) and all(
         length == wanted or (wanted == ANY and length)
@@ -58,15 +62,39 @@ def evidence(assessment: Assessment) -> Assessment:
             f"The assessment is a {type(assessment).__name__}. Give an Assessment, such as "
             "person.mark().result() or Assessment(log_likelihood_ratio)."
         )
+    epoch, ratio = assessment.epoch, assessment.log_likelihood_ratio
+    if not (epoch is None or (isinstance(epoch, Epoch) and isinstance(epoch.layout, EpochLayout))):
+        raise InputError(
+            "The assessment's epoch has no layout. Give Epoch(data_uv, EpochLayout(...)), or None."
+        )
     if not assessment.valid:
         return assessment
-    if not math.isfinite(assessment.log_likelihood_ratio):
+    if not _is_finite_number(ratio):
         raise InputError(
-            f"The log-likelihood ratio is {assessment.log_likelihood_ratio}. Give a finite one, "
-            "or Assessment(reason=...) for an action that could not be judged."
+            f"The log-likelihood ratio is {ratio!r}. Give one finite number, or "
+            "Assessment(reason=...) for an action that could not be judged."
         )
-    if (epoch := assessment.epoch) is None:
+    if epoch is None:
         return assessment
-    shape = len(epoch.layout.channels), epoch.layout.n_times
+    return replace(assessment, epoch=_checked_epoch(epoch))
+
+
+def _checked_epoch(epoch: Epoch) -> Epoch:
+    layout = replace(epoch.layout, channels=tuple(epoch.layout.channels))
+    shape = len(layout.channels), layout.n_times
+    has_times = all(map(_is_finite_number, (layout.start_s, layout.sfreq))) and layout.sfreq > 0
+    if not (has_times and all(shape)):
+        raise InputError(
+            f"The epoch has {layout}. Give channels, samples, a positive rate and a finite start."
+        )
     data_uv = finite_array(epoch.data_uv, "The epoch", shape, f"its layout's {shape}")
-    return replace(assessment, epoch=Epoch(data_uv, epoch.layout))
+    if (peak_uv := np.abs(data_uv).max()) > _MOST_UV:
+        raise InputError(f"The epoch reaches {peak_uv:g}, which is no EEG. Give microvolts.")
+    return Epoch(data_uv, layout)
+
+
+def _is_finite_number(value: float) -> bool:
+    try:
+        return np.ndim(value) == 0 and math.isfinite(value)
+    except (TypeError, ValueError, OverflowError):
+        return False

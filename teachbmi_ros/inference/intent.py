@@ -73,6 +73,10 @@ class Intent:
             raise InputError(f"n_hypotheses is {n_hypotheses!r}. Give a whole number, 2 or more.")
         if not isinstance(confidence, float | np.floating) or not 0.5 < confidence < 1:
             raise InputError(f"The confidence is {confidence!r}. Give one between 0.5 and 1.")
+        if not isinstance(calibrated, int | np.bool_ | None):
+            raise InputError(f"calibrated is {calibrated!r}. Give True, False or None.")
+        if not isinstance(seed, int | np.integer) or seed < 0:
+            raise InputError(f"The seed is {seed!r}. Give a whole number, 0 or more.")
         self._count, self._confidence = int(n_hypotheses), float(confidence)
         weights = np.ones(self._count) if prior is None else prior
         self._prior = checks.distribution(weights, self._count)

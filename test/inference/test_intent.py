@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +24,11 @@ def search(intent, wrong, wanted, judge, most=200, costs=None):
         tried.append(intent.choose(wrong, costs))
         intent.observe(wrong[tried[-1]], judge.assess(wrong[tried[-1], wanted] > 0.5))
     return tried
+
+
+def steady(level_uv=1.0, **changes):
+    layout = replace(LAYOUT, **changes)
+    return Assessment(epoch=Epoch(np.full((len(layout.channels), 17), level_uv), layout))
 
 
 def thresholds(n_options, n_hypotheses):
@@ -141,7 +147,12 @@ def test_two_options_need_a_calibration():
         (lambda _: Intent(2.5), "whole number"),
         (lambda _: Intent(4, confidence=1), "between"),
         (lambda _: Intent(4, confidence=np.nan), "between"),
+        (lambda _: Intent(4, seed=-1), "seed is -1"),
+        (lambda _: Intent(4, seed=np.nan), "seed is nan"),
+        (lambda _: Intent(4, calibrated="no"), "True, False or None"),
         (lambda _: Intent(4, prior=[1, 2]), "shape"),
+        (lambda _: Intent(2, prior=np.array([1j, 1])), "no array"),
+        (lambda _: Intent(2, prior=[10**400, 1]), "no array"),
         (lambda _: Intent(2, prior=[0, 0]), "zero everywhere"),
         (lambda intent: intent.restart([1, -1, 1, 1]), "negative"),
         (lambda intent: intent.choose(FOUR[0]), "a row for each option"),
@@ -155,6 +166,12 @@ def test_two_options_need_a_calibration():
         (lambda intent: intent.observe(FOUR, Assessment(1)), "shape"),
         (lambda intent: intent.observe(FOUR[0], 0.7), "Give an Assessment"),
         (lambda intent: intent.observe(FOUR[0], Assessment(np.inf)), "finite"),
+        (lambda intent: intent.observe(FOUR[0], Assessment(None)), "one finite number"),
+        (lambda intent: intent.observe(FOUR[0], Assessment(np.ones(1))), "one finite number"),
+        (lambda intent: intent.observe(FOUR[0], Assessment(epoch=np.ones((8, 50)))), "no layout"),
+        (lambda intent: intent.observe(FOUR[0], steady(sfreq=np.nan)), "a positive rate"),
+        (lambda intent: intent.observe(FOUR[0], steady(channels=())), "Give channels"),
+        (lambda intent: intent.observe(FOUR[0], steady(1e200)), "no EEG"),
         (
             lambda intent: intent.observe(FOUR[0], Assessment(epoch=Epoch(np.ones(3), LAYOUT))),
             "epoch has the shape",
@@ -182,6 +199,13 @@ def test_a_loaded_one_goes_on_as_the_saved_one_does(tmp_path, has_eeg):
     loaded = Intent.load(tmp_path / "intent.npz")
     assert search(loaded, FOUR, 2, judge(2)) == search(intent, FOUR, 2, judge(2))
     assert loaded.belief == pytest.approx(intent.belief, abs=1e-4)
+
+
+def test_channels_given_as_a_list_can_be_saved(tmp_path):
+    intent = Intent(4)
+    intent.observe(FOUR[0], replace(steady(channels=["FCz", "Cz"]), log_likelihood_ratio=2.0))
+    intent.save(tmp_path / "intent.npz")
+    assert Intent.load(tmp_path / "intent.npz").belief == pytest.approx(intent.belief)
 
 
 def test_only_the_latest_searches_are_saved(tmp_path):
