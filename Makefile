@@ -14,7 +14,7 @@ install: $(VENV)/installed
 dev: $(VENV)/installed-dev
 
 demo: install
-	$(BIN)/teachbmi run --task objects --policy self-calibrating --set subject.errp_uv=20 --actions 60 --speed 5 --console
+	$(BIN)/teachbmi run --task objects --policy self-calibrating --set subject.errp_uv=30 --actions 50 --speed 5 --console
 
 quick: dev
 	$(BIN)/python -m pytest --quick --numprocesses 2 --dist loadgroup $(TESTS)
