@@ -8,6 +8,7 @@ from teachbmi_ros.common.resources import share_path
 from teachbmi_ros.paradigms.objects.scene_files import load_layout, parse_layout
 from teachbmi_ros.paradigms.objects.scenes import DEFAULT_LAYOUT, find_flaw
 from teachbmi_ros.plugins.paradigm import paradigm_of
+from teachbmi_ros.plugins.robot import robot_of
 
 CUP = "objects:\n- {name: cup, position_m: [-0.2, 0]}\n"
 TWO = CUP + "- {name: jar, position_m: [0.2, 0]}\n"
@@ -16,6 +17,13 @@ TWO = CUP + "- {name: jar, position_m: [0.2, 0]}\n"
 def test_the_default_and_the_example_are_fit():
     assert find_flaw(DEFAULT_LAYOUT.scene) is None
     assert len(load_layout(str(share_path("config/tasks/breakfast.yaml"))).scene.objects) == 5
+
+
+@pytest.mark.parametrize("arm", [None, share_path("config/panda_sim.yaml")], ids=["wam", "panda"])
+def test_both_simulated_arms_can_serve_the_example(arm):
+    config = load_config(arm, {"task": str(share_path("config/tasks/breakfast.yaml"))})
+    times = robot_of(config).check_scene(config, load_layout(config.task).scene)
+    assert len(times.deliver_s) == 5
 
 
 def test_a_file_gives_each_object_its_place_size_colour_and_marker():
