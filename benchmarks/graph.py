@@ -1,8 +1,9 @@
 """The whole graph: real ErrPs, the e-puck and imagery through it; start-up and bag safety.
 
-python benchmarks/graph.py [teaching] [new_person] [epuck] [hybrid] [start] [demo] [kill]
+python benchmarks/graph.py [teaching] [new_person] [fetching] [epuck] [hybrid] [start] [demo] [kill]
 """
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -17,7 +18,12 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
 
 from support.graph import observer, start_run
 
-from teachbmi_ros.recording.session import read_session
+from teachbmi_ros.bringup.config import recorded_config
+from teachbmi_ros.paradigms.objects.batch import TimedFetching
+from teachbmi_ros.paradigms.objects.figures import describe_fetches, fetch_figures
+from teachbmi_ros.paradigms.objects.ros.topics import DELIVERED
+from teachbmi_ros.plugins.robot import robot_of
+from teachbmi_ros.recording.session import Session, read_session
 from teachbmi_ros.ros import topics
 
 ENDLESS = ("--task", "grid", "--policy", "self-calibrating", "--actions", 10000)
@@ -78,6 +84,50 @@ def new_person(folder: Path) -> None:
     print_table("S02's real ErrPs, self-calibrating on the grid, 150 actions", header, rows)
 
 
+def planned_s(session: Session) -> list[float]:
+    """What each fetch of a run takes by the arm's planned motions, as `simulate` counts."""
+    config = recorded_config(session.config)
+    times = robot_of(config).check_scene(config, session.task.layout.scene)
+    run = TimedFetching(session.task, 0, times, session.preprocessing.window_s[1])
+    for trial in session.trials:
+        if not trial.calibration:
+            run.advance(trial.action, trial.reached)
+    return [fetch.seconds for fetch in run.reached]
+
+
+def fetching(folder: Path) -> None:
+    """The arm's physics lags on a busy machine, which stretches the measured seconds."""
+    flags = ("--task", "objects", "--subject", ERRP_FILE, "--actions", 50, "--speed", 5)
+    runs, all_planned_s = [], []
+
+    def row(seed: int) -> list[object]:
+        bag = folder / f"fetching{seed}"
+        live = teachbmi("run", *flags, "--seed", seed, "--out", bag)
+        runs.extend(live["runs"])
+        all_planned_s.extend(seconds := planned_s(read_session(bag)))
+        fetches = live["runs"][0]["reached"]
+        means = (live["proposals_per_fetch"], live["seconds_per_fetch"], np.mean(seconds))
+        return [
+            seed,
+            live["calibration_trials"],
+            f"{sum(fetch['right'] for fetch in fetches)} of {len(fetches)}",
+            live["missed"],
+            sum(fetch["called_off"] for fetch in fetches),
+            *(f"{mean or np.nan:.1f}" for mean in means),
+            "yes" if live["reused_trials"] else "no",
+            "yes" if teachbmi("replay", bag)["identical"] else "NO",
+        ]
+
+    header = ("Seed", "Calibration trials", "Right fetches", "Missed grasps", "Called off")
+    header += ("Proposals a fetch", "Seconds a fetch", "By the planned motions")
+    header += ("Trials reused", "Replay identical")
+    print_table("Real ErrPs have the simulated WAM fetch, at speed 5", header, map(row, range(3)))
+    figures = fetch_figures(runs)
+    right = sum(fetch["right"] for run in runs for fetch in run["reached"])
+    print(f"\n{right} of {figures['fetches']} fetches were right.", *describe_fetches(figures))
+    print(f"By the planned motions, it took {np.mean(all_planned_s):.0f} s.")
+
+
 def epuck(folder: Path) -> None:
     """With a model of an offline calibration, which spares ten minutes."""
     model, bag = folder / "detector.npz", folder / "epuck"
@@ -132,11 +182,25 @@ def start(folder: Path) -> None:
 
 
 def demo(folder: Path) -> None:
-    started = time.perf_counter()
     command = ["make", "--silent", "--directory", Path(__file__).parents[1], "--dry-run", "demo"]
     words = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
-    teachbmi(*words[words.index("run") :], "--out", folder / "demo")
-    print(f"\nThe command of `make demo` takes {time.perf_counter() - started:.0f} s.")
+
+    def row(seed: int) -> list[object]:
+        (place := folder / f"demo{seed}").mkdir()
+        with observer() as watcher:
+            deliveries, started = watcher.listen(DELIVERED), time.perf_counter()
+            with start_run(place, *words[words.index("run") + 1 :], "--seed", seed) as run:
+                watcher.wait_for(lambda: deliveries or run.popen.poll() is not None)
+                first_s = time.perf_counter() - started
+                if run.wait():
+                    sys.exit(f"The demo failed:\n{run.stderr}")
+        took_s, fetches = time.perf_counter() - started, run.json["runs"][0]["reached"]
+        first = f"{first_s:.0f} s, {fetches[0]['action']} proposals" if fetches else "none"
+        right = f"{sum(fetch['right'] for fetch in fetches)} of {len(fetches)}"
+        return [seed, first, right, f"{took_s:.0f} s", f"{os.getloadavg()[0]:.1f}"]
+
+    header = ("Seed", "First delivery after", "Right fetches", "The whole command", "Load")
+    print_table("`make demo`, whose seed is 0, after the install", header, map(row, range(3)))
 
 
 def kill(folder: Path) -> None:
@@ -159,9 +223,8 @@ def kill(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {
-        part.__name__: part for part in (teaching, new_person, epuck, hybrid, start, demo, kill)
-    }
+    sections = (teaching, new_person, fetching, epuck, hybrid, start, demo, kill)
+    parts = {part.__name__: part for part in sections}
     with tempfile.TemporaryDirectory() as scratch:
         for name in sys.argv[1:] or parts:
             parts[name](Path(scratch))
