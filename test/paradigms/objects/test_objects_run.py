@@ -11,7 +11,7 @@ from support.browser import DEADLINE_S, open_page, printed_address
 from support.graph import observer, start_node, start_run
 from support.table_camera import photograph
 
-from teachbmi_ros.paradigms.objects.ros.topics import DELIVERED, SEEN
+from teachbmi_ros.paradigms.objects.ros.topics import DELIVERED, NEWS, SEEN
 from teachbmi_ros.plugins.fetching import Move, read_action
 from teachbmi_ros.recording.session import read_session
 from teachbmi_ros.ros import topics
@@ -109,6 +109,10 @@ def test_a_live_scene_is_refused_until_it_is_mended_and_then_followed(tmp_path, 
         assert not scenes
         lay((0.0, 0.0), (-0.2, 0.15), (0.2, 0.0))
         seen.wait_for(lambda: has_fetched_among(3))
+        heard = dict(seen.node.get_subscriber_names_and_types_by_node("policy", "/"))
+        assert f"/{topics.ASSESSMENT.name}" in heard
+        secrets = (topics.TRIAL, topics.CUE, topics.OUTCOME, DELIVERED, NEWS)
+        assert not heard.keys() & {f"/{topic.name}" for topic in secrets}
         lay((0.3, 0.0), (-0.2, 0.15))
         seen.wait_for(lambda: has_fetched_among(2))
         places_m = [each.position_m for each in read_scene(scenes[-1])[0].objects]
