@@ -12,7 +12,7 @@ _SURELY_LOST = 0.95
 _LEADING = 0.9
 # The chance beforehand that the EEG shows no ErrP at all. Without it, the hypothesis that noise
 # contradicts least would be declared.
-_NO_SIGNAL, _NO_SIGNAL_AFTER_CHANGE = 0.1, 0.5
+NO_SIGNAL, _NO_SIGNAL_AFTER_CHANGE = 0.1, 0.5
 _SURELY_FOUND = 0.01
 _POWER_CHANGE = 4.0
 # An ErrP that has changed its shape can pass for none. A person who only looked away is back
@@ -62,6 +62,7 @@ class JointInference:
         *,
         has_decoder: bool,
         earlier_wave_uv: Floats | None = None,
+        p_no_signal: float = NO_SIGNAL,
     ) -> None:
         """Start to learn from epochs of this shape, and forget those before.
 
@@ -76,7 +77,7 @@ class JointInference:
         )
         self._has_found_signal = has_decoder
         self._trials_to_estimate = _TRIALS_TO_CHECK_DECODER if has_decoder else _TRIALS_TO_ESTIMATE
-        self._posterior.doubt_signal(_NO_SIGNAL)
+        self._posterior.doubt_signal(p_no_signal)
 
     def observe(
         self, wrong: Floats, log_likelihood_ratio: float = 0.0, epoch_uv: Floats | None = None

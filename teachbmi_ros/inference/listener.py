@@ -6,7 +6,7 @@ from dataclasses import replace
 from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.decoding.assessment import Assessment, usable_epoch
 from teachbmi_ros.eeg.epochs import EpochLayout
-from teachbmi_ros.inference.joint import JointInference
+from teachbmi_ros.inference.joint import NO_SIGNAL, JointInference
 
 _SURE = 0.95
 
@@ -26,6 +26,7 @@ class Listener(JointInference):
         *,
         has_decoder: bool,
         earlier_wave: Callable[[EpochLayout], Floats | None] | None = None,
+        p_no_signal: float = NO_SIGNAL,
     ) -> list[str]:
         """Take in a valid assessment. Returns what the operator should learn from it."""
         epoch = usable_epoch(assessment)
@@ -36,6 +37,7 @@ class Listener(JointInference):
                 epoch.layout.times_s,
                 has_decoder=has_decoder,
                 earlier_wave_uv=earlier_wave(epoch.layout) if earlier_wave else None,
+                p_no_signal=p_no_signal,
             )
         ratio = assessment.log_likelihood_ratio if has_decoder else 0.0
         self.observe(wrong, ratio, epoch.data_uv if epoch else None)

@@ -62,6 +62,8 @@ class SelfCalibrating(SignalFollower):
     needs_decoder = False
     options = frozenset({"confidence", "warm_start"})
     default_confidence = 0.97
+    # No calibration has shown an ErrP, and a declared goal cannot be called off.
+    _p_no_signal = 0.2
 
     def __init__(
         self,

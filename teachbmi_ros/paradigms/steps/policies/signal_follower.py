@@ -7,6 +7,7 @@ import numpy as np
 from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.decoding.assessment import Assessment
 from teachbmi_ros.eeg.epochs import EpochLayout
+from teachbmi_ros.inference.joint import NO_SIGNAL
 from teachbmi_ros.inference.listener import Listener
 from teachbmi_ros.inference.outlook import Outlook, separation_of
 from teachbmi_ros.paradigms.steps.policies.goal_seeker import GoalSeeker
@@ -18,6 +19,7 @@ class SignalFollower(GoalSeeker):
     """Infers the goal and the person's signal together, and acts for information and progress."""
 
     revision: ClassVar[int] = 2
+    _p_no_signal: ClassVar[float] = NO_SIGNAL
 
     def __init__(
         self, task: Task, *, confidence: float | None, seed: int, prior: Floats | None = None
@@ -50,6 +52,7 @@ class SignalFollower(GoalSeeker):
             assessment,
             has_decoder=self.needs_decoder,
             earlier_wave=self._earlier_wave,
+            p_no_signal=self._p_no_signal,
         )
         self._belief = self._inference.belief
         for notice in notices:
