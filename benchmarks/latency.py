@@ -1,7 +1,8 @@
 """Decision latency: from pushing a window's last sample into LSL to receiving its assessment.
 
 32 channels at 512 Hz, in chunks of 16. The contenders take turns, five times each.
-That takes 35 minutes; `python benchmarks/latency.py 1` makes one round.
+The relay, a mere floor, has one turn. That takes 25 minutes;
+`python benchmarks/latency.py 1` makes one round.
 """
 
 import importlib.util
@@ -108,7 +109,7 @@ def measure(contender: str, folder: Path) -> list[float]:
 
 def main() -> None:
     configure_lsl()
-    contenders = [RELAY, GRAPH, PYTHON]
+    contenders = [GRAPH, PYTHON]
     if importlib.util.find_spec("mne_lsl"):
         contenders.append(MNE_LSL)
     else:
@@ -116,7 +117,8 @@ def main() -> None:
     found = defaultdict(list)
     with tempfile.TemporaryDirectory() as scratch:
         save_model(Path(scratch, "model.npz"))
-        for contender in contenders * int(sys.argv[1] if sys.argv[1:] else ROUNDS):
+        rounds = int(sys.argv[1]) if sys.argv[1:] else ROUNDS
+        for contender in [RELAY, *contenders * rounds]:
             found[contender] += (latest := measure(contender, Path(scratch)))
             print(f"{contender}: {np.percentile(latest, (50, 99)).round(2)} ms", file=sys.stderr)
     figures = {name: np.percentile(values, (50, 99)) for name, values in found.items()}

@@ -59,5 +59,11 @@ def test_the_librarys_example_reaches_its_goal(errp_file, capsys):
     assert capsys.readouterr().out == "(3, 3, 0)\n"
 
 
+@pytest.mark.slow
+def test_the_example_of_intent_finds_its_cup(capsys):
+    exec(re.search(r"```python\n(.*?)```", (ROOT / "docs" / "intent.md").read_text(), re.S)[1], {})
+    assert capsys.readouterr().out == "blue\n"
+
+
 def test_the_version_is_the_manifests():
     assert f"<version>{teachbmi_ros.__version__}</version>" in (ROOT / "package.xml").read_text()
