@@ -61,9 +61,9 @@ class LiveScene:
     def cannot_read(self, cause: str, now_s: float) -> None:
         self._seen, self._latest_s, self._unreadable = None, now_s, cause
 
-    def look_again(self) -> None:
+    def look_again(self, now_s: float) -> None:
         """The robot has moved, and may have hidden or shifted something meanwhile."""
-        self._seen, self._latest_s = None, -math.inf
+        self.cannot_read("its first view since the robot moved is yet to come.", now_s)
 
     def refuse(self, cause: str) -> None:
         """The robot cannot serve the accepted scene, so wait for another."""

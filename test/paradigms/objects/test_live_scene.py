@@ -44,8 +44,9 @@ def test_a_scene_counts_once_it_stands_still_and_while_it_keeps_coming(live):
 def test_jitter_and_another_order_leave_the_scene_as_it_is(live):
     watch(live, [LEFT, MIDDLE, RIGHT])
     scene = live.accept()
-    live.look_again()
-    assert live.problem(2)
+    live.look_again(2)
+    assert "yet to come" in live.problem(2)
+    assert "nothing comes" in live.problem(6)
     live.see_points([RIGHT, (-0.196, 0.003), MIDDLE], 2)
     assert not live.problem(2)
     assert live.accept() is scene

@@ -145,7 +145,7 @@ class ObjectsExperiment(Experiment):
         if read_action(action)[0] == Move.REACH:
             self._device_state = None
         if self._live:
-            self._live.look_again()
+            self._live.look_again(time.monotonic())
         return failure
 
     def _bring_to_rest(self) -> None:
@@ -154,7 +154,7 @@ class ObjectsExperiment(Experiment):
             if not self._failed(self._place(count := len(self._scene.objects))):
                 self._device_state, self._last_change_s = count, self.clock.now_s()
                 if self._live:
-                    self._live.look_again()
+                    self._live.look_again(time.monotonic())
 
     # The fetch
 
