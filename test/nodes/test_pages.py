@@ -194,7 +194,7 @@ def test_a_visitor_reaches_a_goal_by_keyboard_though_the_display_freezes(browser
         {trial.goal for trial in session.trials} == {each["goal"] for each in visitor.heard} == {-1}
     )
     shown = {"cell", "goal", "trial", "tap", "imagine", "title", "hint", "resting", "over"}
-    assert all(scene.keys() <= shown for scene in visitor.heard)
+    assert all(scene.pop("table") is None and scene.keys() <= shown for scene in visitor.heard)
 
     numbers = [trial.trial for trial in session.trials]
     assert 1 not in numbers

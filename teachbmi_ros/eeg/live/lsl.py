@@ -8,7 +8,8 @@ from pathlib import Path
 import pylsl
 
 # On loopback only the newest outlet hears a query. The others are asked port by port, but not
-# before MulticastMinRTT has passed: half a second by default.
+# before MulticastMinRTT has passed: half a second by default. Each query holds one of LSL's 32 ports
+# until its MaxRTT is over, and an outlet that finds none free is never asked.
 _LOOPBACK = """
 [ports]
 IPv6 = disable
@@ -17,7 +18,9 @@ ResolveScope = machine
 ListenAddress = 127.0.0.1
 [tuning]
 MulticastMinRTT = 0.01
+MulticastMaxRTT = 0.5
 UnicastMinRTT = 0.2
+UnicastMaxRTT = 0.5
 TimeProbeInterval = 0.016
 [log]
 level = -3
