@@ -93,7 +93,7 @@ def test_every_node_is_a_process(run):
 def test_decoder_and_policy_hear_nothing_of_the_goal(run):
     assert run.subscriptions == {
         "errp_decoder": {"/eeg/info", "/eeg/samples", "/onset", "/decoder/labels"},
-        "policy": {"/assessment", "/robot/completed_trial"},
+        "policy": {"/assessment", "/robot/completed_trial", "/decoder/model"},
     }
     session = read_session(run.bag)
     labelled = {trial for labels in session.labels.values() for trial in labels.trials}
