@@ -12,7 +12,9 @@ from teachbmi_ros.ros import topics
 from teachbmi_ros.ros.node import GraphNode
 
 _PROBE_PERIOD_S = 0.4
-_MEETING_S, _SETTLING_S, _SILENCE_S = 600.0, 15.0, 15.0
+_MEETING_S, _SILENCE_S = 600.0, 15.0
+# Round trips are slow for as long as other nodes start on either host.
+_SETTLING_S = 60.0
 # One sample at 256 Hz.
 _LARGEST_ERROR_S = 0.004
 

@@ -31,13 +31,18 @@ def test_the_live_epochs_are_the_recordings_trials_in_order_until_they_run_out(t
     (run,) = process.json["runs"]
     assert 10 <= run["actions"] < 50
     assert (process.json["used_up"], process.json["reused_trials"]) == ("error", False)
-    sent = read_session(tmp_path / "bag").messages_of("teachbmi_msgs/msg/Assessment")
+    session = read_session(tmp_path / "bag")
+    sent = session.messages_of("teachbmi_msgs/msg/Assessment")
     epochs = [messages.assessment(message).epoch for _, message in sent]
     assert {epoch.layout for epoch in epochs} == {trials.layout}
     # A causal filter gives nothing at the onset itself.
     live = np.array([epoch.data_uv[:, 1:] for epoch in epochs])
     errors_uv = (live[:, np.newaxis] - trials.data_uv[:, :, 1:]).std(axis=(2, 3))
-    assert errors_uv.min(axis=1).max() < 0.1 * trials.data_uv.std()
+    # The subject and the decoder may round an onset midway between two samples differently.
+    first = next(iter(session.chunks()))
+    onsets = np.array([trial.onset_s - first.start_s for trial in session.trials]) / first.period_s
+    is_midway = abs(onsets % 1 - 0.5) < 0.1
+    assert all(errors_uv.min(axis=1) < np.where(is_midway, 0.3, 0.1) * trials.data_uv.std())
     dealt = errors_uv.argmin(axis=1).tolist()
     assert dealt[:30] == [*range(30)]
     assert len(set(dealt)) == len(dealt) == 30 + run["actions"]

@@ -36,8 +36,8 @@ class OutsideDriver(Node):
         self.status = DiagnosticStatus(name="point", hardware_id="simulated")
         self.must_stop, self.in_motion = threading.Event(), threading.Lock()
         self.onsets = self.create_publisher(Onset, "external/onset", 10)
-        statuses = self.create_publisher(DiagnosticStatus, "external/status", 1)
-        self.reports = self.create_timer(0.1, lambda: statuses.publish(self.status))
+        self.statuses = self.create_publisher(DiagnosticStatus, "external/status", 1)
+        self.create_timer(0.1, self.report_status)
         self.create_subscription(Status, "experiment/status", self.hear, 1)
         # A step blocks its thread; everything else must get through meanwhile.
         at_once = ReentrantCallbackGroup()
@@ -77,6 +77,9 @@ class OutsideDriver(Node):
         print("placed" if placing else "moved", *self.position_m, flush=True)
         handle.succeed()
         return Step.Result(success=True)
+
+    def report_status(self):
+        self.statuses.publish(self.status)
 
     def report_onset(self, trial):
         onset = Onset(trial=trial)

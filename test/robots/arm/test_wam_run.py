@@ -1,6 +1,7 @@
 """`teachbmi run` with a hardware config, against each emulated controller."""
 
 import json
+import re
 import signal
 
 import pytest
@@ -13,8 +14,11 @@ from support.graph import Process
 
 from teachbmi_ros.bringup.config import parse_config
 from teachbmi_ros.robots.arm.bringup import find_arm
+from teachbmi_ros.ros import topics
 
 pytestmark = [pytest.mark.graph, pytest.mark.real_time]
+
+ONLY_THE_ARMING = "wam_driver: not armed[^;]*"
 
 
 def probe_without(rig, key):
@@ -68,11 +72,14 @@ def test_the_arm_stops_on_its_way_when_a_node_on_another_host_is_silent_or_kille
     others = "experiment,robot,subject,eeg_acquisition,errp_decoder,recorder"
     with ArmRig("ros2_control", tmp_path, heartbeat=False) as rig:
         rig.start_emulator()
+        waits_for = []
+        topics.STATUS.subscribe(rig.node, lambda status: waits_for.append(status.message))
         flags = ["--task", "grid", "--out", tmp_path / "bag"]
         run = rig.start_run({"arm": {"timeout_s": 2}}, *flags, "--nodes", others)
         command = [*run.args[:-1], "policy"]
         with Process(command, tmp_path, name="far", env=rig.environment) as far:
-            rig.wait(lambda: rig.health and "not armed" in rig.health.message, 120)
+            # A node that is still starting may fall silent, which would take an arming back.
+            rig.wait(lambda: waits_for and re.fullmatch(ONLY_THE_ARMING, waits_for[-1]), 120)
             rig.arm()
             rig.wait(lambda: rig.speed_m_s() > 0.02, 120)
             rig.kill(far.node("policy"), signal.SIGSTOP)

@@ -42,6 +42,10 @@ class FaultyDriver(OutsideDriver):
             time.sleep(0.01)
         yield
 
+    def report_status(self):
+        if self.fault != "silent":
+            super().report_status()
+
     def report_onset(self, trial):
         if self.fault == "unstamped":
             self.onsets.publish(Onset(trial=trial))
@@ -70,7 +74,6 @@ class Rig:
     def repair(self):
         self.device.fault, self.device.ticks_a_move = "", 10
         self.device.status.level = DiagnosticStatus.OK
-        self.device.reports.reset()
         self.device.must_stop.set()
 
     def arm(self):
@@ -146,7 +149,7 @@ def test_a_stop_that_the_device_does_not_carry_out_says_so_and_bars_arming(rig, 
 
 def test_a_driver_that_falls_silent_in_a_step_is_stopped(rig):
     step = rig.start_endless_step()
-    rig.device.reports.cancel()
+    rig.device.fault = "silent"
     assert "no status on /external/status" in rig.result(step).reason
     rig.wait_for(lambda: not rig.device.in_motion.locked(), 30)
 
