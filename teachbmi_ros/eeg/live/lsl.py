@@ -8,8 +8,8 @@ from pathlib import Path
 import pylsl
 
 # On loopback only the newest outlet hears a query. The others are asked port by port, but not
-# before MulticastMinRTT has passed: half a second by default. Each query holds one of LSL's 32 ports
-# until its MaxRTT is over, and an outlet that finds none free is never asked.
+# before MulticastMinRTT has passed: half a second by default. Each query holds one of LSL's 32
+# ports until its MaxRTT is over, and an outlet that finds none free is never asked.
 _LOOPBACK = """
 [ports]
 IPv6 = disable
