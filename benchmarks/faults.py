@@ -175,8 +175,8 @@ def row(name: str, trials: list[Trial]) -> tuple[object, ...]:
     return name, inflicted, len(ours) - inflicted, *counts, f"{peak_m_s:.2f}"
 
 
-def main(runs: int = 100, first_seed: int = 0, lanes: int = 3) -> None:
-    """A run mostly waits, so several go at once, each in its lane."""
+def main(runs: int = 100, first_seed: int = 0, lanes: int = 2) -> None:
+    """Several runs go at once, each in its lane. A lane needs a core, or its driver stalls."""
     seeds = [range(first_seed + lane, first_seed + runs, lanes) for lane in range(lanes)]
     with ProcessPoolExecutor(lanes, multiprocessing.get_context("spawn")) as pool:
         trials = list(chain(*pool.map(lane_of_runs, range(lanes), seeds)))
