@@ -91,5 +91,6 @@ def report(tmp_path_factory):
         ("stall_then_assertion_in_teardown", "FAILED"),
     ],
 )
+@pytest.mark.slow
 def test_only_a_stall_alone_is_run_again(report, case, outcomes):
     assert re.findall(rf"::test_{case} (RERUN|PASSED|FAILED)", report) == outcomes.split(), report

@@ -19,6 +19,7 @@ def stored(request):
 
 
 @pytest.mark.parametrize("kind", [".", "adaptive", "arena", "hybrid"])
+@pytest.mark.slow
 def test_each_kind_of_bag_replays_to_its_recorded_decisions(stored, kind, teachbmi):
     then = json.loads((stored / kind / "result.json").read_text())
     now = teachbmi("replay", stored / kind / "bag", "--json").json
@@ -33,6 +34,7 @@ def test_the_model_still_tells_the_bags_errors_apart(stored):
     assert (verdicts == trials.is_error).mean() > 0.85
 
 
+@pytest.mark.slow
 def test_the_arenas_model_still_detects_what_it_did(stored, teachbmi):
     arena = stored / "arena"
     then = json.loads((arena / "result.json").read_text())

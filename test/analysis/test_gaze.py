@@ -77,6 +77,7 @@ def folder(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_gaze_is_recovered_after_the_calibration_although_the_head_moves(teachbmi, folder):
     result = teachbmi(
         *("gaze", folder / "eyes-raw.fif", "--cursor", folder / "cursor.csv", "--json"),

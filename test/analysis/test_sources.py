@@ -50,6 +50,7 @@ def planted(head):
     return Trials(data_uv, is_error, LAYOUT), Trials(parts[0], is_error, LAYOUT)
 
 
+@pytest.mark.slow
 def test_the_filter_keeps_the_cingulate_source_alone(head, planted):
     trials, truth = planted
     ica = fit_ica_filter(trials, head, runs=10)
@@ -73,6 +74,7 @@ def test_the_head_faces_the_way_that_its_electrodes_do(head):
         assert LAYOUT.channels[map_of(head, place, radial).argmax()] == electrode
 
 
+@pytest.mark.slow
 def test_dimensions_are_counted_and_gaussian_ones_are_unstable():
     rng = np.random.default_rng(0)
     mixed = rng.normal(size=(2000, 4)) @ rng.normal(size=(4, 9)) + rng.normal(0, 0.1, (2000, 9))

@@ -34,6 +34,7 @@ each_estimator = pytest.mark.parametrize("estimator", ESTIMATORS, ids=lambda e: 
 
 @each_estimator
 @pytest.mark.filterwarnings("ignore")
+@pytest.mark.slow
 def test_passes_the_checks_of_scikit_learn(estimator):
     check_estimator(estimator)
 

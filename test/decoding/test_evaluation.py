@@ -55,6 +55,7 @@ def test_always_saying_correct_is_chance_and_badly_calibrated():
 
 
 @pytest.mark.parametrize(("size", "n_seeds"), [(None, 20), (40, 8)])
+@pytest.mark.slow
 def test_shuffled_labels_stay_at_chance(size, n_seeds):
     trials = bump_trials(80, height_uv=15)
     labelled = [trials, *(shuffled(trials, seed) for seed in range(n_seeds))]

@@ -19,6 +19,7 @@ each_decoder = pytest.mark.parametrize("name", DECODER_NAMES)
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 
+@pytest.mark.slow
 def test_pca_lda_reads_the_312_features_of_the_paper():
     trials = subject_trials()
     ((view, _, _),) = recipe("pca-lda", trials.layout, Preprocessing())

@@ -113,6 +113,7 @@ def test_a_saved_model_answers_at_once_and_stays_while_it_is_the_better(day, tmp
     assert teachbmi("replay", tmp_path / "bag", "--json").json["identical"]
 
 
+@pytest.mark.slow
 def test_a_few_lucky_events_do_not_replace_a_saved_model_of_the_same_signal(tmp_path):
     weak = {"subject.errp_uv": SubjectSettings().errp_uv}
     with simulated(weak | {"calibration.check_every": 0}) as person:

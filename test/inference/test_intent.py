@@ -36,6 +36,7 @@ def thresholds(n_options, n_hypotheses):
     return 1.0 * (np.linspace(0, 1, n_options)[:, np.newaxis] < np.linspace(0, 1, n_hypotheses))
 
 
+@pytest.mark.slow
 def test_it_is_right_as_often_as_its_confidence_says():
     right = 0
     for seed in range(300):

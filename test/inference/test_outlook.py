@@ -10,6 +10,7 @@ from teachbmi_ros.teaching.protocol import Run
 
 
 @pytest.mark.parametrize("height", [0.7, 2.0])
+@pytest.mark.slow
 def test_the_outlook_is_near_what_follows(height):
     policy, run = SelfCalibrating(Grid()), Run(Grid(), 0)
     judge = RecordedJudge(made_up(height=height), seed=0)

@@ -58,6 +58,7 @@ def assert_replays(teachbmi, bag):
 
 @pytest.mark.parametrize("storage", ["MCAP", "SQLITE3"])
 @pytest.mark.parametrize(("compression", "files"), [("NONE", 12), ("FILE", 2), ("MESSAGE", 2)])
+@pytest.mark.slow
 def test_each_form_replays_to_the_recorded_decisions(
     tmp_path, teachbmi, storage, compression, files
 ):

@@ -51,6 +51,7 @@ def inputs(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("name", JSON_COMMANDS)
+@pytest.mark.slow
 def test_no_json_key_is_lost(name, teachbmi, inputs):
     """`run`, `gaze`, `calibrate-lens` and `latency` are checked where other tests run them."""
     result = teachbmi(*JSON_COMMANDS[name].split(), "--json")

@@ -81,6 +81,7 @@ NEEDS = {
 
 
 @pytest.mark.parametrize("setting", FileReading.model_fields)
+@pytest.mark.slow
 def test_a_flag_a_key_and_an_argument_each_set_a_choice(setting, tmp_path, teachbmi):
     value, write, differences = NEEDS[setting]
     path, config = write(tmp_path), tmp_path / "lab.yaml"

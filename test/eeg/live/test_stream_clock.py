@@ -26,6 +26,7 @@ def times_s(duration_s, sfreq=256.0):
     backdated=st.booleans(),
     seed=st.integers(0, 99),
 )
+@pytest.mark.slow
 def test_every_sample_is_kept_and_dated_whatever_the_bursts_and_pulls(
     sfreq, burst_s, pull_s, rate_error, jitter_s, backdated, seed
 ):
@@ -60,6 +61,7 @@ def test_any_gap_is_one_break_in_the_right_place(gap_s, at_burst, burst, pull, b
     assert np.abs(errors_s(stretches)).max() < SAMPLE_S
 
 
+@pytest.mark.slow
 def test_a_true_rate_of_256_05_hz_stays_within_a_sample_for_50_minutes():
     true_s = times_s(50 * 60, 256.05)
     clock = StreamClock("amp", 256)

@@ -10,6 +10,7 @@ from teachbmi_ros.teaching.experiment_settings import CalibrationSettings
 from teachbmi_ros.teaching.settings import PolicySettings
 
 
+@pytest.mark.slow
 def test_bayes_reaches_the_wanted_goals_from_eeg():
     simulation = ArenaSimulation(ArenaSettings(), CLEAR, seed=2, detector=detector())
     moves = simulation.steer(0, PolicySettings(), moves=60, goals=3)

@@ -20,6 +20,7 @@ def test_the_default_and_the_example_are_fit():
 
 
 @pytest.mark.parametrize("arm", [None, share_path("config/panda_sim.yaml")], ids=["wam", "panda"])
+@pytest.mark.slow
 def test_both_simulated_arms_can_serve_the_example(arm):
     config = load_config(arm, {"task": str(share_path("config/tasks/breakfast.yaml"))})
     times = robot_of(config).check_scene(config, load_layout(config.task).scene)

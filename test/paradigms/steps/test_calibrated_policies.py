@@ -116,6 +116,7 @@ class Unrelated(FallibleJudge):
 
 
 @pytest.mark.parametrize("judge_class", [Absent, Unrelated])
+@pytest.mark.slow
 def test_bayes_waits_while_errors_go_unnoticed_and_then_goes_on(judge_class):
     wrong, later = 0, []
     for seed in range(10):

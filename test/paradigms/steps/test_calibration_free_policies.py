@@ -47,6 +47,7 @@ def test_it_finds_goals_on_an_early_or_late_errp(latency_s):
 
 @pytest.mark.parametrize("height", [2.0, -2.0])
 @pytest.mark.parametrize("n_channels", [1, 64])
+@pytest.mark.slow
 def test_it_needs_no_known_sign_shape_or_channel(height, n_channels):
     layout = EpochLayout(tuple(f"E{n}" for n in range(n_channels)), 64.0, 0.0, 52)
     # As on a scalp, the channels share most of their background.
@@ -140,6 +141,7 @@ def test_a_warm_start_from_other_channels_is_reported():
     assert ["is not used" in text for _, text in outcome.notices] == [True]
 
 
+@pytest.mark.slow
 def test_it_follows_a_slow_drift_without_starting_afresh():
     policy, run = SelfCalibrating(Grid()), Run(Grid(), 0)
     for seed, peak_s in enumerate(np.linspace(0.36, 0.5, 15)):

@@ -22,6 +22,7 @@ def test_another_decoder_is_said_to_train_without_the_reused_recordings(caplog):
 @pytest.mark.parametrize(
     ("lost", "policy_learned"), [(("Outcome",), True), (("Outcome", "Decision"), False)]
 )
+@pytest.mark.slow
 def test_a_trial_without_an_outcome_teaches_only_if_the_policy_had_decided(
     tmp_path, lost, policy_learned
 ):

@@ -15,6 +15,7 @@ from teachbmi_ros.teaching.tasks import Line
 
 
 @pytest.mark.parametrize("name", BUILT_IN_TASKS)
+@pytest.mark.slow
 def test_the_hardware_config_fits_every_built_in_task_and_the_way_from_home(name):
     config, task = load_config(share_path("config/wam.yaml"), {}), load_task(name)
     check_arm(config, task)
@@ -66,6 +67,7 @@ def test_barretts_humble_container_is_warned_of(monkeypatch, caplog, values, war
     assert ("can crash wam_node" in caplog.text) == warns
 
 
+@pytest.mark.slow
 def test_doctor_starts_no_node_beside_a_controller_of_another_distribution(monkeypatch):
     monkeypatch.delenv("ROS_DISTRO", raising=False)
     values = {"hardware": "real", "arm.controller_distro": "humble"}

@@ -18,6 +18,7 @@ def bench(backend):
     return Bench(backend).place(MIDDLE).finish()
 
 
+@pytest.mark.slow
 def test_it_creeps_from_home_to_its_cell_without_an_onset(backend):
     bench = Bench(backend, HOME).place(0).finish()
     assert bench.miss_m(0) < 0.001
@@ -25,6 +26,7 @@ def test_it_creeps_from_home_to_its_cell_without_an_onset(backend):
     assert not bench.onsets_s
 
 
+@pytest.mark.slow
 def test_each_action_has_one_onset_within_a_millisecond_of_the_truth(bench):
     for action in range(len(TASK.actions)):
         start_s = bench.now()

@@ -106,6 +106,7 @@ def test_what_the_arm_cannot_do_is_refused_up_front(task, changes, words):
     cap_m_s=st.floats(0.2, 1),
     seed=st.integers(0, 2**16),
 )
+@pytest.mark.slow
 def test_whatever_is_planned_keeps_every_limit(centre_m, spacing_m, cap_m_s, seed):
     task = Task("any", Grid(3, 2, 2).cells, declares_goal=True, spacing_m=spacing_m)
     rng, arm = np.random.default_rng(seed), ArmSettings(centre_m=centre_m, max_speed_m_s=cap_m_s)

@@ -21,6 +21,7 @@ def placed(kind, state=MIDDLE, **changes):
 
 
 @pytest.mark.parametrize("kind", REAL_ARMS)
+@pytest.mark.slow
 def test_the_measured_speed_keeps_the_cap_and_a_halt_is_seen_to_work(kind):
     bench = placed(kind)
     for action in range(len(TASK.actions)):
@@ -52,6 +53,7 @@ def test_the_wam_leaves_its_home_without_going_further_past_a_limit():
 
 
 @pytest.mark.parametrize("name", [*REAL_ARMS.values(), *SIMULATED_ARMS.values()])
+@pytest.mark.slow
 def test_each_preset_can_be_rehearsed_with_every_link_checked(name, caplog):
     check_arm(load_config(share_path(f"config/{name}.yaml"), {"hardware": "sim"}), TASK)
     assert "not checked for collisions" not in caplog.text

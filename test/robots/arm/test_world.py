@@ -11,6 +11,7 @@ from teachbmi_ros.teaching.tasks import Grid
 
 
 @pytest.mark.parametrize("kind", ["sim", "panda", "iiwa", "other"])
+@pytest.mark.slow
 def test_pybullets_tool_goes_where_our_kinematics_send_it(tmp_path, capfd, kind):
     settings = ArmSettings(**write_other_arm(tmp_path / "a")) if kind == "other" else preset(kind)
     arm = load_arm(settings)

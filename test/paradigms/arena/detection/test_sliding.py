@@ -35,6 +35,7 @@ def causes_s(windows):
     return [window.cause_s for window in windows if window.detected]
 
 
+@pytest.mark.slow
 def test_each_errp_counts_once_and_is_credited_to_its_onset(raw):
     windows = decode(raw)
     assert np.diff([window.cause_s for window in windows]) == pytest.approx(0.0625)

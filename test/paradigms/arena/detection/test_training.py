@@ -17,6 +17,7 @@ from teachbmi_ros.sim.settings import SubjectSettings
 @pytest.mark.parametrize(
     "recipe", [Recipe(), Recipe("theta-time-svm", "csp"), Recipe("theta-time-svm", "channels")]
 )
+@pytest.mark.slow
 def test_each_detector_finds_a_clear_errp_and_survives_its_file(recipe, tmp_path):
     trained = marked().train(recipe)
     assert trained.estimate.above_chance

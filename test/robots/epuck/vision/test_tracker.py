@@ -38,6 +38,7 @@ def covered(frame, x_m, y_m, radius_px=45):
 
 
 @pytest.mark.parametrize(("tilt_deg", "azimuth_rad"), [(0, 0), (15, -1.6), (15, 2.3)])
+@pytest.mark.slow
 def test_the_pose_is_within_5_mm_and_2_degrees_all_over_the_arena(tilt_deg, azimuth_rad):
     view = Viewpoint(SETTINGS.size_px, (2, 2), math.radians(tilt_deg), azimuth_rad)
     camera, random = OverheadCamera(SETTINGS, view, seed=1), np.random.default_rng(1)
