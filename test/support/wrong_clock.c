@@ -3,12 +3,21 @@
 #include <pthread.h>
 #include <semaphore.h>
 #include <sys/syscall.h>
+#include <sys/time.h>
 #include <time.h>
 #include <unistd.h>
 
 int clock_gettime(clockid_t clock, struct timespec *now) {
   int status = syscall(SYS_clock_gettime, clock, now);
   if (status == 0 && clock == CLOCK_REALTIME) now->tv_sec += OFFSET_S;
+  return status;
+}
+
+/* Fast DDS's shared memory takes its deadlines from this one. Left true, they would all be over
+   once they were put right below, and its threads would spin on every core. */
+int gettimeofday(struct timeval *now, void *zone) {
+  int status = syscall(SYS_gettimeofday, now, zone);
+  if (status == 0) now->tv_sec += OFFSET_S;
   return status;
 }
 
