@@ -11,6 +11,7 @@ import pylsl
 
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.files.recording import Recording
+from teachbmi_ros.eeg.live.lsl import buffer_s
 
 _SPEEDS = (0.1, 100.0)
 _CHUNK_S = 1 / 32
@@ -33,7 +34,8 @@ class Playback:
         self.marker_name = f"{name}-markers"
         # A fresh id each time, lest a reader take another file for this stream come back.
         source_id = f"teachbmi-play-{uuid.uuid4().hex}"
-        self._eeg = pylsl.StreamOutlet(_describe(recording, name, source_id))
+        info = _describe(recording, name, source_id)
+        self._eeg = pylsl.StreamOutlet(info, max_buffered=buffer_s(speed))
         self._markers = pylsl.StreamOutlet(
             pylsl.StreamInfo(self.marker_name, "Markers", 1, 0, "string", f"{source_id}-markers")
         )

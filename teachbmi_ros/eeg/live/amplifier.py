@@ -38,7 +38,7 @@ class Amplifier:
         if not rate_hz and any(stream.nominal_srate() != self.sfreq for stream in streams):
             rates = ", ".join(f'"{one.name()}" {one.nominal_srate():g} Hz' for one in streams)
             raise InputError(f"The amplifiers differ in rate ({rates}). Set them to the same one.")
-        self._inlets = [Inlet(stream) for stream in streams]
+        self._inlets = [Inlet(stream, speed=speed) for stream in streams]
         self.layout_app: App | None = None
         """The app whose known layout stands in for a missing description of the channels."""
         self.channels: tuple[Channel, ...] = ()
@@ -58,7 +58,8 @@ class Amplifier:
         self.clocks = [StreamClock(inlet.name, self.sfreq, speed=speed) for inlet in self._inlets]
         self._merger = Merger(len(streams))
         self._correct_clocks()
-        self._heard_at = [time.monotonic()] * len(streams)
+        self._asked_at = time.monotonic()
+        self._heard_at = [self._asked_at] * len(streams)
 
     @classmethod
     def among(
@@ -74,14 +75,18 @@ class Amplifier:
 
     @property
     def silence(self) -> tuple[float, str]:
-        """For how many real seconds the quietest stream has sent nothing, and its name."""
+        """For how many real seconds the quietest stream has sent nothing, and its name.
+
+        As of the last `read`'s start: the time that we take over a backlog is not its silence.
+        """
         heard_at, name = min(zip(self._heard_at, (one.name for one in self._inlets), strict=True))
-        return time.monotonic() - heard_at, name
+        return max(0.0, self._asked_at - heard_at), name
 
     def read(self, timeout_s: float) -> list[Stretch]:
         """The samples that can be dated, as soon as any come."""
         if time.monotonic() > self._corrected_at + _CORRECTION_PERIOD_S:
             self._correct_clocks()
+        self._asked_at = time.monotonic()
         awaited = self._merger.awaited
         stretches = self._read(awaited, timeout_s)
         for index in range(len(self._inlets)):

@@ -12,6 +12,7 @@ from pylsl.util import TimeoutError as LslTimeout
 
 from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.eeg.channel_plan import Channel
+from teachbmi_ros.eeg.live.lsl import buffer_s
 
 _CONNECT_S = 3.0
 _BUFFER_S = 120
@@ -28,13 +29,14 @@ class StreamLost(Exception):
 class Inlet:
     """Every call has a deadline, and raises StreamLost once the outlet is gone."""
 
-    def __init__(self, stream: pylsl.StreamInfo) -> None:
+    def __init__(self, stream: pylsl.StreamInfo, *, speed: float = 1.0) -> None:
         self.name: str = stream.name()
         self.sfreq: float = stream.nominal_srate()
         self.is_integer = stream.channel_format() not in (pylsl.cf_float32, pylsl.cf_double64)
         self._is_local = stream.hostname() == socket.gethostname()
+        kept_s = buffer_s(speed, _BUFFER_S)
         # LSL's own recovery would hide the break, and accept an outlet with another rate.
-        self._inlet = pylsl.StreamInlet(stream, _BUFFER_S, recover=False, as_numpy=True)
+        self._inlet = pylsl.StreamInlet(stream, kept_s, recover=False, as_numpy=True)
         self._most_samples = max(2, _MOST_VALUES_A_PULL // stream.channel_count())
         self._burst_sizes = deque([self._most_samples], maxlen=_BURSTS_REMEMBERED)
         with self._watched():

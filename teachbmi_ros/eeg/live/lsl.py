@@ -1,5 +1,6 @@
 """Keeps LSL on this machine until the user opens it; finds streams and reads the clocks."""
 
+import math
 import os
 import re
 import time
@@ -29,6 +30,7 @@ level = -3
 _CONFIG_FILES = ("lsl_api.cfg", "~/lsl_api/lsl_api.cfg", "/etc/lsl_api/lsl_api.cfg")
 _SESSION = re.compile(r"^[ \t]*SessionID[ \t]*=[ \t]*(.*\S)", re.MULTILINE)
 _LOOPBACK_SEARCH_S, _NETWORK_SEARCH_S = 0.4, 1.5
+_LONGEST_STALL_S = 30
 
 _search_s = _NETWORK_SEARCH_S
 
@@ -57,6 +59,14 @@ def _users_session() -> str:
 def visible_streams() -> list[pylsl.StreamInfo]:
     """Every stream, after waiting long enough for all of them to answer."""
     return list(pylsl.resolve_streams(_search_s))
+
+
+def buffer_s(speed: float, least_s: int = 360) -> int:
+    """Seconds of signal that LSL must keep for a stalled reader; `least_s` is its own default.
+
+    LSL counts them at the nominal rate, so a fast simulation fills them `speed` times sooner.
+    """
+    return max(least_s, math.ceil(_LONGEST_STALL_S * speed))
 
 
 def system_minus_lsl_s() -> float:

@@ -125,7 +125,8 @@ class StreamClock:
             clock = "in Unix time"
         else:
             clock = f"{abs(age_s):.1f} s in the {'past' if age_s > 0 else 'future'}"
+        lags = self._speed > 1 and 0 < age_s < _DAY_S
         return (
             f"{self._source} is stamped {clock}, not on the LSL clock, so onsets cannot be placed "
             "in it. Have its app stamp samples with LSL's local_clock()."
-        )
+        ) + (" If it is simulated, this machine cannot keep up: lower speed." if lags else "")

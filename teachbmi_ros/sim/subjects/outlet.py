@@ -6,7 +6,7 @@ import numpy as np
 import pylsl
 
 from teachbmi_ros.common.clock import GraphClock
-from teachbmi_ros.eeg.live.lsl import system_minus_lsl_s
+from teachbmi_ros.eeg.live.lsl import buffer_s, system_minus_lsl_s
 from teachbmi_ros.sim.subjects.spliced import SplicedSubject
 from teachbmi_ros.sim.subjects.synthetic import SyntheticSubject
 
@@ -26,7 +26,7 @@ class SubjectOutlet:
         info.set_channel_labels(list(brain.channels))
         info.set_channel_types("EEG")
         info.set_channel_units("microvolts")
-        self._outlet = pylsl.StreamOutlet(info)
+        self._outlet = pylsl.StreamOutlet(info, max_buffered=buffer_s(clock.speed))
         self.start_s = clock.now_s()
         self._start_lsl_s = clock.to_system(self.start_s) - system_minus_lsl_s()
 

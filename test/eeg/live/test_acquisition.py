@@ -7,12 +7,14 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
+import pylsl
 import pytest
 from support.gtec import APPS, CURRENT, NEEDACCESS, OLD, Gtec
 
 from teachbmi_ros.common.clock import GraphClock
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.eeg.live.acquisition import Acquisition
+from teachbmi_ros.eeg.live.amplifier import Amplifier
 from teachbmi_ros.eeg.live.lsl import system_minus_lsl_s
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.eeg.settings import EegSettings
@@ -108,6 +110,25 @@ def test_an_outlet_that_stays_but_falls_silent_is_a_loss_and_then_a_gap():
         after = poll_until_state(acquisition, "doubtful", "has a gap of")
     assert after[-1].segment == 1
     assert abs(error_s(amplifier, acquisition, after[-1])) < 1 / 256
+
+
+def test_a_stalled_reader_of_a_fast_stream_loses_nothing_and_does_not_call_it_silent():
+    with Gtec(n_channels=2, sfreq=128, speed=60) as amplifier:
+        reader = Amplifier(
+            pylsl.resolve_byprop("source_id", amplifier.stream, timeout=30), speed=60
+        )
+        deadline = time.monotonic() + 30
+        while not (stretches := reader.read(0.1)):
+            assert time.monotonic() < deadline
+        time.sleep(2.5)  # The stall, in which 150 s of signal come.
+        assert reader.silence[0] == 0
+        while stretches[-1].stop_s < stretches[0].start_s + 3:
+            assert time.monotonic() < deadline
+            stretches += reader.read(0.1)
+    values = np.vstack([stretch.values for stretch in stretches])
+    (first,) = np.flatnonzero((amplifier.noise_uv == values[0]).all(axis=1))
+    expected = amplifier.noise_uv.take(first + np.arange(len(values)), axis=0, mode="wrap")
+    assert np.array_equal(values, expected)
 
 
 def test_setting_the_system_clock_is_a_break_that_names_it(monkeypatch):

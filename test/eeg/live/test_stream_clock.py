@@ -164,6 +164,12 @@ def test_stamps_on_another_clock_are_refused_by_its_name(stamp_s, words):
         StreamClock("amp", 256).add(np.zeros((1, 1)), np.array([stamp_s]), START_S)
 
 
+def test_a_fast_simulation_that_lags_is_told_to_lower_its_speed():
+    clock = StreamClock("subject", 256, speed=40)
+    with pytest.raises(InputError, match=r"45\.0 s in the past.* lower speed"):
+        clock.add(np.zeros((1, 1)), np.array([START_S - 45]), START_S)
+
+
 @pytest.mark.parametrize("true_sfreq", [128, 244, 270, 512])
 def test_a_wrongly_declared_rate_is_named(true_sfreq):
     true_s = times_s(12, true_sfreq)
