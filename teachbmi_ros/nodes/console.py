@@ -50,9 +50,7 @@ class Console(GraphNode):
         self._server = PageServer(app, self.config.console.host, self.config.console.port)
         self._files: dict[str, bytes] = {}
         topics.ATTACHMENT.subscribe(self, self._on_attachment)
-        self._streams: list[tuple[topics.Topic, Callable[[Any], None]]] = [
-            (replace(topics.EEG, depth=100), state.on_chunk)
-        ]
+        self._streams: list[tuple[topics.Topic, Callable[[Any], None]]] = []
         """Heard only while a page is open."""
         self._while_watched: dict[Callable[[Any], None], Subscription] = {}
         self.report(OK, self._server.address)
@@ -131,6 +129,8 @@ class Console(GraphNode):
             streams.append((device_topics.PREVIEW, state.on_picture))
         for panel in rig.panels:
             streams.append((topics.declared_topic(panel.topic, panel.message_type), panel.receive))
+        # Last, since a replay begins as soon as its EEG has a listener.
+        streams.append((replace(topics.EEG, depth=100), state.on_chunk))
 
     def _follow_viewers(self) -> None:
         state, relay, heard = self._state, self._server.relay, self._while_watched
@@ -142,7 +142,7 @@ class Console(GraphNode):
         for topic, take in reports.items():
             if take not in heard:
                 heard[take] = topic.subscribe(self, relay(take))
-        # More streams come when the run has described itself, which may be after a page opened.
+        # The streams come when the run has described itself, which may be after a page opened.
         for topic, take in self._streams:
             if take not in heard:
                 # Best effort, so that no publisher ever resends or waits for the console's sake.

@@ -64,7 +64,7 @@ class ReplayNode(GraphNode):
         if self._watched:
             for name, content in self._session.files.items():
                 self._outlets[topics.ATTACHMENT.name].publish(attachment_message(name, content))
-            # The console listens to the EEG only while a page is open.
+            # The console listens to the EEG only when a page is open and it hears all else.
             self.spin_until(self._outlets[topics.EEG.name].get_subscription_count)
         self.spin_until(lambda: False, _DISCOVERY_S)
         started, first_s = time.monotonic(), 0.0

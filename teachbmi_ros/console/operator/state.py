@@ -97,7 +97,8 @@ class RunState:
         self.rig = rig
 
     def on_status(self, status: Any) -> None:
-        if self.status and (status.phase, status.run) != (self.status.phase, self.status.run):
+        # The first one, too: a page may have been drawn before the phase was known.
+        if not self.status or (status.phase, status.run) != (self.status.phase, self.status.run):
             self.revision += 1
         self.status = status
 

@@ -138,6 +138,15 @@ def test_hardware_and_simulation_are_marked(keys, marks):
     assert all(("real" in each.get("class")) == ("Real" in each.text) for each in badges)
 
 
+def test_a_page_that_was_drawn_before_the_first_status_is_drawn_again_with_the_belief():
+    state = RunState(live=True)
+    state.on_decision(msg.Decision(belief=[0.25, 0.75]))
+    drawn = state.revision
+    state.on_status(msg.Status(phase=msg.Status.CONTROL, paused=True))
+    assert state.revision > drawn
+    assert list(state.learned[0]) == [0.25, 0.75]
+
+
 def test_a_node_that_falls_silent_is_named():
     state = RunState(live=True)
     state.nodes["policy"] = SimpleNamespace(heard_s=-60.0)
