@@ -78,20 +78,28 @@ def run(tmp_path_factory):
     """C3 is flat throughout. In control FCz rails, then half the cap, and then they return."""
     folder = tmp_path_factory.mktemp("dead")
     seen, console = SimpleNamespace(bag=folder / "bag"), RunState(live=True)
-    keys = {"robot": "cursor", "actions": 1000, "speed": 25, "out": str(seen.bag)}
+    # Short runs, since the robot stops erring once it knows the goal.
+    keys = {"robot": "cursor", "runs": 200, "actions": 6, "speed": 25, "out": str(seen.bag)}
     keys |= {"subject.errp_uv": 25, "experiment.rest_s": 0}
     graph = plan_graph(parse_config(keys, "the test"))
     with graph.claim, observer() as watcher, ExitStack() as stack:
         cable = stack.enter_context(Cable(graph.config.eeg.stream))
         cable.stuck_uv = {"C3": 0.0}
         topics.DIAGNOSTICS.subscribe(watcher.node, console.on_diagnostics)
-        decisions = watcher.listen(topics.DECISION)
+        decisions, outcomes = watcher.listen(topics.DECISION), watcher.listen(topics.OUTCOME)
         nodes = start_nodes(stack, graph, cable, folder)
 
-        def go_on(actions):
+        def go_on(actions, errors=0):
             first = len(decisions)
-            watcher.wait_for(lambda: len(decisions) >= first + actions)
-            return {each.trial for each in decisions[first:]}
+
+            def trials():
+                return {each.trial for each in decisions[first:]}
+
+            def wrong():
+                return trials() & {each.trial.trial for each in outcomes if each.trial.is_error}
+
+            watcher.wait_for(lambda: len(trials()) >= actions and len(wrong()) >= errors)
+            return trials()
 
         def shown(words):
             return watcher.wait_for(lambda: words in (text := banner(console)[1]) and text)
@@ -99,7 +107,8 @@ def run(tmp_path_factory):
         go_on(2)
         cable.stuck_uv = {"C3": 0.0, "FCz": RAIL_UV}
         seen.banner = shown("without FCz").partition(" Expect")[0]
-        seen.without_fcz = go_on(30)
+        # Half of a balanced accuracy rests on the errors alone.
+        seen.without_fcz = go_on(30, errors=15)
         seen.outlook = re.search(r"Expect about \d+ actions a goal", shown("Expect"))[0]
         watcher.wait_for(lambda: "FCz" in nodes["eeg_acquisition"].stderr)
         cable.stuck_uv = cable.stuck_uv | dict.fromkeys(CHANNELS[8:], 0.0)
