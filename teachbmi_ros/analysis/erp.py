@@ -7,7 +7,8 @@ import numpy as np
 from scipy import signal
 
 from teachbmi_ros.common.arrays import Floats
-from teachbmi_ros.decoding.base import class_means, safe_scale
+from teachbmi_ros.decoding.base import class_means
+from teachbmi_ros.decoding.matrices import safe_scale
 from teachbmi_ros.eeg.epochs import Trials
 
 PEAK_NAMES = ("N2", "P3", "N4")

@@ -10,8 +10,9 @@ from sklearn.preprocessing import StandardScaler
 
 from teachbmi_ros.common.arrays import Bools, Floats, Ints
 from teachbmi_ros.common.errors import InputError
-from teachbmi_ros.decoding.base import class_means, residuals, safe_scale, stratified_folds
+from teachbmi_ros.decoding.base import class_means, residuals, stratified_folds
 from teachbmi_ros.decoding.lda import shrunk_covariance
+from teachbmi_ros.decoding.matrices import safe_scale
 from teachbmi_ros.decoding.performance import auc
 from teachbmi_ros.decoding.training import check_trials
 from teachbmi_ros.eeg.channels import FRONTO_CENTRAL

@@ -10,7 +10,7 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from teachbmi_ros.common.arrays import Bools, Floats, Ints
-from teachbmi_ros.decoding.scorers import TINY, Scorer
+from teachbmi_ros.decoding.scorers import Scorer
 
 
 class EpochClassifier(ClassifierMixin, BaseEstimator, ABC):
@@ -147,11 +147,6 @@ def class_means(values: Floats, is_error: Bools) -> Floats:
 def residuals(values: Floats, is_error: Bools) -> Floats:
     """Each trial less the mean of its class."""
     return np.asarray(values - class_means(values, is_error)[is_error.astype(int)])
-
-
-def safe_scale(scale: Floats) -> Floats:
-    """A divisor that leaves constant features alone."""
-    return np.where(scale > TINY * scale.max(), scale, 1.0)
 
 
 def folds_in_order(labels: np.ndarray, n_folds: int) -> Ints:

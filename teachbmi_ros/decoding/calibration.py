@@ -5,8 +5,8 @@ from scipy import special
 
 from teachbmi_ros.common.arrays import Bools, Floats
 from teachbmi_ros.decoding.base import class_means, residuals
+from teachbmi_ros.decoding.matrices import TINY
 from teachbmi_ros.decoding.performance import CROSS_VALIDATION_VARIANCE
-from teachbmi_ros.decoding.scorers import TINY
 
 # People overlook an error more often than they see one that is not there.
 MISS_RATE = 0.05

@@ -10,8 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from teachbmi_ros.common.arrays import Bools, Floats
-from teachbmi_ros.decoding.base import safe_scale
-from teachbmi_ros.decoding.scorers import TINY, of_eigenvalues, shrink
+from teachbmi_ros.decoding.matrices import TINY, inverse_root, safe_scale
 
 # Every sample of every trial informs the spatial covariance, so it needs only to be invertible.
 _SPATIAL_SHRINKAGE = 1e-4
@@ -102,10 +101,6 @@ def envelope(times_s: Floats) -> Floats:
     rise = (times_s - min(times_s[0], 0)) / _RISE_S
     fall = 0.5 + 2 * (times_s[-1] - times_s) / (times_s[-1] - times_s[0])
     return np.clip(np.minimum(rise, fall), 0.01, 1)
-
-
-def inverse_root(covariance: Floats, shrinkage: float = 0.0) -> Floats:
-    return of_eigenvalues(lambda values: values**-0.5, shrink(covariance, shrinkage))
 
 
 def _row_covariance(epochs: Floats) -> Floats:

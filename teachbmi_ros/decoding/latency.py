@@ -7,7 +7,7 @@ from scipy.interpolate import CubicSpline
 from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.decoding.evoked import Background
-from teachbmi_ros.decoding.scorers import TINY
+from teachbmi_ros.decoding.matrices import TINY
 from teachbmi_ros.eeg.channels import find_channels
 from teachbmi_ros.eeg.epochs import EpochLayout, Trials
 

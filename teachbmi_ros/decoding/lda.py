@@ -6,14 +6,9 @@ import numpy as np
 from scipy import linalg
 
 from teachbmi_ros.common.arrays import Bools, Floats
-from teachbmi_ros.decoding.base import (
-    EpochClassifier,
-    class_means,
-    residuals,
-    safe_scale,
-    stratified_folds,
-)
-from teachbmi_ros.decoding.scorers import TINY, AdaptiveScorer, LinearScorer, flat, shrink
+from teachbmi_ros.decoding.base import EpochClassifier, class_means, residuals, stratified_folds
+from teachbmi_ros.decoding.matrices import TINY, safe_scale, shrink
+from teachbmi_ros.decoding.scorers import AdaptiveScorer, LinearScorer, flat
 
 _LEAST_SHRINKAGE = 1e-6
 _SELECTION_FOLDS = 10

@@ -12,9 +12,10 @@ from sklearn.linear_model import LogisticRegression
 
 from teachbmi_ros.common.arrays import Bools, Floats
 from teachbmi_ros.decoding.base import EpochClassifier, TimedClassifier, class_means
-from teachbmi_ros.decoding.evoked import Background, denoised_sources, envelope, inverse_root
+from teachbmi_ros.decoding.evoked import Background, denoised_sources, envelope
+from teachbmi_ros.decoding.matrices import TINY, inverse_root, shrink
 from teachbmi_ros.decoding.pyriemann_version import check_pyriemann
-from teachbmi_ros.decoding.scorers import TINY, TangentScorer, prototype_covariances, shrink
+from teachbmi_ros.decoding.scorers import TangentScorer, prototype_covariances
 
 check_pyriemann(pyriemann.__version__, np.__version__)
 

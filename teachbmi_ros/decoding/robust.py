@@ -3,10 +3,11 @@
 import numpy as np
 
 from teachbmi_ros.common.arrays import Bools, Floats
-from teachbmi_ros.decoding.base import TimedClassifier, safe_scale
+from teachbmi_ros.decoding.base import TimedClassifier
 from teachbmi_ros.decoding.evoked import Background, denoised_sources, envelope
 from teachbmi_ros.decoding.lda import between_means, solve_toeplitz
-from teachbmi_ros.decoding.scorers import TINY, LinearScorer, NormalisedScorer
+from teachbmi_ros.decoding.matrices import TINY, safe_scale
+from teachbmi_ros.decoding.scorers import LinearScorer, NormalisedScorer
 
 _SOURCES = 8
 # Keeps an unusually quiet epoch from counting as overwhelming evidence.

@@ -5,15 +5,13 @@ Each maps epochs of shape (n_trials, n_channels, n_times) to scores that rise wi
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from typing import ClassVar
 
 import numpy as np
 
 from teachbmi_ros.common.arrays import Bools, Floats
-
-TINY = 1e-12
+from teachbmi_ros.decoding.matrices import TINY, of_eigenvalues, shrink
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,20 +162,6 @@ SCORERS: dict[str, type[Scorer]] = {
 def flat(epochs: Floats) -> Floats:
     """Shape (n_trials, n_channels * n_times)."""
     return epochs.reshape(len(epochs), epochs.shape[1] * epochs.shape[2])
-
-
-def of_eigenvalues(function: Callable[[Floats], Floats], matrices: Floats) -> Floats:
-    """A function of positive definite matrices, of shape (..., n, n)."""
-    values, vectors = np.linalg.eigh(matrices)
-    scaled = vectors * function(np.maximum(values, TINY))[..., np.newaxis, :]
-    return np.asarray(scaled @ vectors.swapaxes(-1, -2))
-
-
-def shrink(covariances: Floats, shrinkage: float) -> Floats:
-    """Move covariances of shape (..., n, n) towards a sphere of the same trace."""
-    size = covariances.shape[-1]
-    level = np.trace(covariances, axis1=-2, axis2=-1)[..., np.newaxis, np.newaxis] / size
-    return np.asarray((1 - shrinkage) * covariances + (shrinkage * level + TINY) * np.eye(size))
 
 
 def prototype_covariances(components: Floats, prototypes: Floats, shrinkage: float) -> Floats:

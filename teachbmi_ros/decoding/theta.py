@@ -4,8 +4,9 @@ import numpy as np
 from sklearn.svm import SVC
 
 from teachbmi_ros.common.arrays import Bools, Floats
-from teachbmi_ros.decoding.base import TimedClassifier, safe_scale
-from teachbmi_ros.decoding.scorers import TINY, KernelScorer, powers_and_samples
+from teachbmi_ros.decoding.base import TimedClassifier
+from teachbmi_ros.decoding.matrices import TINY, safe_scale
+from teachbmi_ros.decoding.scorers import KernelScorer, powers_and_samples
 
 FREQUENCIES_HZ = np.linspace(3.0, 9.0, 25)
 """Theta and 1 Hz to either side: the paper's 200 features on 8 channels."""

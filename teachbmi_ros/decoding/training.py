@@ -9,10 +9,10 @@ from teachbmi_ros.decoding.base import EpochClassifier, class_means, stratified_
 from teachbmi_ros.decoding.calibration import FALSE_ALARM_RATE, MISS_RATE, calibrate
 from teachbmi_ros.decoding.installed import InstalledDecoder
 from teachbmi_ros.decoding.latency import latency_shift_s, shifted
+from teachbmi_ros.decoding.matrices import TINY
 from teachbmi_ros.decoding.model import Decoder, Member, for_channels
 from teachbmi_ros.decoding.performance import estimate_from
 from teachbmi_ros.decoding.recipes import Ingredient, recipe
-from teachbmi_ros.decoding.scorers import TINY
 from teachbmi_ros.decoding.settings import DECODER_NAMES, check_decoder_name
 from teachbmi_ros.eeg.epochs import Epoch, EpochLayout, Trials
 from teachbmi_ros.eeg.files.recording import ReadyMadeTrials

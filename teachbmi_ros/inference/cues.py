@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from teachbmi_ros.common.arrays import Floats
-from teachbmi_ros.decoding.scorers import TINY
+from teachbmi_ros.decoding.matrices import TINY
 from teachbmi_ros.inference.matched_filters import MatchedFilters
 
 _SOURCES = 3

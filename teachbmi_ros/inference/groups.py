@@ -3,7 +3,7 @@
 import numpy as np
 
 from teachbmi_ros.common.arrays import Floats, Ints
-from teachbmi_ros.decoding.scorers import TINY
+from teachbmi_ros.decoding.matrices import TINY
 
 MOST_MODELS = 128
 # Keeps a group whose members have all but vanished from dividing by zero.

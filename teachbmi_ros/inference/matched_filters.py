@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from teachbmi_ros.common.arrays import Floats, Ints
-from teachbmi_ros.decoding.scorers import TINY, flat
+from teachbmi_ros.decoding.matrices import TINY
+from teachbmi_ros.decoding.scorers import flat
 from teachbmi_ros.inference.posterior import towards_consensus
 from teachbmi_ros.inference.whitening import TimeBins, Whitening
 

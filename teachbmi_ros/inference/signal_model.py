@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from teachbmi_ros.common.arrays import Floats, Ints
-from teachbmi_ros.decoding.scorers import TINY, flat
+from teachbmi_ros.decoding.matrices import TINY
+from teachbmi_ros.decoding.scorers import flat
 from teachbmi_ros.inference.cues import DecoderCue, PowerCue, RunningMean
 from teachbmi_ros.inference.groups import Groups
 from teachbmi_ros.inference.matched_filters import LabelledTrials, MatchedFilters

@@ -6,9 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from teachbmi_ros.common.arrays import Floats
-from teachbmi_ros.decoding.base import safe_scale
-from teachbmi_ros.decoding.evoked import inverse_root
-from teachbmi_ros.decoding.scorers import TINY
+from teachbmi_ros.decoding.matrices import TINY, inverse_root, safe_scale
 
 # What holds for any ErrP: it lies within a second of the onset, is likeliest near 0.4 s, and
 # its peaks are no narrower than the N2.

@@ -12,10 +12,11 @@ from sklearn.utils.estimator_checks import check_estimator
 from support.made_up_trials import bump_trials
 
 from teachbmi_ros.decoding import lda
+from teachbmi_ros.decoding.matrices import shrink
 from teachbmi_ros.decoding.performance import auc
 from teachbmi_ros.decoding.riemann import SourceTangent, XdawnTangent
 from teachbmi_ros.decoding.robust import RobustToeplitzLda, SourceLda
-from teachbmi_ros.decoding.scorers import flat, powers_and_samples, shrink
+from teachbmi_ros.decoding.scorers import flat, powers_and_samples
 from teachbmi_ros.decoding.theta import ThetaSvm, welch_terms
 
 ESTIMATORS = [

@@ -1,4 +1,6 @@
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -111,3 +113,13 @@ def test_the_manuals_policy_runs_through_its_entry_point(installed, teachbmi):
 def test_a_policy_that_cannot_be_had_is_refused(installed, name, cause):
     with pytest.raises(InputError, match=cause):
         policy_class(name)
+
+
+def test_the_policies_load_without_scikit_learn():
+    """The command, the experiment and the policy's node each load them as they start."""
+    script = (
+        "import sys; from teachbmi_ros.teaching.registry import policy_class\n"
+        "print(policy_class('self-calibrating').needs_decoder, 'sklearn' in sys.modules)"
+    )
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert loaded.stdout == "False False\n", loaded.stderr

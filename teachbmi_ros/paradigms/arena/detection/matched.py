@@ -11,9 +11,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import linalg
 
 from teachbmi_ros.common.arrays import Floats
-from teachbmi_ros.decoding.evoked import Background, denoised_sources, envelope, inverse_root
+from teachbmi_ros.decoding.evoked import Background, denoised_sources, envelope
 from teachbmi_ros.decoding.lda import solve_toeplitz
-from teachbmi_ros.decoding.scorers import TINY
+from teachbmi_ros.decoding.matrices import TINY, inverse_root
 from teachbmi_ros.paradigms.arena.detection.frames import FRAME_HZ, HOP_FRAMES
 from teachbmi_ros.paradigms.arena.detection.scorers import MatchedScorer
 

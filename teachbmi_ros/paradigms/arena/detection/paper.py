@@ -8,8 +8,8 @@ from sklearn.model_selection import StratifiedKFold, cross_val_predict
 from sklearn.svm import SVC
 
 from teachbmi_ros.common.arrays import Bools, Floats
-from teachbmi_ros.decoding.base import safe_scale
-from teachbmi_ros.decoding.scorers import TINY, powers_and_samples, shrink
+from teachbmi_ros.decoding.matrices import TINY, safe_scale, shrink
+from teachbmi_ros.decoding.scorers import powers_and_samples
 from teachbmi_ros.decoding.theta import FREQUENCIES_HZ, welch_terms
 from teachbmi_ros.eeg.channels import FRONTO_CENTRAL, standard_name
 from teachbmi_ros.paradigms.arena.detection.frames import FRAME_HZ

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from teachbmi_ros.common.arrays import Floats
-from teachbmi_ros.decoding.scorers import TINY, Scorer, flat, powers_and_samples
+from teachbmi_ros.decoding.matrices import TINY
+from teachbmi_ros.decoding.scorers import Scorer, flat, powers_and_samples
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,8 +10,9 @@ from sklearn.linear_model import LogisticRegression
 from teachbmi_ros.common.arrays import Bools, Floats, Ints
 from teachbmi_ros.common.errors import InputError
 from teachbmi_ros.decoding.base import class_means
+from teachbmi_ros.decoding.matrices import TINY
 from teachbmi_ros.decoding.performance import estimate_from
-from teachbmi_ros.decoding.scorers import TINY, Scorer
+from teachbmi_ros.decoding.scorers import Scorer
 from teachbmi_ros.eeg.preprocessing import Preprocessing
 from teachbmi_ros.paradigms.arena.detection import matched, paper
 from teachbmi_ros.paradigms.arena.detection.detector import Detector, Rates
