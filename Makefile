@@ -4,6 +4,8 @@ WORKERS ?= 3
 BIN := $(VENV)/bin
 # A sourced system ROS must not leak into the venv, which has its own.
 unexport PYTHONPATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH LD_LIBRARY_PATH
+# Without its cache, each test worker would rewrite and compile every test anew.
+unexport PYTHONDONTWRITEBYTECODE
 PIP := $(BIN)/python -m pip install --constraint constraints.txt
 BUILT_FROM := $(wildcard teachbmi_msgs/*.* teachbmi_msgs/*/*.* build_support/*.py)
 
