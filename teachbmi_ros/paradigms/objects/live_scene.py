@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from teachbmi_ros.paradigms.objects.scenes import (
     COLOURS,
@@ -96,8 +97,6 @@ class LiveScene:
         before = self._accepted.objects if self._accepted else ()
         if len(objects) != len(before):
             return sorted(objects, key=lambda each: bearing_rad(self._listed, each))
-        from scipy.optimize import linear_sum_assignment  # Slow to import.
-
         # By the root, so that one object moved far beats several that each take the next's place.
         costs = [[math.dist(a.position_m, b.position_m) ** 0.5 for b in objects] for a in before]
         return [objects[index] for index in linear_sum_assignment(np.minimum(costs, 10))[1]]
