@@ -1,8 +1,7 @@
 """Decision latency: from pushing a window's last sample into LSL to receiving its assessment.
 
 32 channels at 512 Hz, in chunks of 16. The contenders take turns, five times each.
-The relay, a mere floor, has one turn. That takes 25 minutes;
-`python benchmarks/latency.py 1` makes one round.
+That takes half an hour; `python benchmarks/latency.py 1` makes one round.
 """
 
 import importlib.util
@@ -109,7 +108,7 @@ def measure(contender: str, folder: Path) -> list[float]:
 
 def main() -> None:
     configure_lsl()
-    contenders = [GRAPH, PYTHON]
+    contenders = [RELAY, GRAPH, PYTHON]
     if importlib.util.find_spec("mne_lsl"):
         contenders.append(MNE_LSL)
     else:
@@ -118,7 +117,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         save_model(Path(scratch, "model.npz"))
         rounds = int(sys.argv[1]) if sys.argv[1:] else ROUNDS
-        for contender in [RELAY, *contenders * rounds]:
+        for contender in contenders * rounds:
             found[contender] += (latest := measure(contender, Path(scratch)))
             print(f"{contender}: {np.percentile(latest, (50, 99)).round(2)} ms", file=sys.stderr)
     figures = {name: np.percentile(values, (50, 99)) for name, values in found.items()}
