@@ -38,13 +38,13 @@ def node_environment(config: Config) -> dict[str, str]:
     return threads | {OPEN_VARIABLE: "1" if config.network.open else ""}
 
 
-def run_probe(config: Config, node: str, sought: str) -> str | None:
+def run_probe(config: Config, node: str, sought: str, **parameters: object) -> str | None:
     """Run a node that looks for a device. None if it succeeds, else its cause and fix.
 
     A process of its own does the listening, which keeps ROS out of this one.
     """
     # In real time, whatever the speed of the simulation that it may fall back to.
-    command = node_command(config, NodeSpec(node, parameters={"speed": 1.0}))
+    command = node_command(config, NodeSpec(node, parameters={**parameters, "speed": 1.0}))
     environment = os.environ | node_environment(config)
     try:
         probe = subprocess.run(

@@ -67,6 +67,6 @@ def _warn_of_unchecked(urdf: str, links: str) -> None:
     )
 
 
-def find_arm(config: Config) -> str | None:
-    """None if the real controller is there and usable, else the cause and the fix."""
-    return run_probe(config, "arm_probe", "the arm")
+def find_arm(config: Config, *, fetches: bool = False) -> str | None:
+    """None if the controller, and for fetching the gripper, is usable; else cause and fix."""
+    return run_probe(config, "arm_probe", "the arm", fetches=fetches)

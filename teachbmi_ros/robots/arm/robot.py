@@ -52,7 +52,7 @@ class Arm(Robot):
     def find(self, config: Config) -> str | None:
         from teachbmi_ros.robots.arm.bringup import find_arm
 
-        return find_arm(config)
+        return find_arm(config, fetches=_fetches(config))
 
     def model(self, config: Config, task: Task | None) -> RobotModel:
         from teachbmi_ros.robots.arm.viewer_model import fetching_model, stepping_model

@@ -24,9 +24,10 @@ FOUR = Scene(tuple(TableObject(*each) for each in PLACES_M.items()))
 class FetchingRig(ArmRig):
     """`kind` is sim or panda for the simulator, or else a gripper's."""
 
-    def __init__(self, kind, folder):
+    def __init__(self, kind, folder, *, heartbeat=True):
         simulated = kind in ("sim", "panda")
-        super().__init__("sim" if simulated else {"parallel": "franka"}.get(kind, kind), folder)
+        backend = "sim" if simulated else {"parallel": "franka"}.get(kind, kind)
+        super().__init__(backend, folder, heartbeat=heartbeat)
         self.kind, self.number, self.objects = kind, 0, []
         self.fetching = FetchingSettings()
         if simulated:
@@ -44,6 +45,9 @@ class FetchingRig(ArmRig):
         self._scenes = SCENE.publisher(self.node)
         SIM_OBJECTS.subscribe(self.node, lambda each: setattr(self, "objects", each.poses))
 
+    def emulator_command(self):
+        return "support.arm.gripper_emulators", self.kind
+
     def start_all(self):
         sections = {"arm": self.settings, "fetching": self.fetching}
         parameters = {
@@ -57,9 +61,7 @@ class FetchingRig(ArmRig):
         else:
             # Longer than the default, for a busy machine.
             parameters |= {"hardware": "real", "arm.timeout_s": 1.0}
-            truth = self.folder / "truth"
-            self.start("support.arm.gripper_emulators", self.kind, truth, "--near-task")
-            self.wait(lambda: truth.exists() and truth.stat().st_size)
+            self.start_emulator("--near-task")
         self.parameters = parameters
         self.driver = self.start_node("fetching_driver", parameters)
 

@@ -111,9 +111,12 @@ class ArmRig:
         flags = [f for key in parameters for f in ("-p", f"{key}:={json.dumps(parameters[key])}")]
         return self.start(node_module(name), "--ros-args", *flags)
 
+    def emulator_command(self):
+        return "support.arm.emulator", self.backend
+
     def start_emulator(self, *options):
         truth = self.folder / "truth"
-        self.emulator = self.start("support.arm.emulator", self.backend, truth, *options)
+        self.emulator = self.start(*self.emulator_command(), truth, *options)
         self.wait(lambda: truth.exists() and truth.stat().st_size)
 
     def start_driver(self, **parameters):

@@ -2,9 +2,13 @@
 
 import numpy as np
 
+from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.common.errors import InputError, RunFault
+from teachbmi_ros.robots.arm.fetching.gripper import Gripper
+from teachbmi_ros.robots.arm.fetching.hand import load_with_hand
 from teachbmi_ros.robots.arm.model import load_arm
 from teachbmi_ros.robots.arm.planner import ArmPlanner, PathRefused
+from teachbmi_ros.robots.arm.ros.grippers import connect_gripper
 from teachbmi_ros.robots.arm.ros.link import ArmLink
 from teachbmi_ros.ros.node import GraphNode, Interrupted, run_node
 from teachbmi_ros.teaching.task_files import load_task
@@ -18,11 +22,16 @@ _LEAST_RATE_HZ = 40
 
 
 class ArmProbe(GraphNode):
-    config_keys = ("task", "arm")
+    config_keys = ("task", "arm", "fetching")
 
     def __init__(self) -> None:
         super().__init__("arm_probe")
-        self._arm = load_arm(self.config.arm)
+        self._gripper: Gripper | None = None
+        if self.declare("fetches", False, "Whether the task needs the gripper, and has no cells."):
+            self._arm, hand = load_with_hand(self.config.arm, self.config.fetching)
+            self._gripper = connect_gripper(self, hand, simulated=False)
+        else:
+            self._arm = load_arm(self.config.arm)
         self._link = ArmLink(self, self._arm, simulated=False)
 
     def run(self) -> None:
@@ -47,9 +56,14 @@ class ArmProbe(GraphNode):
                 f"onset. Publish {settings.states_topic} at 100 Hz or more, or name a faster topic "
                 f"as arm.states_topic (others: {', '.join(self._other_topics()) or 'none'})."
             )
-        planner = ArmPlanner(self._arm, settings, load_task(self.config.task))
+        # The way to a table depends on its scene, so the driver checks that one when it has come.
+        if self._gripper is None:
+            self._check_way_to_cells(feedback.samples[-1].pose)
+
+    def _check_way_to_cells(self, pose: Floats) -> None:
+        planner = ArmPlanner(self._arm, self.config.arm.for_hardware(), load_task(self.config.task))
         try:
-            planner.approach(feedback.samples[-1].pose, 0)
+            planner.approach(pose, 0)
         except PathRefused as refusal:
             raise InputError(
                 f"The arm cannot go from where it is to the task: {refusal}. "
@@ -66,7 +80,10 @@ class ArmProbe(GraphNode):
 
     def _problem(self) -> str | None:
         self._link.receive()
-        return self._link.problem()
+        if self._gripper is None:
+            return self._link.problem()
+        self._gripper.receive()
+        return self._link.problem() or self._gripper.problem()
 
 
 def main() -> None:
