@@ -6,7 +6,7 @@ import numpy as np
 
 from teachbmi_ros.common.arrays import Floats
 from teachbmi_ros.eeg.epochs import Epoch
-from teachbmi_ros.eeg.preprocessing import EpochFilter, InvalidEpoch, Preprocessing
+from teachbmi_ros.eeg.preprocessing import BegunEpoch, EpochFilter, InvalidEpoch, Preprocessing
 from teachbmi_ros.eeg.stream import Chunk, StreamInfo
 
 # An onset this much older than the newest sample has had its epoch.
@@ -34,8 +34,8 @@ class EpochCutter:
         # The latest time reached by each chunk: sorted, even if their times overlap a little.
         self._reached_s: list[float] = []
         self._ambiguous_s = (0.0, 0.0)
-        # An onset's sample, the latest chunk of its unfinished epoch, and its samples so far.
-        self._begun: tuple[int, Chunk, Floats] | None = None
+        # An onset's sample, the latest chunk of its unfinished epoch, and the work done on it.
+        self._begun: tuple[int, Chunk, BegunEpoch | None] | None = None
 
     @property
     def has_lead_in(self) -> bool:
@@ -75,20 +75,26 @@ class EpochCutter:
                 raise InvalidEpoch("gap in the EEG")
             last += 1
         if (n_lacking := stop - chunks[last].stop_sample) > 0:
-            is_begun = self._begun and self._begun[0] == onset and self._begun[1] is chunks[last]
-            if n_lacking <= chunks[last].data_uv.shape[1] and not is_begun:
-                # The next chunk is likely the last, and its answer need not wait for this.
-                self._begun = (onset, chunks[last], self._joined(onset, first, last))
+            # The next chunk is likely the last, and its answer need not wait for all the work.
+            if n_lacking <= chunks[last].data_uv.shape[1]:
+                self._begin(onset, first, last, n_lacking)
             return None
+        begun, self._begun = self._begun, None
+        if begun and begun[2] and last > first and begun[:2] == (onset, chunks[last - 1]):
+            return self.filter.finish(begun[2], chunks[last].data_uv)
         raw = self._joined(onset, first, last)
         raw = raw[:, : max(0, raw.shape[1] + n_lacking)][:, self.filter.start - self.filter.stop :]
         return self.filter(self._stream.eeg(raw))
 
+    def _begin(self, onset: int, first: int, last: int, n_lacking: int) -> None:
+        key = (onset, self._chunks[last])
+        # How the EOG is taken out depends on the last samples too.
+        if self._stream.eog_weights is None and not (self._begun and self._begun[:2] == key):
+            self._begun = (*key, self.filter.begin(self._joined(onset, first, last), n_lacking))
+
     def _joined(self, onset: int, first: int, last: int) -> Floats:
         """The chunks from the lead-in, or from a break within it, to `last`."""
-        chunks, begun, self._begun = self._chunks, self._begun, None
-        if begun and begun[0] == onset and last > first and begun[1] is chunks[last - 1]:
-            return np.concatenate([begun[2], chunks[last].data_uv], axis=1)
+        chunks = self._chunks
         while (
             first > 0
             and chunks[first].first_sample > onset + self.filter.start

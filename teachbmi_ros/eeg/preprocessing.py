@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -20,6 +20,8 @@ _LEAD_IN_PERIODS = 2
 _NOTCH_QUALITY = 10.0
 _FLAT_UV = 1e-3
 _RAILED_FRACTION = 0.1
+# Longer than an amplifier's chunk.
+_TAIL_S = 0.1
 
 
 class Preprocessing(Settings):
@@ -83,6 +85,16 @@ class InvalidEpoch(Exception):
     """The samples cannot be trusted; the message is the reason."""
 
 
+class BegunEpoch(NamedTuple):
+    """The work on an epoch that need not wait for its last samples."""
+
+    raw_uv: Floats
+    """Finite, and with room for those samples."""
+    n_lacking: int
+    head_uv: Floats
+    """What the samples before the tail add to the filtered epoch."""
+
+
 class EpochFilter:
     """Reference, causal notch and band-pass, and decimation of the samples around one onset.
 
@@ -129,9 +141,10 @@ class EpochFilter:
         self.stop = int(offsets[-1]) + 1
         """One past the last sample wanted."""
         self._n_window = self.stop - int(offsets[0])
+        self._n_tail = min(self._n_window, math.ceil(_TAIL_S * sfreq))
         lags = offsets[:, np.newaxis] - np.arange(self.start, self.stop)
         response = impulse_response(settings, sfreq, self.stop - self.start)
-        self._weights = np.where(lags >= 0, response[np.maximum(lags, 0)], 0.0).T
+        self._weights = np.where(lags >= 0, response[np.maximum(lags, 0)], 0.0).T.copy()
         self._averages = settings.averages(len(self._rows))
         self.dead = DeadElectrodes(self.layout.channels, max_dead_share) if max_dead_share else None
 
@@ -140,19 +153,40 @@ class EpochFilter:
 
         They begin at `start`, or as early as the signal allows.
         """
-        raw = np.asarray(raw_uv[self._rows, self.start - self.stop :], dtype=np.float64)
+        raw = raw_uv[self._rows, self.start - self.stop :]
+        return self._epoch(np.ascontiguousarray(raw, dtype=np.float64))
+
+    def begin(self, raw_uv: Floats, n_lacking: int) -> BegunEpoch | None:
+        """Work ahead on samples that end `n_lacking` before `stop`. None if that would not help."""
+        if n_lacking > self._n_tail or raw_uv.shape[1] + n_lacking < self.stop - self.latest_start:
+            return None
+        known = raw_uv[self._rows, self.start - self.stop + n_lacking :]
+        if not np.isfinite(known).all():
+            return None
+        raw = np.zeros((len(known), known.shape[1] + n_lacking))
+        raw[:, :-n_lacking] = known
+        return BegunEpoch(raw, n_lacking, self._head(raw))
+
+    def finish(self, begun: BegunEpoch, next_uv: Floats) -> Epoch:
+        """The same epoch as a call gives, from the samples that follow. `begun` is used up."""
+        begun.raw_uv[:, -begun.n_lacking :] = rest = next_uv[self._rows, : begun.n_lacking]
+        return self._epoch(begun.raw_uv, begun.head_uv if np.isfinite(rest).all() else None)
+
+    def _epoch(self, raw: Floats, head: Floats | None = None) -> Epoch:
+        """`head` is given only with samples that are all finite."""
         needed = self.stop - self.latest_start
         if raw.shape[1] < needed:
             raise InvalidEpoch("gap in the EEG")
         is_dead = self._find_dead(raw)
         raw[is_dead] = 0.0
-        finite = np.isfinite(raw)
-        if not finite.all():
+        if head is not None:
+            head[is_dead] = 0.0
+        elif not (finite := np.isfinite(raw)).all():
             self._refuse(~finite[:, -needed:].all(axis=1), "missing values")
             raw = raw[:, np.flatnonzero(~finite.all(axis=0))[-1] + 1 :]
         if self.dead is None:
             self._check_contact(raw[:, -self._n_window :])
-        filtered = self._filtered(raw)
+        filtered = self._filtered(raw, head)
         # Before the reference, which would hide a blink that all channels share.
         self._refuse(np.abs(filtered).max(axis=1) > self._settings.reject_uv, "blink or artefact")
         if self.dead:
@@ -161,9 +195,15 @@ class EpochFilter:
             filtered -= filtered.mean(axis=0)
         return Epoch(filtered, self.layout)
 
-    def _filtered(self, raw: Floats) -> Floats:
+    def _filtered(self, raw: Floats, head: Floats | None = None) -> Floats:
+        """Always summed in the same two parts, so that working ahead changes no digit."""
+        tail = (raw[:, -self._n_tail :] - raw[:, :1]) @ self._weights[-self._n_tail :]
+        return np.asarray(tail + (self._head(raw) if head is None else head))
+
+    def _head(self, raw: Floats) -> Floats:
         # Taking off the first sample starts the filter at rest, whatever the DC offset.
-        return np.asarray((raw - raw[:, :1]) @ self._weights[-raw.shape[1] :])
+        at_rest = raw[:, : -self._n_tail] - raw[:, :1]
+        return np.asarray(at_rest @ self._weights[-raw.shape[1] : -self._n_tail])
 
     def _find_dead(self, raw: Floats) -> Bools:
         if self.dead is None:

@@ -60,6 +60,40 @@ def test_an_epoch_does_not_depend_on_how_its_samples_were_chunked(cuts, onset):
     )
 
 
+@pytest.mark.parametrize("size", [1, 8, 40])
+@pytest.mark.parametrize("stream", [STREAM, WITH_EOG], ids=["plain", "eog"])
+@pytest.mark.parametrize(
+    ("samples", "value_uv"),
+    [
+        (slice(0), 0.0),
+        (slice(None), 7.0),
+        (slice(-1, None), np.nan),
+        (slice(-700, -699), np.nan),
+        (slice(-200, None), np.nan),
+        (slice(-60, -30), 900.0),
+    ],
+    ids=["sound", "flat", "last missing", "lead-in missing", "all missing", "blink"],
+)
+def test_working_ahead_on_an_awaited_epoch_changes_no_digit(size, stream, samples, value_uv):
+    onset = 803
+
+    def outcome(chunk_size):
+        cutter = EpochCutter(stream, Preprocessing(), max_dead_share=0.4)
+        data_uv = noise(3 + len(stream.eog_channels), 1100).astype(np.float32)
+        data_uv[1, : onset + cutter.filter.stop][samples] = value_uv
+        for first in range(0, 1100, chunk_size):
+            part = data_uv[:, first : first + chunk_size]
+            cutter.add(Chunk(part, first, 0, TRUE_S[first], 1 / 256))
+            try:
+                if epoch := cutter.cut(TRUE_S[onset]):
+                    return epoch.data_uv.tolist()
+            except InvalidEpoch as invalid:
+                return str(invalid)
+        raise AssertionError("no epoch came")
+
+    assert outcome(size) == outcome(1100)
+
+
 @pytest.mark.parametrize("onset_s", [4.6, 5.2, 6.5])
 def test_a_backlog_longer_than_what_is_kept_leaves_an_awaited_epoch_its_lead_in(onset_s):
     before, backlog = np.split(noise(), [5 * 256], axis=1)
