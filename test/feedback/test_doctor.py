@@ -39,8 +39,10 @@ def failures(listen_s=60, **keys):
 
 
 def test_the_command_checks_the_markers_beside_the_eeg(teachbmi, tmp_path):
+    (config := tmp_path / "lab.yaml").write_text("task: grid\nhardware: real\n")
+    flags = ("--markers", "cups", "--config", config, "--out", tmp_path / "bag")
     with sending("error"):
-        result = teachbmi("doctor", "--markers", "cups", "--out", tmp_path, "--json")
+        result = teachbmi("doctor", *flags, "--json")
     checks = {check["what"]: check["ok"] for check in json.loads(result.stdout)["checks"]}
     assert (checks[STREAM], checks[CLOCK], checks["EEG stream"]) == (True, True, False)
     assert "Robot" not in checks

@@ -23,7 +23,11 @@ def run(arguments: argparse.Namespace) -> int:
     from dataclasses import asdict
 
     from teachbmi_ros.bringup.doctor import CONFIGURATION, examine
+    from teachbmi_ros.teaching.feedback_settings import OWN_TASK
 
+    if arguments.markers:
+        # As for `teachbmi feedback`, whatever task the config file names.
+        arguments.task = arguments.task or OWN_TASK
     findings = []
     for finding in examine(lambda: config_from(arguments), arguments.write_config):
         findings.append(finding)
