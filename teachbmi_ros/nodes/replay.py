@@ -8,7 +8,9 @@ from rclpy.publisher import Publisher
 from rclpy.serialization import deserialize_message
 from teachbmi_msgs import msg
 
+from teachbmi_ros.bringup.config import recorded_config
 from teachbmi_ros.common.errors import InputError
+from teachbmi_ros.plugins.views import Caption
 from teachbmi_ros.recording.bag_reader import RawMessage
 from teachbmi_ros.recording.replayed import LiveReplay
 from teachbmi_ros.recording.session import TrialRecord, read_session
@@ -54,6 +56,9 @@ class ReplayNode(GraphNode):
         self._outlets: dict[str, Publisher] = {
             topic.name: topic.publisher(self) for topic in (*_AFRESH, *VIEWER_TOPICS)
         }
+        task = session.task if session.paradigm.has_cells else None
+        views = session.paradigm.views(recorded_config(session.config), task)
+        self._captions = {view.topic for view in views if isinstance(view, Caption)}
         repeats = self._replay and self._replay.repeats_decisions
         source = ", with its recorded decisions" if repeats else ""
         self.report(OK, f"replaying {bag}{source}")
@@ -84,7 +89,8 @@ class ReplayNode(GraphNode):
         self.deliver(self._outlets[topics.OUTCOME.name])
 
     def _advertise(self, name: str, type_name: str) -> None:
-        if name not in self._outlets and type_name.startswith(_STATE_TYPES):
+        is_shown = type_name.startswith(_STATE_TYPES) or name in self._captions
+        if name not in self._outlets and is_shown:
             plain = topics.declared_topic(name, type_name)
             topic = next((each for each in _KNOWN if each.name == name), plain)
             self._outlets[name] = topic.publisher(self)
