@@ -47,7 +47,10 @@ def load_layout(task: str, *, is_live: bool = False) -> Layout:
     if task == TASK_NAME:
         return DEFAULT_LAYOUT
     if task in BUILT_IN_TASKS:
-        raise InputError(f"The task {task} has no objects. Remove the section objects.")
+        raise InputError(
+            f"The task {task} has no objects. Set the task to {TASK_NAME}, or remove the section "
+            "objects."
+        )
     path = Path(task).expanduser()
     return parse_layout(read_bytes(path, "task file"), str(path), is_live=is_live)
 

@@ -65,6 +65,17 @@ def test_the_replay_gives_the_same_fetches_without_the_task_file(finished, teach
     assert other["p_error"] != result["p_error"]
 
 
+def test_the_replay_node_tells_the_news_of_each_fetch(finished, tmp_path):
+    _, session = finished
+    told = [each.data for each in session.messages_on(NEWS.name)]
+    with observer() as seen:
+        heard = []
+        topics.declared_topic(NEWS.name, "std_msgs/msg/String").subscribe(seen.node, heard.append)
+        with start_node(tmp_path, "replay", {"speed": 100}, bag=str(session.path)):
+            seen.wait_for(lambda: any(each.data.startswith("Fetched") for each in heard))
+    assert {each.data for each in heard} <= set(told)
+
+
 def test_the_report_lists_the_fetches_and_the_export_names_the_actions(
     finished, teachbmi, tmp_path
 ):
@@ -93,7 +104,7 @@ def test_a_live_scene_is_refused_until_it_is_mended_and_then_followed(tmp_path, 
         statuses, trials, scenes = map(seen.listen, (topics.STATUS, topics.TRIAL, SCENE))
         outcomes, table = seen.listen(topics.OUTCOME), PoseArray(header=Header(frame_id="base"))
         detector = seen.node.create_publisher(PoseArray, "poses", 1)
-        seen.node.create_timer(0.05, lambda: detector.publish(table))
+        seen.node.create_timer(0.3, lambda: detector.publish(table))
 
         def lay(*points_m):
             table.poses = [Pose(position=Point(x=x_m, y=y_m)) for x_m, y_m in points_m]
@@ -119,6 +130,9 @@ def test_a_live_scene_is_refused_until_it_is_mended_and_then_followed(tmp_path, 
         assert places_m == [(-0.2, 0.15), (0.3, 0.0)]
         seen.trigger("experiment/stop")
         assert run.wait() == 0, run.stderr
+    # Only a detector that is late holds the run.
+    held_after = {status.done for status in statuses if "its first view" in status.message}
+    assert len(held_after) < len(trials) / 4
     assert teachbmi("replay", tmp_path / "bag", "--json").json["identical"]
 
 

@@ -21,6 +21,8 @@ from teachbmi_ros.teaching.protocol import Run
 
 # How long a simulated object stays before the person, until it is back in its place.
 _SHOWN_S = 1.5
+# A detector may tell only once a second. Waiting for that is no hold, which would cost an interval.
+_NEXT_VIEW_S = 1.5
 
 
 class ObjectsExperiment(Experiment):
@@ -97,6 +99,8 @@ class ObjectsExperiment(Experiment):
                 return scene
 
     def _await_scene(self) -> bool:
+        if live := self._live:
+            self.spin_until(lambda: not live.problem(time.monotonic()), _NEXT_VIEW_S)
         self._awaits_scene = True
         had_to_wait = self.hold_while_needed()
         self._awaits_scene, self._request_to_operator = False, ""
