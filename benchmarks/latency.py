@@ -1,7 +1,7 @@
 """Decision latency: from pushing a window's last sample into LSL to receiving its assessment.
 
 32 channels at 512 Hz, in chunks of 16. The contenders take turns, five times each.
-That takes half an hour; `python benchmarks/latency.py 1` makes one round.
+That takes 26 minutes; `python benchmarks/latency.py 1` makes one round.
 """
 
 import importlib.util
@@ -34,6 +34,8 @@ from teachbmi_ros.ros.messages import to_stamp
 STREAM = "latency-benchmark"
 CHANNELS = [f"E{number}" for number in range(N_CHANNELS)]
 ROUNDS, DECISIONS, WARM_UP = 5, 100, 3
+# The relay is a mere floor, so its turns are short.
+RELAY_DECISIONS = 30
 GRAPH, PYTHON = "The graph", "`Feedback` in Python"
 RELAY, MNE_LSL = "Bare relay", "MNE-LSL and pyRiemann"
 CHUNKS_A_TRIAL = 28
@@ -102,7 +104,8 @@ def measure(contender: str, folder: Path) -> list[float]:
         stack.callback(stop.set)
         for process in start(contender, folder):
             stack.enter_context(process)
-        watcher.wait_for(lambda: len(latencies_ms) >= WARM_UP + DECISIONS)
+        wanted = WARM_UP + (RELAY_DECISIONS if contender == RELAY else DECISIONS)
+        watcher.wait_for(lambda: len(latencies_ms) >= wanted)
     return latencies_ms[WARM_UP:]
 
 
